@@ -1,0 +1,1 @@
+"""What knows a corpus: importers, and generators of stand-in corpora."""

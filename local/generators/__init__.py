@@ -1,0 +1,1 @@
+"""A generator has `generate(folder, settings, shard, shards)`, which writes a corpus."""

@@ -1,0 +1,1 @@
+"""An importer has `recognises(files)` and `read(files)`, which returns a Corpus."""

@@ -1,0 +1,56 @@
+"""What an importer returns."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+Points = list[tuple[float, float]]
+
+
+@dataclass
+class Line:
+    """A text line: a shape on its page's scan, or an image of its own."""
+
+    id: str
+    words: list[str] = field(default_factory=list)
+    labels: list[str] | None = None
+    polygon: Points = field(default_factory=list)
+    baseline: Points = field(default_factory=list)
+    image: Path | None = None
+    region: str = ""
+    row: str = ""  # the table row, where the file has tables
+    record: str = ""
+    ink: list[str] | None = None  # what is written, where that is more than `words`
+    key: str = ""  # the id in data directories; made from the page's if empty
+
+    def box(self) -> tuple[float, float, float, float]:
+        """Left, top, right, bottom."""
+        xs, ys = zip(*(self.polygon or self.baseline or [(0.0, 0.0)]), strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+
+@dataclass
+class Page:
+    name: str
+    lines: list[Line]
+    source: Path
+    image: Path | None = None
+    frame: int = 0  # of a multi-page TIFF
+    size: tuple[float, float] | None = None  # the width and height that coordinates refer to
+    regions: dict[str, Points] = field(default_factory=dict)
+    ordered: bool = False  # whether the file states the order of its regions
+    split: str = ""  # train, valid, test or a fold's number, where the corpus fixes it
+
+
+class Skipped(NamedTuple):
+    kind: str  # page, line or file
+    reason: str  # begins with the file
+
+
+@dataclass
+class Corpus:
+    pages: list[Page] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+
+    def skip(self, kind: str, reason: object) -> None:
+        self.skipped.append(Skipped(kind, str(reason)))

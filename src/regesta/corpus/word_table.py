@@ -1,0 +1,56 @@
+"""Labelled text with one word a row: `word_id`, `category`, `person`, `word`."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+from regesta.base.errors import RegestaError
+from regesta.base.tables import read_columns
+from regesta.corpus.datadir import NO_LABEL, Sentence
+from regesta.corpus.xml import class_label
+
+COLUMNS = ("word_id", "category", "person", "word")
+_WORD_ID = re.compile(r"(?P<record>\S+?)(?P<line>_Line[0-9]+)?_Word[0-9]+")
+
+
+class Entry(NamedTuple):
+    word_id: str
+    word: str
+    label: str
+    record: str
+    line: str
+
+
+def read_entries(path: Path, labelled: bool = True) -> list[Entry]:
+    entries: list[Entry] = []
+    seen: dict[str, list[str]] = {}
+    for number, cells in read_columns(path, COLUMNS if labelled else ("word_id", "word")):
+        word_id, word = cells[0], cells[-1]
+        parts = _WORD_ID.fullmatch(word_id)
+        if not parts:
+            raise RegestaError(f"{path}:{number}: {word_id!r} is not like Page1_Record2_Line0_Word4")
+        if not word or (labelled and not cells[1]):
+            raise RegestaError(f"{path}:{number}: {word_id} has no {'category' if word else 'word'}")
+        if word_id in seen:
+            if seen[word_id] != cells:
+                raise RegestaError(f"{path}:{number}: {word_id} is there twice, with different contents")
+            continue
+        seen[word_id] = cells
+        label = class_label(cells[1], cells[2]) if labelled else NO_LABEL
+        entries.append(Entry(word_id, word, label, parts["record"], parts["record"] + (parts["line"] or "")))
+    if not entries:
+        raise RegestaError(f"{path}: the table has no rows")
+    return entries
+
+
+def to_sentences(entries: list[Entry]) -> list[Sentence]:
+    records: dict[str, dict[str, list[tuple[str, str]]]] = defaultdict(lambda: defaultdict(list))
+    for entry in entries:
+        records[entry.record][entry.line] += [(word, entry.label) for word in entry.word.split()]
+    sentences = []
+    for key, lines in records.items():
+        words, labels = zip(*(pair for line in lines.values() for pair in line), strict=True)
+        page = re.sub(r"_Record[0-9]+$", "", key)
+        sentences.append(Sentence(key, page, words, labels, tuple(lines), tuple(map(len, lines.values()))))
+    return sentences

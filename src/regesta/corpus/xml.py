@@ -1,0 +1,106 @@
+"""Safe XML parsing, and what the PAGE and ALTO readers share."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from lxml import etree
+
+from regesta.base.errors import RegestaError
+from regesta.base.files import decode_text
+from regesta.corpus.model import Points
+
+MAX_BYTES = 100_000_000
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
+_ENCODING = re.compile(rb"""\A<\?xml[^>]*encoding=["']([\w-]+)""")
+_LARGEST_COORDINATE = 1e7
+
+Element = etree._Element
+
+
+def parse_xml(path: Path) -> Element:
+    """Entities and external references are never resolved; libxml2 refuses a depth over 256."""
+    if path.stat().st_size > MAX_BYTES:
+        raise RegestaError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB for XML")
+    raw = path.read_bytes()
+    declared = _ENCODING.match(raw)
+    # Editors re-save files without changing the declaration, so Unicode is detected, not believed.
+    if not declared or declared[1].lower().startswith(b"utf") or _is_utf8(raw):
+        raw = _DECLARATION.sub("", decode_text(raw, path)).encode()
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    try:
+        root = etree.fromstring(raw, parser)
+    except etree.XMLSyntaxError as error:
+        raise RegestaError(f"{path}:{error.lineno}: not well-formed XML: {error.msg}") from None
+    if next(root.iter(etree.Entity), None) is not None:
+        raise RegestaError(f"{path}: uses XML entities, which are never resolved")
+    return root
+
+
+def _is_utf8(raw: bytes) -> bool:
+    return raw.decode("utf-8", "replace").encode() == raw
+
+
+def name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def _qualified(element: Element, tag: str) -> str:
+    """In the element's own namespace, so that a vendor's element of that name is passed over."""
+    return str(element.tag)[: -len(name(element))] + tag
+
+
+def children(element: Element, tag: str) -> list[Element]:
+    return element.findall(_qualified(element, tag))
+
+
+def descendants(element: Element, tag: str) -> Iterator[Element]:
+    return element.iter(_qualified(element, tag))
+
+
+def numbers(text: str | None) -> list[float]:
+    values = [float(number) for number in _NUMBER.findall(text or "")]
+    if any(abs(value) > _LARGEST_COORDINATE for value in values):
+        raise ValueError("a coordinate is out of range")
+    return values
+
+
+def attribute(element: Element, key: str) -> float | None:
+    return next(iter(numbers((element.get(key) or "").replace(",", "."))), None)
+
+
+def points(text: str | None) -> Points:
+    values = numbers(text)
+    if len(values) % 2:
+        raise ValueError("an odd number of coordinates")
+    return list(zip(values[::2], values[1::2], strict=True))
+
+
+def rectangle(left: float, top: float, right: float, bottom: float) -> Points:
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
+def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
+    """Drop shapes without extent; two points are the corners of a box."""
+    xs, ys = {x for x, _ in polygon}, {y for _, y in polygon}
+    if len(xs) < 2 or len(ys) < 2:
+        polygon = []
+    elif len(polygon) == 2:
+        polygon = rectangle(min(xs), min(ys), max(xs), max(ys))
+    if len({x for x, _ in baseline}) < 2:
+        baseline = []
+    if not polygon and not baseline:
+        raise ValueError("it has neither a polygon nor a baseline of more than one point")
+    return polygon, baseline
+
+
+def label_name(text: str) -> str:
+    """Labels are written between blanks, and `other` is the corpora's word for none."""
+    label = re.sub(r"\s+", "_", text.strip())
+    return "-" if label.lower() in ("", "other", "none", "o") else label
+
+
+def class_label(category: str, person: str) -> str:
+    category, person = label_name(category), label_name(person)
+    return category if "-" in (category, person) else f"{person}.{category}"

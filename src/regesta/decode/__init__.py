@@ -1,0 +1,1 @@
+"""Search, lattices and the weights that steer them."""

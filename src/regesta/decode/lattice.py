@@ -1,0 +1,117 @@
+"""Lattices: the near-best paths of one utterance, for rescoring and for alternatives."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.compiled import kernel
+
+SOURCE, TARGET, LABEL, FRAME = range(4)
+
+
+@kernel
+def topological_order(links: Array, nodes: int) -> Array:
+    """Links in an order in which each node is complete before it is left. They come by source."""
+    firsts = np.searchsorted(links[:, SOURCE], np.arange(nodes + 1))
+    waiting = np.bincount(links[:, TARGET], minlength=nodes)
+    ready = [node for node in range(nodes) if waiting[node] == 0]
+    order, done = np.empty(len(links), np.int64), 0
+    while ready:
+        node = ready.pop()
+        for link in range(firsts[node], firsts[node + 1]):
+            order[done] = link
+            done += 1
+            waiting[links[link, TARGET]] -= 1
+            if waiting[links[link, TARGET]] == 0:
+                ready.append(np.int64(links[link, TARGET]))
+    return order[:done]
+
+
+@kernel
+def _sweep(links: Array, costs: Array, nodes: int, forward: bool) -> tuple[Array, Array]:
+    """The cheapest way from the start to each node, or from each node to the end."""
+    best, via = np.full(nodes, np.inf), np.full(nodes, -1, np.int32)
+    best[0 if forward else nodes - 1] = 0
+    near, far = (SOURCE, TARGET) if forward else (TARGET, SOURCE)
+    for index in range(len(links)):
+        link = index if forward else len(links) - 1 - index
+        total = best[links[link, near]] + costs[link]
+        if total < best[links[link, far]]:
+            best[links[link, far]], via[links[link, far]] = total, link
+    return best, via
+
+
+@kernel
+def _walk(links: Array, via: Array, node: int, side: int) -> Array:
+    """The links that write something, from a node back to the start or on to the end."""
+    found = []
+    while via[node] >= 0:
+        if links[via[node], LABEL]:
+            found.append(via[node])
+        node = np.int64(links[via[node], side])
+    return np.array(found[::-1] if side == SOURCE else found, np.int64)
+
+
+@kernel
+def _optical_costs(links: Array, via: Array, optical: Array, node: int, frames: int) -> Array:
+    costs = np.zeros(frames + 1)
+    while via[node] >= 0:
+        costs[links[via[node], FRAME]] += optical[via[node]]
+        node = np.int64(links[via[node], SOURCE])
+    return costs
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Node 0 is the start and the last node the end. Links are in topological order."""
+
+    links: Array
+    graph_costs: Array
+    optical_costs: Array
+    arcs: Array  # the graph's arc behind each link
+    nodes: int
+
+    def _costs(self, scale: float, penalties: Array) -> Array:
+        costs = self.graph_costs + np.float32(scale) * self.optical_costs
+        return np.asarray(costs + penalties[self.links[:, LABEL]])
+
+    def best(self, scale: float, penalties: Array) -> Array:
+        """The (label, frame) rows of the best path under these weights."""
+        _, via = _sweep(self.links, self._costs(scale, penalties), self.nodes, True)
+        return np.asarray(self.links[_walk(self.links, via, self.nodes - 1, SOURCE), LABEL:])
+
+    def frame_costs(self, scale: float, penalties: Array) -> Array:
+        """How far the best path's state falls short of the best state, frame by frame."""
+        _, via = _sweep(self.links, self._costs(scale, penalties), self.nodes, True)
+        frames = int(self.links[:, FRAME].max())
+        return np.asarray(_optical_costs(self.links, via, self.optical_costs, self.nodes - 1, frames))
+
+    def rivals(
+        self, scale: float, penalties: Array, telling: Array, limit: int
+    ) -> list[tuple[float, Array]]:
+        """For each word, letter and class in the lattice, the best path through it.
+
+        Returns (extra cost, labels), cheapest first. `telling` marks the labels that count.
+        """
+        costs = self._costs(scale, penalties)
+        before, back = _sweep(self.links, costs, self.nodes, True)
+        after, onward = _sweep(self.links, costs, self.nodes, False)
+        writing = np.flatnonzero(telling[self.links[:, LABEL]])
+        extra = before[self.links[writing, SOURCE]] + costs[writing] + after[self.links[writing, TARGET]]
+        order = np.argsort(extra, kind="stable")
+        writing, extra = writing[order], extra[order] - before[-1]
+        # An arc crossed a few frames earlier or later is the same reading.
+        place = self.arcs[writing].astype(np.int64) << 20 | self.links[writing, FRAME] // 24
+        firsts = np.sort(np.unique(place, return_index=True)[1])
+        distinct = firsts[np.diff(extra[firsts], prepend=0) > 1e-4]
+        paths: dict[bytes, tuple[float, Array]] = {}
+        for index in distinct[np.isfinite(extra[distinct])][: 8 * limit]:
+            link = writing[index]
+            head = _walk(self.links, back, self.links[link, SOURCE].item(), SOURCE)
+            tail = _walk(self.links, onward, self.links[link, TARGET].item(), TARGET)
+            labels = self.links[np.concatenate([head, [link], tail]), LABEL]
+            paths.setdefault(labels.tobytes(), (float(extra[index]), labels))
+            if len(paths) >= limit:
+                break
+        return list(paths.values())

@@ -1,0 +1,42 @@
+"""Kaldi's FasterDecoder over the same graphs: the reference for the compiled search."""
+
+from typing import Any
+
+import kaldi_decoder
+import kaldifst
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.decode.decoder import Decoder, Weights
+from regesta.graph.fst import PackedFst
+
+
+class KaldiDecoder(Decoder):
+    _weighted: tuple[Weights, Any] | None = None
+
+    def _graph(self, weights: Weights) -> Any:
+        if self._weighted is None or self._weighted[0] != weights:
+            fst = self.graph.fst
+            arcs = fst.arcs.copy()
+            arcs["cost"] += self.penalties(weights)[arcs["output"]]
+            weighted = PackedFst(fst.start, fst.states, arcs).to_kaldi()
+            self._weighted = (weights, kaldifst.StdConstFst(weighted))
+        return self._weighted[1]
+
+    def best_path(self, scores: Array, weights: Weights) -> tuple[Array, float]:
+        options = kaldi_decoder.FasterDecoderOptions(beam=self.beam, max_active=self.max_active)
+        graph = self._graph(weights)
+        decoder = kaldi_decoder.FasterDecoder(graph, options)
+        scaled = scores * np.float32(weights.optical_scale)
+        decoder.decode(kaldi_decoder.DecodableCtc(scaled))
+        if not decoder.reached_final():
+            return np.zeros((0, 2), np.int64), np.inf
+        _, lattice = decoder.get_best_path()
+        path, frame, cost, state = [], 0, 0.0, lattice.start
+        while arcs := list(kaldifst.ArcIterator(lattice, state)):
+            arc = arcs[0]
+            if arc.olabel:
+                path.append((arc.olabel, frame))
+            cost += arc.weight.value1 + arc.weight.value2
+            frame, state = frame + bool(arc.ilabel), arc.nextstate
+        return np.array(path, np.int64).reshape(-1, 2), cost + lattice.final(state).value1

@@ -1,0 +1,257 @@
+"""Compiled beam search over a packed graph, and the lattice that its tokens hold.
+
+`states` and `arcs` are the graph file's rows as unsigned integers, and `costs` is `arcs` read as
+floats. A token is a row (state, previous token, arc), with its cost in a parallel array.
+"""
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.compiled import kernel
+
+FIRST, COUNT, SILENT = 1, 2, 3  # columns of `states`
+INPUT, OUTPUT, COST, TARGET = range(4)  # columns of `arcs`
+STATE, PREVIOUS, VIA = range(3)  # columns of `tokens`
+_BINS = 64
+
+
+@kernel
+def _cutoff(cost: Array, low: int, high: int, best: float, beam: float, max_active: int) -> float:
+    if high - low <= max_active:
+        return best + beam
+    counts = np.zeros(_BINS + 1, np.int32)
+    for token in range(low, high):
+        counts[int(min((cost[token] - best) * (_BINS / beam), _BINS))] += 1
+    total = 0
+    for index in range(_BINS):
+        total += counts[index]
+        if total > max_active:
+            return best + max(index, 1) * beam / _BINS
+    return best + beam
+
+
+@kernel
+def _read_frame(
+    states: Array,
+    arcs: Array,
+    costs: Array,
+    penalties: Array,
+    frame: Array,
+    tokens: Array,
+    cost: Array,
+    slot: Array,
+    low: int,
+    high: int,
+    leader: int,
+    cutoff: float,
+    beam: float,
+) -> tuple[int, float]:
+    """Extend the tokens by one frame. Returns the new end, or -1 when out of room."""
+    limit, margin = np.float32(np.inf), np.float32(beam)
+    state = tokens[leader, STATE]
+    for arc in range(states[state, FIRST] + states[state, SILENT], states[state, FIRST] + states[state, COUNT]):
+        step = costs[arc, COST] + frame[arcs[arc, INPUT]] + penalties[arcs[arc, OUTPUT]]
+        limit = min(limit, cost[leader] + step + margin)
+    end = high
+    for token in range(np.uint32(low), np.uint32(high)):
+        here = cost[token]
+        if here > cutoff:
+            continue
+        state = tokens[token, STATE]
+        first, count = states[state, FIRST], states[state, COUNT]
+        if end + count >= len(cost):
+            return -1, limit
+        for arc in range(first + states[state, SILENT], first + count):
+            total = here + costs[arc, COST] + frame[arcs[arc, INPUT]] + penalties[arcs[arc, OUTPUT]]
+            if total >= limit:
+                continue
+            limit = min(limit, total + margin)
+            target = arcs[arc, TARGET]
+            other = slot[target]
+            if other < high:
+                other = np.uint32(end)
+                slot[target], tokens[other, STATE] = other, target
+                end += 1
+            elif total >= cost[other]:
+                continue
+            cost[other], tokens[other, PREVIOUS], tokens[other, VIA] = total, token, arc
+    return end, limit
+
+
+@kernel
+def _follow_silent(
+    states: Array,
+    arcs: Array,
+    costs: Array,
+    penalties: Array,
+    tokens: Array,
+    cost: Array,
+    slot: Array,
+    again: Array,
+    low: int,
+    end: int,
+    limit: float,
+) -> int:
+    """Follow the arcs that read nothing. Returns the new end, or -1 when out of room."""
+    visited, waiting = low, 0
+    while visited < end or waiting:
+        if waiting:
+            waiting -= 1
+            token = again[waiting]
+        else:
+            token = np.uint32(visited)
+            visited += 1
+        state = tokens[token, STATE]
+        first, count = states[state, FIRST], states[state, SILENT]
+        if count == 0 or cost[token] >= limit:
+            continue
+        if end + count >= len(cost) or waiting + count >= len(again):
+            return -1
+        for arc in range(first, first + count):
+            total = cost[token] + costs[arc, COST] + penalties[arcs[arc, OUTPUT]]
+            if total >= limit:
+                continue
+            target = arcs[arc, TARGET]
+            other = slot[target]
+            if other < low:
+                other = np.uint32(end)
+                slot[target], tokens[other, STATE] = other, target
+                end += 1
+            elif total >= cost[other]:
+                continue
+            elif other < visited and states[target, SILENT]:
+                again[waiting] = other
+                waiting += 1
+            cost[other], tokens[other, PREVIOUS], tokens[other, VIA] = total, token, arc
+    return end
+
+
+@kernel
+def search(
+    states: Array,
+    arcs: Array,
+    costs: Array,
+    start: int,
+    penalties: Array,
+    scores: Array,
+    scale: float,
+    beam: float,
+    max_active: int,
+    tokens: Array,
+    cost: Array,
+    slot: Array,
+) -> tuple[bool, Array]:
+    """Fill the token arrays. Returns whether they had room, and where each frame's tokens begin.
+
+    `slot` maps a state to its latest token; it must be all zero, and is left so.
+    """
+    bounds = np.ones(len(scores) + 2, np.int64)
+    again = np.empty(len(cost) // 16, np.uint32)
+    frame = np.zeros(scores.shape[1] + 1, np.float32)
+    tokens[1, STATE], tokens[1, PREVIOUS], cost[1], slot[start] = start, 0, 0, 1
+    end = _follow_silent(states, arcs, costs, penalties, tokens, cost, slot, again, 1, 2, np.inf)
+    for t in range(len(scores)):
+        if end < 0:
+            break
+        low, high = bounds[t], end
+        bounds[t + 1] = high
+        if low == high:
+            continue
+        leader = low + cost[low:high].argmin()
+        cutoff = _cutoff(cost, low, high, cost[leader], beam, max_active)
+        for column in range(scores.shape[1]):
+            frame[column + 1] = -scale * scores[t, column]
+        width = min(beam, cutoff - cost[leader] + 0.5)
+        end, limit = _read_frame(
+            states, arcs, costs, penalties, frame, tokens, cost, slot, low, high, leader, cutoff, width
+        )
+        if end >= 0:
+            end = _follow_silent(states, arcs, costs, penalties, tokens, cost, slot, again, high, end, limit)
+    bounds[-1] = end
+    if end < 0 or end > len(slot) // 8:
+        slot[:] = 0
+    else:
+        for token in range(1, end):
+            slot[tokens[token, STATE]] = 0
+    return end >= 0, bounds
+
+
+@kernel
+def trace(arcs: Array, tokens: Array, token: int, frames: int) -> Array:
+    """The (output label, frame) rows of the path that ends in a token."""
+    found = []
+    while tokens[token, PREVIOUS]:
+        arc = tokens[token, VIA]
+        frames -= arcs[arc, INPUT] > 0
+        if arcs[arc, OUTPUT]:
+            found.append((np.int64(arcs[arc, OUTPUT]), frames))
+        token = np.int64(tokens[token, PREVIOUS])
+    path = np.empty((len(found), 2), np.int64)
+    for index, (label, frame) in enumerate(found[::-1]):
+        path[index, 0], path[index, 1] = label, frame
+    return path
+
+
+@kernel
+def lattice_links(
+    states: Array,
+    arcs: Array,
+    costs: Array,
+    penalties: Array,
+    scores: Array,
+    scale: float,
+    tokens: Array,
+    cost: Array,
+    slot: Array,
+    bounds: Array,
+    final_costs: Array,
+    limit: float,
+) -> Array:
+    """The (token, next token, arc, frame) rows of all paths that cost at most `limit`."""
+    frames = len(scores)
+    rest = np.full(bounds[-1], np.inf, np.float32)
+    rest[bounds[frames] :] = final_costs
+    links = [(0, 0, 0, 0) for _ in range(0)]
+    for t in range(frames, -1, -1):
+        low, high = bounds[t], bounds[t + 1]
+        if t < frames:  # `slot` holds the next frame's surviving tokens
+            cheapest = rest[high : bounds[t + 2]].min()
+            for token in range(low, high):
+                if cost[token] + cheapest > limit + 1:
+                    continue
+                state = tokens[token, STATE]
+                first = states[state, FIRST]
+                for arc in range(first + states[state, SILENT], first + states[state, COUNT]):
+                    other = slot[arcs[arc, TARGET]]
+                    if other:
+                        step = costs[arc, COST] + penalties[arcs[arc, OUTPUT]]
+                        total = step - scale * scores[t, arcs[arc, INPUT] - 1] + rest[other]
+                        if cost[token] + total <= limit:
+                            rest[token] = min(rest[token], total)
+                            links.append((token, np.int64(other), np.int64(arc), t))
+            for token in range(high, bounds[t + 2]):
+                slot[tokens[token, STATE]] = 0
+        silent = [token for token in range(high - 1, low - 1, -1) if states[tokens[token, STATE], SILENT]]
+        for token in range(low, high):
+            if cost[token] + rest[token] <= limit:
+                slot[tokens[token, STATE]] = token
+        changed, kept = True, len(links)
+        while changed:
+            changed = False
+            del links[kept:]
+            for token in silent:
+                state = tokens[token, STATE]
+                for arc in range(states[state, FIRST], states[state, FIRST] + states[state, SILENT]):
+                    other = slot[arcs[arc, TARGET]]
+                    if other:
+                        total = np.float32(costs[arc, COST] + penalties[arcs[arc, OUTPUT]] + rest[other])
+                        if cost[token] + total <= limit:
+                            links.append((token, np.int64(other), np.int64(arc), t))
+                            if total < rest[token]:
+                                rest[token], slot[state], changed = total, token, True
+    for token in range(bounds[0], bounds[1]):
+        slot[tokens[token, STATE]] = 0
+    table = np.empty((len(links), 4), np.int32)
+    for index, link in enumerate(links[::-1]):
+        table[index, 0], table[index, 1], table[index, 2], table[index, 3] = link
+    return table

@@ -1,0 +1,1 @@
+"""Tables, PAGE, ALTO and HTML reports."""

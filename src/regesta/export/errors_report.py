@@ -1,0 +1,1 @@
+def write_errors_report(*a): pass

@@ -1,0 +1,1 @@
+"""Lexicon, language model and optical topology composed into one search graph."""

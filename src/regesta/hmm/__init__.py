@@ -1,0 +1,1 @@
+"""HMM-GMM character models."""

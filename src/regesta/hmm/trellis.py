@@ -1,0 +1,193 @@
+"""Beam-pruned forward-backward and Viterbi over one line's chain of states.
+
+Position i of a chain has a state and four probabilities: to stay, to step to i + 1, to jump to
+i + 2 over an optional space, and to end the line. Gaussians are scored only inside the beam.
+"""
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.compiled import kernel
+from regesta.base.vectors import LANES
+from regesta.hmm.gaussians import score_block
+
+STAY, STEP, JUMP, END, START = range(5)
+_NEGLIGIBLE = 1e-7
+
+
+@kernel
+def _frames_needed(moves: Array) -> Array:
+    """The fewest further frames in which each position can reach the end."""
+    count = len(moves)
+    needed = np.full(count + 2, 1 << 30, np.int64)
+    for i in range(count - 1, -1, -1):
+        if moves[i, END] > 0:
+            needed[i] = 0
+        else:
+            needed[i] = 1 + min(needed[i + 1], needed[i + 2] if moves[i, JUMP] > 0 else 1 << 30)
+    return needed
+
+
+@kernel
+def forward(
+    tiles: Array,
+    frames: int,
+    weights: Array,
+    sizes: Array,
+    states: Array,
+    moves: Array,
+    scale: float,
+    beam: float,
+    viterbi: bool,
+) -> tuple[float, Array, Array, Array]:
+    """Return the log likelihood, each frame's band (first, last + 1, offset) and its cells.
+
+    `reach` is the probability of arriving in a cell and `alpha` includes its emission; both are
+    scaled by frame.
+    """
+    count = len(states)
+    needed = _frames_needed(moves)
+    bands = np.zeros((frames, 3), np.int64)
+    alpha, reach = np.empty(frames * 48 + count), np.empty(frames * 48 + count)
+    scores = np.empty((len(sizes), LANES), np.float32)
+    scored = np.full(len(sizes), -1, np.int64)
+    each = np.empty((weights.shape[1], LANES), np.float32)
+    previous, arriving, emitted = np.zeros(count + 2), np.zeros(count), np.zeros(count)
+    low, high, used, total = 0, min(2, count), 0, 0.0
+    floor = np.exp(-beam)
+    for t in range(frames):
+        block, lane = t // LANES, t % LANES
+        while low < high and needed[low] > frames - 1 - t:
+            low += 1
+        best = -np.inf
+        for i in range(low, high):
+            if t == 0:
+                mass = moves[i, START]
+            else:
+                stay = previous[i + 2] * moves[i, STAY]
+                step = previous[i + 1] * moves[max(i - 1, 0), STEP]
+                jump = previous[i] * moves[max(i - 2, 0), JUMP]
+                mass = max(stay, step, jump) if viterbi else stay + step + jump
+            arriving[i] = mass
+            if mass > 0:
+                state = states[i]
+                if scored[state] != block:
+                    scored[state] = block
+                    at = state * LANES
+                    score_block(tiles, block, weights, state, sizes[state], each, scores, at)
+                emitted[i] = scale * scores[state, lane]
+                best = max(best, emitted[i])
+        previous[max(low - 2, 0) : high + 2] = 0
+        if t:
+            previous[bands[t - 1, 0] + 2 : low + 2] = 0
+        peak = 0.0
+        for i in range(low, high):
+            if arriving[i] > 0:
+                previous[i + 2] = arriving[i] * np.exp(max(emitted[i] - best, -600.0))
+                peak = max(peak, previous[i + 2])
+        if peak <= 0:
+            return -np.inf, bands, alpha, reach
+        total += best + np.log(peak)
+        while previous[low + 2] / peak < floor:
+            previous[low + 2] = 0
+            low += 1
+        while previous[high + 1] / peak < floor:
+            previous[high + 1] = 0
+            high -= 1
+        if used + high - low > len(alpha):
+            alpha, reach = np.concatenate((alpha, alpha)), np.concatenate((reach, reach))
+        bands[t, 0], bands[t, 1], bands[t, 2] = low, high, used
+        for i in range(low, high):
+            previous[i + 2] /= peak
+            if previous[i + 2] < 1e-290:  # subnormal numbers are slow
+                previous[i + 2] = 0
+            alpha[used], reach[used] = previous[i + 2], arriving[i]
+            used += 1
+        high = min(high + 2, count)
+    ending = 0.0
+    for i in range(bands[-1, 0], bands[-1, 1]):
+        mass = previous[i + 2] * moves[i, END]
+        ending = max(ending, mass) if viterbi else ending + mass
+    return (total + np.log(ending) if ending > 0 else -np.inf), bands, alpha, reach
+
+
+@kernel
+def best_path(moves: Array, bands: Array, alpha: Array) -> Array:
+    """The chain position of each frame, after a Viterbi forward pass."""
+    frames = len(bands)
+    path = np.empty(frames, np.int32)
+    for t in range(frames - 1, -1, -1):
+        low, high, offset = bands[t]
+        first, last = low, high
+        if t < frames - 1:
+            first, last = max(low, path[t + 1] - 2), min(high, path[t + 1] + 1)
+        best = -1.0
+        for i in range(first, last):
+            mass = alpha[offset + i - low] * moves[i, END if t == frames - 1 else path[t + 1] - i]
+            if mass > best:
+                best, path[t] = mass, i
+    return path
+
+
+@kernel
+def _occupy(occupancy: Array, occupied: Array, t: int, state: int, share: float) -> None:
+    block = t // LANES
+    if not occupied[block, state]:
+        occupied[block, state] = True
+        for lane in range(LANES):
+            occupancy[block, state, lane] = 0
+    occupancy[block, state, t % LANES] += share
+
+
+@kernel
+def occupy_path(states: Array, path: Array, occupancy: Array, occupied: Array, visits: Array) -> None:
+    """Count a single path. `visits` gathers each state's frames and self-loops."""
+    for t in range(len(path)):
+        state = states[path[t]]
+        _occupy(occupancy, occupied, t, state, 1.0)
+        visits[state, 0] += 1
+        if t and path[t] == path[t - 1]:
+            visits[state, 1] += 1
+
+
+@kernel
+def backward(
+    states: Array,
+    moves: Array,
+    bands: Array,
+    alpha: Array,
+    reach: Array,
+    occupancy: Array,
+    occupied: Array,
+    visits: Array,
+) -> None:
+    """Count all paths. Posteriors flow backwards, so only the likely cells are visited."""
+    frames = len(bands)
+    flow, gamma = np.zeros(len(states) + 2), np.zeros(len(states))
+    low, high, offset = bands[-1]
+    first, last = low, high
+    for i in range(low, high):
+        gamma[i] = alpha[offset + i - low] * moves[i, END]
+    gamma[low:high] /= gamma[low:high].sum()
+    for t in range(frames - 1, -1, -1):
+        low, high, offset = bands[t]
+        if t < frames - 1:
+            later_first, later_last = first, last
+            first, last = max(low, first - 2), min(high, last)
+            for i in range(first, last):
+                here = alpha[offset + i - low]
+                stay = here * moves[i, STAY] * flow[i]
+                onward = moves[i, STEP] * flow[i + 1] + moves[i, JUMP] * flow[i + 2]
+                gamma[i] = stay + here * onward
+                visits[states[i], 1] += stay
+            flow[later_first:later_last] = 0
+        while first < last and gamma[first] < _NEGLIGIBLE:
+            first += 1
+        while last > first and gamma[last - 1] < _NEGLIGIBLE:
+            last -= 1
+        for i in range(first, last):
+            if gamma[i] > 0:
+                flow[i] = gamma[i] / reach[offset + i - low]
+                visits[states[i], 0] += gamma[i]
+                if gamma[i] > 1e-4:
+                    _occupy(occupancy, occupied, t, states[i], gamma[i])

@@ -1,0 +1,1 @@
+"""From a scan to a normalised line image."""

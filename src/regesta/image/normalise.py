@@ -1,0 +1,153 @@
+"""Stage 1's chain. Size and slant are measured over all the lines of a scan, which share a hand."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.settings import Settings
+from regesta.corpus.model import Line
+from regesta.image import clean, measure
+from regesta.image.cut import Strip, cut_line, line_spacing
+
+_HEADING = 1.9  # a line whose body is this many times the page's is scaled on its own
+_MAX_ASPECT = 200
+
+
+@dataclass
+class NormalLine:
+    """Dark ink on white. Its edges are at `left` and `right` in the line's coordinates."""
+
+    image: Array
+    left: float
+    right: float
+    original: Array
+
+
+def _ink(strip: Strip, settings: Settings) -> Array:
+    grey, inside = strip.grey, strip.mask > 0
+    window, method = max(9, grey.shape[0] // 2), settings.text("binarise")
+    if method != "none":
+        binarise = clean.sauvola if method == "sauvola" else clean.difference_of_gaussians
+        return np.asarray(binarise(grey, window) * strip.mask)
+    flat = float(np.median(grey[::2, ::2]))
+    dark = clean.darkness(grey, clean.paper(grey, window) if settings.flag("remove_background") else flat)
+    sample = dark[::2, ::2][inside[::2, ::2]]
+    levels = clean.ink_levels(sample) if settings.flag("normalise_grey") else (0.0, 1.0)
+    return np.asarray(clean.stretch(dark, levels) * strip.mask)
+
+
+def _resized(image: Array, width: float, height: int) -> Array:
+    size = (int(np.clip(round(width), 1, _MAX_ASPECT * height)), height)
+    shrinking = size[0] <= image.shape[1] and height <= image.shape[0]
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
+
+
+def _levelled(ink: Array, centres: Array, body: float, settings: Settings) -> Array:
+    """The rows around the body zone, with its middle at the same height in every column."""
+    above, below = (body * (0.5 + settings.number(name)) for name in ("ascender_zone", "descender_zone"))
+    offsets = np.linspace(-above, below, max(4, round(above + below)), dtype=np.float32)
+    rows = offsets[:, None] + centres.astype(np.float32)
+    columns = np.ascontiguousarray(np.broadcast_to(np.arange(ink.shape[1], dtype=np.float32), rows.shape))
+    return cv2.remap(ink, columns, rows, cv2.INTER_LINEAR)
+
+
+def _zoned(ink: Array, width: float, settings: Settings) -> Array:
+    """Give the ascender, body and descender zones their fixed shares of the height."""
+    height, share = settings.integer("line_height"), settings.number("body_share")
+    above, below = settings.number("ascender_zone"), settings.number("descender_zone")
+    source = np.array([0, above, above + 1, above + 1 + below]) / (above + 1 + below)
+    top = (1 - share) * above / (above + below)
+    fine = 3 * height
+    rows = np.interp((np.arange(fine) + 0.5) / fine, (0, top, top + share, 1), source) * len(ink) - 0.5
+    narrow = _resized(ink, width, len(ink))
+    columns, rows = np.meshgrid(np.arange(narrow.shape[1], dtype=np.float32), rows.astype(np.float32))
+    return _resized(cv2.remap(narrow, columns, rows, cv2.INTER_LINEAR), narrow.shape[1], height)
+
+
+def _weighted_median(values: Array, weights: Array) -> float:
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order] + 1e-9)
+    return float(np.interp(totals[-1] / 2, totals - weights[order] / 2, values[order]))
+
+
+def _by_zones(inks: list[Array], baselines: list[float | None], settings: Settings) -> list[Array]:
+    energies = [measure.stroke_energy(ink) for ink in inks]
+    own = np.array([measure.body_height(energy.sum(axis=1)) for energy in energies])
+    usual = _weighted_median(own, np.array([e.sum() for e in energies]) / own)
+    tall = np.array([len(ink) for ink in inks])
+    # Digits and capitals raise a line's own estimate; only a heading is also cut taller.
+    bodies = np.where((own > _HEADING * usual) & (tall > 1.4 * np.median(tall)), own, usual)
+    follow = settings.flag("follow_baseline")
+    inks = [
+        _levelled(ink, measure.body_centres(energy, body, baseline, follow), body, settings)
+        for ink, energy, body, baseline in zip(inks, energies, bodies, baselines, strict=True)
+    ]
+    if settings.flag("normalise_grey"):  # again, now that page edges and neighbours are cut off
+        inks = [clean.full_strength(ink) for ink in inks]
+    middle = 0.5 + settings.number("ascender_zone")
+    plain = [ink for ink, body in zip(inks, bodies, strict=True) if body == usual] or inks
+    if settings.flag("correct_slant"):
+        slant = _slant(plain)
+        inks = [measure.shear_columns(ink, slant, middle * b) for ink, b in zip(inks, bodies, strict=True)]
+    height = settings.integer("line_height")
+    stretch = settings.number("body_share") * height / usual
+    if settings.flag("normalise_width"):
+        band = slice(round((middle - 0.25) * usual), round((middle + 0.25) * usual) + 1)
+        found = [measure.stroke_gaps(ink[band], usual) for ink, b in zip(inks, bodies, strict=True) if b == usual]
+        gaps = np.sort(np.concatenate([np.zeros(0), *found]))
+        if len(gaps) >= 20:
+            pitch = gaps[len(gaps) // 10 : len(gaps) * 7 // 10].mean()  # the rest are spaces
+            stretch = height / settings.number("strokes_per_height") / pitch
+    return [_zoned(ink, ink.shape[1] * stretch * usual / b, settings) for ink, b in zip(inks, bodies, strict=True)]
+
+
+def _slant(inks: Sequence[Array]) -> float:
+    sample = inks[:: max(1, len(inks) // 16)]
+    return measure.peak(measure.SLANTS, np.sum([measure.slant_scores(ink) for ink in sample], axis=0))
+
+
+def normalise_strips(strips: Sequence[Strip], margin: int, settings: Settings) -> list[Array]:
+    """`margin` blank columns on each side give the first and last letters room to stand up."""
+    inks = [np.pad(_ink(strip, settings), ((0, 0), (margin, margin))) for strip in strips]
+    baselines = [strip.baseline for strip in strips]
+    if settings.flag("correct_skew"):
+        inks = [
+            measure.shear_rows(ink, measure.skew(ink)) if baseline is None else ink
+            for ink, baseline in zip(inks, baselines, strict=True)
+        ]
+    if settings.flag("normalise_zones"):
+        inks = _by_zones(inks, baselines, settings)
+    else:
+        height = settings.integer("line_height")
+        slant = _slant(inks) if settings.flag("correct_slant") else 0.0
+        inks = [measure.shear_columns(ink, slant, len(ink) / 2) for ink in inks]
+        inks = [_resized(ink, ink.shape[1] * height / len(ink), height) for ink in inks]
+    if settings.text("binarise") != "none":
+        inks = [ink > 0.5 for ink in inks]
+    return [np.rint(255 - 255 * np.clip(ink, 0, 1)).astype(np.uint8) for ink in inks]
+
+
+def normalise_scan(
+    scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, settings: Settings
+) -> list[NormalLine]:
+    """A line without a shape is the whole image. `size` is what the shapes' coordinates span."""
+    height, width = scan.shape
+    scale = (width / size[0], height / size[1]) if size else (1.0, 1.0)
+    if not any(line.polygon or line.baseline for line in lines):
+        strips = [Strip.whole(scan)] * len(lines)
+        if settings.flag("line_images_normalised"):
+            target = settings.integer("line_height")
+            return [NormalLine(_resized(scan, width * target / height, target), 0, width, scan)] * len(lines)
+    else:
+        bare = any(not line.polygon for line in lines)
+        spacing = line_spacing(lines, height / scale[1]) if bare else 0.0
+        straighten = settings.text("cut") == "baseline"
+        strips = [cut_line(scan, line, scale, spacing, straighten) for line in lines]
+    margin = int(np.median([len(strip.grey) for strip in strips]) / 5)
+    return [
+        NormalLine(image, (s.left - margin) / scale[0], (s.left + s.grey.shape[1] + margin) / scale[0], s.grey)
+        for s, image in zip(strips, normalise_strips(strips, margin, settings), strict=True)
+    ]

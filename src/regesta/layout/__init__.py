@@ -1,0 +1,1 @@
+"""Finding text lines on a bare scan."""

@@ -1,0 +1,103 @@
+"""What a class can stand for: its known words, a user's list, or a spelled word."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+from regesta.base.errors import RegestaError
+from regesta.base.tables import read_word_list
+from regesta.corpus.datadir import NO_LABEL
+from regesta.lm.ngram import Automaton
+from regesta.lm.spelling import Spelling, speller
+from regesta.lm.text import Text
+from regesta.lm.tokens import UNKNOWN, category, is_class, word_token
+
+SPELLED = "spelled"
+
+
+@dataclass
+class Classes:
+    """A part is an automaton of words or letters; several classes may call the same one."""
+
+    calls: dict[str, dict[str, float]] = field(default_factory=dict)  # label, part: probability
+    parts: dict[str, Automaton] = field(default_factory=dict)
+
+
+def letter_token(grapheme: str) -> str:
+    return f"<+{grapheme}>"
+
+
+def _unigram(weights: Mapping[str, float]) -> Automaton:
+    total = sum(weights.values())
+    arcs = [(0, 1, word_token(word), -math.log(n / total)) for word, n in sorted(weights.items())]
+    return Automaton(arcs, {1: 0.0})
+
+
+def _shared(own: Counter[str], common: Counter[str]) -> dict[str, float]:
+    """Witten-Bell: the more kinds of word a class has shown, the more it expects its siblings'."""
+    weight = len(own) / common.total()
+    return {word: own[word] + weight * count for word, count in common.items()}
+
+
+def _user_lists(text: Text, labels: set[str]) -> dict[str, Counter[str]]:
+    lists: dict[str, Counter[str]] = defaultdict(Counter)
+    names = labels | set(map(category, labels))
+    for name, path in text.settings.files("word_lists"):
+        if labels == {NO_LABEL}:  # a model without classes still gains the words
+            lists[NO_LABEL].update(read_word_list(path, name))
+        elif name in names:
+            lists[name].update(read_word_list(path, name))
+        else:
+            known = ", ".join(sorted(set(map(category, labels)) - {NO_LABEL}))
+            raise RegestaError(f"{path}: listed for the class {name!r}, but there are only {known}")
+    return lists
+
+
+def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
+    settings = text.settings
+    members: dict[str, Counter[str]] = defaultdict(Counter, {NO_LABEL: Counter()})
+    new: Counter[str] = Counter()
+    spellings: dict[str, dict[Spelling, str]] = defaultdict(dict)
+    for record in text.records:
+        for word, label in zip(record.words, record.labels, strict=True):
+            spellings[category(label)].setdefault(tuple(map(letter_token, split(word))), record.page)
+            if is_class(text.token(word, label)):
+                members[label][word] += 1
+                new[label] += text.is_rare(word, label)
+    for record in text.extra:
+        for word, label in zip(record.words, record.labels, strict=True):
+            if is_class(text.token(word, label)):
+                members[label][word] = members[label][word] or 1
+    common: dict[str, Counter[str]] = defaultdict(Counter)
+    for label, words in members.items():
+        common[category(label)].update(words)
+    lists = _user_lists(text, set(members))
+    letters = {letter for words in spellings.values() for word in words for letter in word}
+    alphabet = sorted(letters | {letter_token(UNKNOWN)})
+    # The papers' closed vocabulary puts each word in its own class alone.
+    share = settings.flag("share_words") and settings.text("vocab") != "closed"
+    order = settings.integer("spell_order")
+
+    classes = Classes()
+    for label, words in sorted(members.items()):
+        kind = category(label)
+        unknown = min(0.9, (new[label] + 0.5) / (words.total() + 1))
+        calls = {}
+        if words and order:
+            calls[f"words:{label}"] = 1 - unknown
+            classes.parts[f"words:{label}"] = _unigram(_shared(words, common[kind]) if share else words)
+        listed = [name for name in dict.fromkeys((label, kind)) if name in lists]
+        for name in listed:
+            weight = settings.number("word_list_weight") if text.spells else 1.0
+            calls[f"list:{name}"] = unknown * weight / len(listed)
+            if f"list:{name}" not in classes.parts:
+                classes.parts[f"list:{name}"] = _unigram(lists[name])
+        if text.spells:
+            name = f"{SPELLED}:{kind}"
+            calls[name] = unknown * (1 - settings.number("word_list_weight") * bool(listed))
+            if name not in classes.parts:
+                classes.parts[name] = speller(spellings[kind], alphabet, order)
+        total = sum(calls.values())
+        classes.calls[label] = {part: p / total for part, p in calls.items()}
+    return classes

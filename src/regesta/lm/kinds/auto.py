@@ -1,0 +1,117 @@
+"""MGGI that chooses its anchors, relabelling and order by the likelihood of validation records.
+
+Its n-gram backs off to the tokens of the current segment before it backs off to all tokens, so
+one unexpected word does not make it forget whose family is being named.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+from kaldialign import edit_distance
+
+from regesta.base.settings import Settings
+from regesta.corpus.datadir import Sentence
+from regesta.lm.mggi import Relabelling, base, segment, training_tokens, unlabelled
+from regesta.lm.ngram import Context, Event, Ngram, events, kneser_ney
+from regesta.lm.text import Text, TokenModel
+from regesta.lm.tokens import START, is_class, token_word
+
+_CANDIDATES = 24
+_RETRIED = 6  # candidates that are scored again after each choice
+_MIN_GAIN = 0.004  # of the validation cost; every segment enlarges the graph
+
+
+@dataclass(frozen=True)
+class Form:
+    anchors: tuple[tuple[str, ...], ...] = ()  # each with its spelling variants
+    by_person: bool = False
+    order: int = 2
+
+    @property
+    def relabel(self) -> Relabelling:
+        numbers = {word: n for n, words in enumerate(self.anchors, 1) for word in words}
+        return Relabelling(numbers, self.by_person)
+
+
+def _events(sentence: Sequence[str], order: int) -> Iterator[Event]:
+    for context, token in events(sentence, order):
+        yield (*context, "@" + segment(context[-1])), token
+
+
+def _advance(context: Context, token: str) -> Context:
+    return (*context[:-1], token, "@" + segment(token))
+
+
+def _estimate(text: Text, form: Form) -> Ngram:
+    sentences, singletons = training_tokens(text, form.relabel)
+    seen = (event for sentence in sentences for event in _events(sentence, form.order))
+    return kneser_ney(seen, text.modified, singletons)
+
+
+def _cost(text: Text, held_out: Sequence[Sentence], form: Form) -> float:
+    """A token unseen in its segment is read in its commonest one, as the graph would."""
+    model = _estimate(text, form)
+    unigrams = model.probabilities[()]
+    usual = {base(token): token for token in sorted(unigrams, key=unigrams.__getitem__)}
+    total = 0.0
+    for record in held_out:
+        tokens = [t if t in unigrams else usual.get(base(t)) for t in form.relabel(text.tokens(record))]
+        for utterance in text.utterances(record, tokens):
+            known = [token for token in utterance if token]
+            total -= sum(math.log(model.probability(*e)) for e in _events(known, form.order))
+    return total
+
+
+def _resembles(word: str, anchor: str) -> bool:
+    differences = edit_distance(list(word.lower()), list(anchor.lower()))["total"]
+    return bool(differences <= len(anchor) // 4)
+
+
+@cache
+def _choose(records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], settings: Settings) -> Form:
+    text = Text(records, settings, rare_class=True)
+    cost = cache(lambda form: _cost(text, held_out, form))
+
+    def better(form: Form, rival: Form, margin: float = _MIN_GAIN) -> Form:
+        return rival if cost(rival) < cost(form) * (1 - margin) else form
+
+    spread = Counter(t for record in records for t in sorted(set(text.tokens(record))))
+    words = [token for token, _ in spread.most_common() if not is_class(token)]
+    form = better(Form(), Form(by_person=True))
+    candidates = words[:_CANDIDATES]
+    retried = len(candidates)
+    while candidates and len(form.anchors) < settings.integer("max_anchors"):
+        tried = {w: replace(form, anchors=(*form.anchors, (w,))) for w in candidates[:retried]}
+        candidates[:retried] = sorted(tried, key=lambda word: cost(tried[word]))
+        if better(form, tried[candidates[0]]) is form:
+            break
+        form, retried = tried[candidates.pop(0)], _RETRIED
+    for index, (anchor, *_) in enumerate(form.anchors):
+        for word in words:
+            if word not in form.relabel.anchors and _resembles(word, anchor):
+                anchors = list(form.anchors)
+                anchors[index] += (word,)
+                form = better(form, replace(form, anchors=tuple(anchors)), 0.0)
+    form = better(form, replace(form, by_person=not form.by_person))
+    for order in (3, 4):
+        form = better(form, replace(form, order=order), 5 * _MIN_GAIN)
+    return form
+
+
+def build(text: Text) -> TokenModel:
+    text.require_labels("auto")
+    records, held_out = text.selection
+    form = _choose(tuple(records), tuple(held_out), text.settings)
+    names = ["|".join(map(token_word, words)) for words in form.anchors]
+    print(f"order {form.order}; relabelled by the last person: {'yes' if form.by_person else 'no'}")
+
+    def described(token: str) -> tuple[str, str]:
+        number = int(segment(token).partition(":")[0])
+        return names[number - 1] if number else START, base(token)
+
+    structure = [list(map(described, form.relabel(text.tokens(r)))) for r in text.records]
+    automaton = unlabelled(_estimate(text, form).automaton(_advance))
+    return TokenModel(automaton, text, None, names, structure)

@@ -1,0 +1,1 @@
+"""Neural optical models. Only this package imports PyTorch."""

@@ -1,0 +1,67 @@
+"""What every optical model offers the decoder: a frames x columns matrix of log scores."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.settings import Settings
+from regesta.corpus.alphabet import SPACE, UNKNOWN
+from regesta.graph.compose import Gap
+from regesta.graph.topology import State, Topology
+from regesta.hmm.model import Gmm
+
+_TRANSITION_SCALE = 0.1  # transitions are weighed like the optical scores, not like words
+_IMPOSSIBLE = -1000.0
+
+
+def gmm_topology(model: Gmm) -> Topology:
+    stay, leave = (-_TRANSITION_SCALE * np.log(p) for p in (model.stay, 1 - model.stay))
+    units = [
+        [State(s, s, float(stay[s]), float(leave[s])) for s in range(first, first + length)]
+        for first, length in zip(model.first_states, model.lengths, strict=True)
+    ]
+    return Topology("gmm", model.alphabet, units)
+
+
+def word_gap(topology: Topology, settings: Settings) -> Gap:
+    space = settings.number("space_probability")
+    fillers = {topology.alphabet.unit(filler) for filler in settings.words("fillers")} - {UNKNOWN}
+    return Gap(sorted(fillers), 1.0, -math.log(space), -math.log(1 - space))
+
+
+@dataclass(frozen=True)
+class Optical:
+    topology: Topology
+    scores: Callable[[Array], Array]
+
+    @classmethod
+    def load(cls, folder: Path) -> "Optical":
+        topology = Topology.read(folder / "optical.json")
+        if topology.kind == "gmm":
+            return cls(topology, Gmm.load(folder / "final.npz").scores)
+        from regesta.nnet.model import Recogniser
+
+        return cls(topology, Recogniser.load(folder / "final.npz").scores)
+
+    @property
+    def usual_scale(self) -> float:
+        return 0.1 if self.topology.kind == "gmm" else 1.2
+
+    def join(self, lines: Sequence[Array]) -> tuple[Array, list[int]]:
+        """The scores of several lines as one matrix, and the frame at which each begins.
+
+        A frame that only a space can read stands around each line, so no word spans two. Each
+        frame's best score is zero, which keeps path costs small enough for single precision.
+        """
+        space = self.topology.units[SPACE][0]
+        edge = np.full((1, self.topology.columns), _IMPOSSIBLE, np.float32)
+        edge[0, [space.entry, space.loop]] = 0
+        pieces, starts = [edge], [1]
+        for scores in lines:
+            pieces += [scores - scores.max(axis=1, keepdims=True), edge]
+            starts.append(starts[-1] + len(scores) + 1)
+        return np.concatenate(pieces), starts[:-1]

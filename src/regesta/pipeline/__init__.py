@@ -1,0 +1,1 @@
+"""What the recipes' shell scripts call: plans, jobs and provenance."""

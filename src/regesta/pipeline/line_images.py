@@ -1,0 +1,25 @@
+"""The output of the steps that write one image a line."""
+
+from regesta.base.arrays import Array
+from regesta.base.files import digest
+from regesta.corpus.datadir import link_tables, write_table
+from regesta.image.files import write_image
+from regesta.pipeline.task import Task
+
+
+class ImageWriter:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.folder = (task.out / "images").resolve()
+        self.digests: dict[str, str] = {}
+
+    def add(self, key: str, image: Array) -> None:
+        self.digests[key] = digest(write_image(self.folder / f"{key}.png", image))
+
+    def close(self) -> None:
+        paths = {key: str(self.folder / f"{key}.png") for key in self.digests}
+        write_table(self.task.shard_file("images.scp"), paths)
+        write_table(self.task.shard_file("images.sum"), self.digests)
+
+    def link_text(self) -> None:
+        link_tables(self.task.inputs[0], self.task.out)

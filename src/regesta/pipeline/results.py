@@ -1,0 +1,64 @@
+"""exp/results.csv, rebuilt from the scored directories that are still current."""
+
+import csv
+import io
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from regesta.base.files import natural_key, read_json, write_text
+from regesta.base.settings import Settings, declarations
+from regesta.pipeline.provenance import is_current, read_record
+
+KEYS = ("optical", "features", "augment", "lm", "vocab", "level", "fold")
+RATES = ("wer", "cer", "i_precision", "i_recall", "c_precision", "c_recall")
+
+
+def collect() -> list[dict[str, str]]:
+    rows, stale = [], []
+    for folder in sorted(Path("exp").glob("*/*/*/score")):
+        record = read_record(folder)
+        if record is None or not is_current(folder):
+            stale.append(folder)
+            continue
+        rates = read_json(folder / "scores.json")["rates"]
+        row = {key: record["settings"][key] for key in KEYS}
+        rows.append(row | {name: f"{rates[name]:.2f}" if name in rates else "" for name in RATES} | {"dir": str(folder)})
+    if stale:
+        print(f"left out of results.csv until they are run again: {stale[0]} and {len(stale) - 1} more", file=sys.stderr)
+    kinds = declarations()["lms"].kind.split()
+
+    def order(row: dict[str, str]) -> object:
+        system = [row[key] for key in ("optical", "features", "augment", "vocab", "level")]
+        return system, kinds.index(row["lm"]), row["fold"] == "all", natural_key(row["fold"])
+
+    return sorted(rows, key=order)  # type: ignore[arg-type]
+
+
+def _table(rows: Sequence[dict[str, str]]) -> list[str]:
+    titles = ("lm", "fold", "WER", "CER", "I-prec", "I-recall", "C-prec", "C-recall")
+    cells = [titles, *([row["lm"], row["fold"], *(row[name] or "-" for name in RATES)] for row in rows)]
+    return [f"{line[0]:<9}" + "".join(f"{cell:>9}" for cell in line[1:]) for line in cells]
+
+
+def report(settings: Settings) -> None:
+    rows, stream = collect(), io.StringIO()
+    writer = csv.DictWriter(stream, (*KEYS, *RATES, "dir"), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    path = Path("exp/results.csv")
+    if not path.exists() or path.read_text() != stream.getvalue():
+        write_text(path, stream.getvalue())
+    chosen = {key: settings.text(key) for key in ("optical", "features", "augment", "vocab", "level")}
+    print("\n" + ", ".join(f"{key} {value}" for key, value in chosen.items()))
+    shown = [row for row in rows if row["lm"] in settings.words("lms") and chosen.items() <= row.items()]
+    print("\n".join(_table(shown)))
+    if chosen["vocab"] == "closed":
+        print("Closed vocabulary: the test pages' words are in the lexicon, which no real use can have.")
+    imported = read_record(Path("data/all"))
+    if imported and imported["arguments"] == ["data/generated"]:
+        print("Generated images: these figures say nothing about real handwriting.")
+    skipped = Path("data/all/skipped.txt")
+    if skipped.exists() and (count := len(skipped.read_bytes().splitlines())):
+        print(f"Skipped at import: {count}, listed in {skipped.absolute()}")
+    print(f"All results: {path.absolute()}")

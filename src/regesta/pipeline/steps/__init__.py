@@ -1,0 +1,1 @@
+"""One module a step. Each has `run(task)`; `catalog` declares what it reads."""

@@ -1,0 +1,54 @@
+"""Stage 7: hypotheses, their labels and a ctm with pixels for time."""
+
+from pathlib import Path
+
+from PIL import Image
+
+from regesta.base.errors import RegestaError
+from regesta.base.files import read_text, read_versioned, write_lines
+from regesta.base.parallel import ordered_map
+from regesta.corpus.datadir import Sentence, write_table
+from regesta.decode.decoder import Weights, Word
+from regesta.decode.lines import greedy_words, make_decoder, words_by_line
+from regesta.graph.compose import Graph
+from regesta.pipeline.reading import Utterances
+from regesta.pipeline.task import Task, progress
+from regesta.score.align import Utterance
+from regesta.score.details import write_utterances
+
+
+def run(task: Task) -> None:
+    (model, graph, tuned, test), settings = task.inputs, task.settings
+    utterances, known = Utterances(model, test, settings), set(read_text(graph / "known.txt").split())
+    decoder, data = make_decoder(Graph.read(graph), settings), utterances.data
+    weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
+
+    def recognise(utterance: Sentence) -> list[list[Word]]:
+        scores, starts = utterances.scores(utterance)
+        if utterances.greedy:
+            words = greedy_words(scores, utterances.optical.topology.alphabet, settings.words("fillers"))
+        else:
+            try:
+                words = decoder.decode(scores, weights)
+            except RegestaError as error:
+                raise RegestaError(f"{utterance.key}: {error}") from None
+        widths = []
+        for line in utterance.lines:
+            with Image.open(Path(data["images.scp"][line])) as image:
+                widths.append(image.width)
+        return words_by_line(words, starts, len(scores), widths)
+
+    results, ctm = [], []
+    decoded = ordered_map(recognise, progress(utterances.all, "utterances"), task.threads)
+    for u, lines in zip(utterances.all, decoded, strict=True):
+        found = [word for line in lines for word in line]
+        texts, labels = [word.text for word in found], [word.label for word in found]
+        results.append(Utterance(u.key, u.words, u.labels, texts, labels, [w in known for w in u.words]))
+        for key, line in zip(u.lines, lines, strict=True):
+            ctm += [f"{key} 1 {word.start} {word.end - word.start} {word.text}" for word in line]
+    write_utterances(task.out, results)
+    write_lines(task.out / "ctm", ctm)
+    write_table(task.out / "records", {r.key: " ".join(r.lines) for r in data.sentences()})
+    write_table(task.out / "images.scp", data["images.scp"])
+    if empty := [result.key for result in results if not result.found]:
+        task.notify(f"{task.out}: {len(empty)} utterances gave no words and count as empty, such as {empty[0]}")

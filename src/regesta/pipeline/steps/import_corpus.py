@@ -1,0 +1,25 @@
+"""Stage 0: a corpus into a data directory."""
+
+from regesta.base.files import write_lines
+from regesta.corpus.prepare import shape_of, summary, to_data
+from regesta.importing import read_corpus, require_text
+from regesta.pipeline.task import Task
+
+_REASONS_SHOWN = 3
+
+
+def run(task: Task) -> None:
+    corpus = read_corpus(task.inputs[0], task.settings)
+    require_text(corpus, task.inputs[0])
+    to_data(corpus).write(task.out)
+    pages = [page for page in corpus.pages if any(line.words for line in page.lines)]
+    write_lines(task.out / "pages", (f"{page.name} {page.split}".strip() for page in pages))
+    # Stage 1 measures a scan on all its lines, as `regesta transcribe` does.
+    others = (f"{n.key} {p.name} {shape_of(p, n)}" for p in pages if p.image for n in p.lines if not n.words)
+    write_lines(task.out / "other_shapes", others)
+    reasons = [item.reason.replace("\n", " ") for item in corpus.skipped]
+    write_lines(task.out / "skipped.txt", reasons)
+    counts = summary(corpus)
+    listed = f", listed in {task.out / 'skipped.txt'}" * bool(reasons)
+    serious = sorted(reasons, key=lambda reason: reason.endswith("has no text"))
+    task.notify(", ".join(counts[:4]), counts[-1] + listed, *serious[:_REASONS_SHOWN])

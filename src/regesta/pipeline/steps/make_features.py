@@ -1,0 +1,35 @@
+"""Stage 3: features into ark/scp, and each page's mean and variance statistics."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from regesta.base.arrays import Array
+from regesta.base.files import digest
+from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
+from regesta.features import extract
+from regesta.features.archive import write_archive
+from regesta.features.transform import cmvn_statistics
+from regesta.image.files import read_grey
+from regesta.pipeline.task import Task, progress
+
+
+def run(task: Task) -> None:
+    images = read_table(task.inputs[0] / "images.scp")
+    pages = task.share(list(lines_by_page(read_table(task.inputs[0] / "utt2spk")).items()))
+    statistics: dict[str, Array] = {}
+    digests = {}
+
+    def matrices() -> Iterator[tuple[str, Array]]:
+        for page, keys in progress(pages, "pages"):
+            for key in keys:
+                frames = extract(read_grey(Path(images[key])), task.settings)
+                statistics[page] = statistics.get(page, 0) + cmvn_statistics(frames)
+                digests[key] = digest(frames.tobytes())
+                yield key, frames
+
+    number = task.shard + 1
+    write_table(task.shard_file("feats.scp"), write_archive(task.out / f"feats.{number}.ark", matrices()))
+    write_table(task.shard_file("cmvn.scp"), write_archive(task.out / f"cmvn.{number}.ark", statistics.items()))
+    write_table(task.shard_file("feats.sum"), digests)
+    if task.shard == 0:
+        link_tables(task.inputs[0], task.out, ("images.scp", "images.sum"))

@@ -1,0 +1,39 @@
+"""Stage 4: a lang directory for testing, and one without the validation text for tuning."""
+
+from regesta.base.files import file_digest, write_lines
+from regesta.corpus.datadir import DataDir
+from regesta.export.structure import describe_structure, draw_structure
+from regesta.graph.lang import make_lang
+from regesta.graph.topology import kaldi_topo
+from regesta.lm import kinds
+from regesta.lm.arpa import write_arpa
+from regesta.lm.text import Text
+from regesta.pipeline.task import Task
+
+_TOPO_STATES = 6  # the papers' length; a trained model's own lengths are in its optical.json
+
+
+def run(task: Task) -> None:
+    settings, kind = task.settings, task.settings.text("lm")
+    train, valid = (DataDir.read(path).sentences() for path in task.inputs[:2])
+    lender, closed = task.optional(2), settings.text("vocab") == "closed"
+    extra = DataDir.read(lender).sentences() if lender and closed else []
+    tuning = kinds.build(kind, Text(train, settings, valid if closed else (), (train, valid)))
+    make_lang(tuning).write(task.out / "tuning", for_kaldi=False)
+    model = kinds.build(kind, Text(train + valid, settings, extra, (train, valid)))
+    lang = make_lang(model)
+    lang.write(task.out)
+    phones = [index for index, phone in enumerate(lang.phones) if index and phone[0] != "#"]
+    write_lines(task.out / "topo", ["<Topology>", *kaldi_topo(phones, _TOPO_STATES), "</Topology>"])
+    write_lines(task.out / "known.txt", sorted({word for record in train + valid for word in record.words}))
+    parts = sorted(path for name in ("parts/*", "lexicon.txt", "words.txt", "lang.json") for path in task.out.rglob(name))
+    write_lines(task.out / "parts.sum", (f"{p.relative_to(task.out)} {file_digest(p)}" for p in parts))
+    if model.ngram:
+        write_arpa(task.out / "lm.arpa", model.ngram)
+    if model.structure:
+        write_lines(task.out / "structure.txt", describe_structure(model.structure))
+        draw_structure(task.out / "structure.svg", model.structure)
+    if model.anchors or model.structure:
+        write_lines(task.out / "anchors.txt", model.anchors)
+        drawn = f"; the record structure is drawn in {task.out / 'structure.svg'}" * bool(model.structure)
+        task.notify(f"{kind} {task.out.name} anchors: {' '.join(model.anchors) or 'none'}{drawn}")

@@ -1,0 +1,24 @@
+"""Stage 5: HMM-GMM character models."""
+
+from regesta.base.files import write_lines
+from regesta.corpus.datadir import DataDir
+from regesta.hmm.train import Trainer
+from regesta.optical import gmm_topology
+from regesta.pipeline.task import Task
+
+
+def run(task: Task) -> None:
+    trainer = Trainer(DataDir.read(task.inputs[0]), task.settings, task.out, task.threads)
+    model = trainer.train(task.out / "checkpoint.npz", task.fingerprint)
+    model.save(task.out / "final.npz")
+    gmm_topology(model).write(task.out / "optical.json")
+    write_lines(task.out / "likelihoods.txt", (f"{value:.4f}" for value in trainer.history))
+    reasons = []
+    for key in trainer.failed:
+        frames, units = len(trainer.lines.raw(key)), trainer.lines.units[key]
+        needed = model.lengths[units[units > 0]].sum()
+        cause = f"too short for its text: {frames} frames for {needed} states"
+        reasons.append(f"{key}: {cause if frames < needed else 'its text does not fit its image'}")
+    if reasons:
+        write_lines(task.out / "skipped.txt", reasons)
+        task.notify(f"{len(reasons)} lines left out of training, listed in {task.out / 'skipped.txt'}; {reasons[0]}")

@@ -1,0 +1,49 @@
+"""One run of a step: its inputs, its output directory and its settings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from time import monotonic
+from typing import TypeVar
+
+from regesta.base.files import write_lines
+from regesta.base.settings import Settings
+
+Item = TypeVar("Item")
+SHARDS = ".shards"
+NOTICES = "notices.txt"
+
+
+@dataclass(frozen=True)
+class Task:
+    inputs: Sequence[Path]
+    out: Path
+    settings: Settings
+    fingerprint: str = ""
+    shard: int = 0
+    shards: int = 1
+    threads: int = 1
+
+    def optional(self, index: int) -> Path | None:
+        return None if str(self.inputs[index]) == "-" else self.inputs[index]
+
+    def share(self, items: Sequence[Item]) -> Sequence[Item]:
+        """This job's part of the work."""
+        return items[self.shard :: self.shards]
+
+    def shard_file(self, name: str) -> Path:
+        """A table that is merged with the other shards' when all are done."""
+        return self.out / SHARDS / str(self.shard) / name
+
+    def notify(self, *lines: str) -> None:
+        """Leave lines to be shown to the user when the step ends."""
+        write_lines(self.out / NOTICES, lines)
+
+
+def progress(items: Sequence[Item], what: str) -> Iterator[Item]:
+    last = monotonic()
+    for done, item in enumerate(items):
+        if monotonic() - last > 5:
+            print(f"{done}/{len(items)} {what}", flush=True)
+            last = monotonic()
+        yield item

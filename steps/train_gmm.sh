@@ -1,0 +1,4 @@
+#!/usr/bin/env bash
+# Train HMM-GMM character models. Run it without arguments for its usage.
+set -euo pipefail
+exec "$(dirname "${BASH_SOURCE[0]}")/../utils/run_step.sh" train_gmm "$@"

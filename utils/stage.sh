@@ -1,0 +1,75 @@
+# shellcheck shell=bash
+# Sourced by the stage scripts: the run's options, and the names of its directories.
+# shellcheck disable=SC2034
+# shellcheck source=utils/environment.sh
+source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
+
+: "${REGESTA_RECIPE:?stage scripts are run by run.sh --stage N}"
+corpus=${corpus?} optical=${optical?} features=${features?} augment=${augment?}
+vocab=${vocab?} level=${level?} pack_lm=${pack_lm?} pack_vocab=${pack_vocab?}
+start_from_alignments=${start_from_alignments?}
+read -ra language_models <<<"${lms?}"
+read -ra copies <<<"${degradations?}"
+steps=$regesta_root/steps
+utils=$regesta_root/utils
+system=${optical}_${features}_$augment
+
+fail() {
+  echo "error: $*" >&2
+  exit 1
+}
+
+# One row of a step's --batch input.
+task() {
+  local IFS=$'\t'
+  printf '%s\n' "$*"
+}
+
+# Sets all_folds and chosen_folds.
+read_folds() {
+  local fold
+  [[ -f data/folds/numbers.txt ]] ||
+    fail "data/folds is missing: stage 0 makes it, so run without --stage"
+  mapfile -t all_folds <data/folds/numbers.txt
+  read -ra chosen_folds <<<"${folds:-${all_folds[*]}}"
+  for fold in "${chosen_folds[@]}"; do
+    [[ -d data/folds/fold$fold ]] || fail "--folds $fold: the folds are ${all_folds[*]}"
+  done
+}
+
+# Calls `$1 FOLD LM` for each chosen fold and language model.
+each_search() {
+  local fold lm
+  for fold in "${chosen_folds[@]}"; do
+    for lm in "${language_models[@]}"; do "$1" "$fold" "$lm"; done
+  done
+}
+
+fold_data() { echo "data/${features}_$augment/fold$1"; }
+lang_dir() { echo "data/lang_$2_${vocab}_$level/fold$1"; }
+model_dir() { echo "exp/$system/fold$1/model"; }
+search_dir() { echo "exp/$system/fold$1/$2_${vocab}_$level"; }
+
+select_task() {
+  task "data/folds/fold$1" "data/$features/clean" "${copies[@]/#/data/$features/}" "$(fold_data "$1")"
+}
+
+lang_task() {
+  local fold=data/folds/fold$1 extra=-
+  [[ $vocab != closed ]] || extra=$fold/test
+  task "--lm=$2" "--vocab=$vocab" "$fold/train" "$fold/valid" "$extra" "$(lang_dir "$@")"
+}
+
+graph_task() { task "$(lang_dir "$@")" "$(model_dir "$1")" "$(search_dir "$@")/graph"; }
+
+tune_task() {
+  local search
+  search=$(search_dir "$@")
+  task "--lm=$2" "$(model_dir "$1")" "$search/graph" "$(fold_data "$1")/valid" "$search/tune"
+}
+
+import_and_split() {
+  "$steps/import_corpus.sh" "$1" data/all
+  "$steps/make_folds.sh" data/all data/folds
+  "$steps/describe_corpus.sh" data/all data/folds data/statistics
+}
