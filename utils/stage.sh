@@ -60,6 +60,8 @@ lang_task() {
   task "--lm=$2" "--vocab=$vocab" "$fold/train" "$fold/valid" "$extra" "$(lang_dir "$@")"
 }
 
+gmm_task() { task "$(fold_data "$1")/train" "$(model_dir "$1")"; }
+
 graph_task() { task "$(lang_dir "$@")" "$(model_dir "$1")" "$(search_dir "$@")/graph"; }
 
 tune_task() {

@@ -57,8 +57,9 @@ class ImageFinder:
 
     def find(self, source: Path, stem: str, stated: str = "") -> Path | None:
         """The file's own stem comes first: people rename both files and leave the name inside."""
-        stated = re.split(r"[/\\]", stated)[-1]
         here = source.absolute().parent
+        pointed = here / stated  # as `regesta transcribe` writes it
+        stated = re.split(r"[/\\]", stated)[-1]
         folders = [here, here.parent, *(f / n for f in (here, here.parent) for n in ("images", "img"))]
         own = [stated] * (Path(stated).stem == stem) + [stem, re.sub(r"[._](page|alto)$", "", stem)]
         for names in (own, [stated, Path(stated).stem]):
@@ -66,10 +67,10 @@ class ImageFinder:
                 for name in names:
                     if name and (found := self._images(folder).get(_folded(name))):
                         return found
-        return None
+        return pointed.resolve() if is_image(pointed) and os.path.isfile(pointed) else None
 
 
-def _read_xml(path: Path, finder: ImageFinder, corpus: Corpus) -> list[tuple[str, Page]]:
+def read_xml(path: Path, finder: ImageFinder, corpus: Corpus) -> list[tuple[str, Page]]:
     root = xml.parse_xml(path)
     reader = _READERS.get(xml.name(root))
     try:
@@ -89,6 +90,11 @@ def _read_xml(path: Path, finder: ImageFinder, corpus: Corpus) -> list[tuple[str
     return [(xml.name(root), page) for page, _ in found]
 
 
+def line_prefix(stem: str) -> str:
+    """A line image's name without its last number."""
+    return re.sub(r"[\W_]*(?:line|l)?[\W_]*[0-9]+$", "", stem, flags=re.IGNORECASE)
+
+
 def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus) -> list[Page]:
     """Lines share a page if their names differ in the last number alone, or else their folder."""
     groups: dict[tuple[Path, str], list[Line]] = defaultdict(list)
@@ -98,8 +104,7 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
             image = next(filter(None, (finder.find(path, stem + kind) for kind in ("", ".bin", ".nrm"))), None)
             if image is None:
                 raise RegestaError(f"{path}: its image is missing")
-            prefix = re.sub(r"[\W_]*(?:line|l)?[\W_]*[0-9]+$", "", stem, flags=re.IGNORECASE)
-            groups[path.parent, prefix].append(Line(stem, split_words(read_text(path)), image=image))
+            groups[path.parent, line_prefix(stem)].append(Line(stem, split_words(read_text(path)), image=image))
         except RegestaError as error:
             corpus.skip("line", error)
     if len(groups) < 3 or len(groups) > len(transcripts) / 2:
@@ -117,7 +122,7 @@ def read_files(files: Sequence[Path]) -> Corpus:
         if path.suffix.lower() != ".xml":
             continue
         try:
-            pages = _read_xml(path, finder, corpus)
+            pages = read_xml(path, finder, corpus)
         except (RegestaError, OSError) as error:
             corpus.skip("page", describe(error) if isinstance(error, OSError) else error)
             continue

@@ -92,24 +92,27 @@ class Decoder:
 
     def best_path(self, scores: Array, weights: Weights) -> tuple[Array, float]:
         """The (label, frame) rows of the best path and its cost; none and infinity on failure."""
-        found = self._search(scores, weights)
+        return self._traced(self._search(scores, weights), len(scores))
+
+    def _traced(self, found: tuple[Array, Array] | None, frames: int) -> tuple[Array, float]:
         if found is None:
             return np.zeros((0, 2), np.int64), np.inf
         bounds, finals = found
         tokens, cost, _ = self._workspace(0)
         totals = cost[bounds[-2] : bounds[-1]] + finals
         last = int(bounds[-2] + totals.argmin())
-        return search.trace(self._tables[1], tokens, last, len(scores)), float(totals.min())
+        return search.trace(self._tables[1], tokens, last, frames), float(totals.min())
 
     def decode(self, scores: Array, weights: Weights) -> list[Word]:
         return self.words(self.best_path(scores, weights)[0].tolist())
 
-    def lattice(self, scores: Array, weights: Weights, width: float) -> Lattice | None:
-        """The paths within `width` of the best."""
+    def decode_with_lattice(self, scores: Array, weights: Weights, width: float) -> tuple[list[Word], Lattice | None]:
+        """The best words, and the paths within `width` of theirs."""
         found = self._search(scores, weights)
-        if found is None:
-            return None
-        bounds, finals = found
+        words = self.words(self._traced(found, len(scores))[0].tolist())
+        return words, self._lattice(scores, weights, width, *found) if found else None
+
+    def _lattice(self, scores: Array, weights: Weights, width: float, bounds: Array, finals: Array) -> Lattice:
         tokens, cost, slot = self._workspace(0)
         totals = cost[bounds[-2] : bounds[-1]] + finals
         limit = float(totals.min()) + width

@@ -58,7 +58,7 @@ def tune(
         centre = best
 
         def lattice(utterance: Sentence, centre: Weights = centre) -> Lattice | None:
-            return decoder.lattice(scores(utterance), centre, _LATTICE_WIDTH)
+            return decoder.decode_with_lattice(scores(utterance), centre, _LATTICE_WIDTH)[1]
 
         lattices = list(ordered_map(lattice, utterances, threads))
 

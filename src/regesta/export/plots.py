@@ -30,3 +30,15 @@ def learning_curve(path: Path, series: Mapping[str, Sequence[float]]) -> None:
         axes.set(xlabel="epoch", ylabel=name)
         axes.grid(which="both", alpha=0.3)
     _save(figure, path)
+
+
+def bar_plot(path: Path, names: Sequence[str], series: Mapping[str, Sequence[float]]) -> None:
+    figure = Figure((max(3.5, 1.5 + 0.28 * len(names)), 3.6))
+    axes = figure.add_axes((0.14 if len(names) < 12 else 0.07, 0.42, 0.84, 0.48))
+    width = 0.8 / len(series)
+    for index, (label, values) in enumerate(series.items()):
+        axes.bar([n + (index + 0.5) * width - 0.4 for n in range(len(names))], values, width, label=label)
+    axes.set_xticks(range(len(names)), names, rotation=55, ha="right", fontsize=7, parse_math=False)
+    axes.set(ylabel="%")
+    figure.legend(loc="upper center", ncols=len(series), frameon=False)
+    _save(figure, path)

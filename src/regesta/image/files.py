@@ -30,9 +30,10 @@ def _opened(path: Path) -> Iterator[Image.Image]:
         raise RegestaError(f"{path}: not a readable image ({error})") from None
 
 
-def count_frames(path: Path) -> int:
+def describe_image(path: Path) -> tuple[int, int, int]:
+    """Width, height and pages, from the header alone."""
     with _opened(path) as image:
-        return getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
+        return *image.size, getattr(image, "n_frames", 1) if image.format == "TIFF" else 1
 
 
 def _grey(image: Image.Image, channel: str) -> Array:

@@ -139,8 +139,10 @@ def normalise_scan(
     if not any(line.polygon or line.baseline for line in lines):
         strips = [Strip.whole(scan)] * len(lines)
         if settings.flag("line_images_normalised"):
-            target = settings.integer("line_height")
-            return [NormalLine(_resized(scan, width * target / height, target), 0, width, scan)] * len(lines)
+            target, margin = settings.integer("line_height"), height // 5
+            padded = np.pad(scan, ((0, 0), (margin, margin)), constant_values=255)
+            image = _resized(padded, padded.shape[1] * target / height, target)
+            return [NormalLine(image, -margin, width + margin, scan)] * len(lines)
     else:
         bare = any(not line.polygon for line in lines)
         spacing = line_spacing(lines, height / scale[1]) if bare else 0.0

@@ -1,4 +1,4 @@
-"""From the setting `cmd` to a command line."""
+"""From the settings `nj` and `cmd` to a number of cores and a command line."""
 
 import os
 import shlex
@@ -7,8 +7,16 @@ import sys
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
+from regesta.base.settings import Settings
 
 _OWN = {"local": "local", "run_local.sh": "local", "slurm": "slurm", "run_slurm.sh": "slurm"}
+
+
+def cores(settings: Settings) -> int:
+    if settings.text("nj") != "auto":
+        return settings.integer("nj")
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, 8)
 
 
 def launcher_words(setting: str) -> list[str]:

@@ -5,15 +5,17 @@ import re
 import shlex
 import sys
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from regesta.base.errors import RegestaError
 
 USAGE = "usage: LAUNCHER [--mem 2G] [--num-threads N] [--gpu N] [--max-jobs-run N] [JOB=1:N] LOG COMMAND..."
 _OPERATORS = ("|", ">", ">>", "<", "&&", "||", ";", "2>", "2>&1")
 _PROGRESS_SECONDS = 20
+
+Item = TypeVar("Item")
 
 
 class Request(NamedTuple):
@@ -59,6 +61,16 @@ def parse(arguments: Sequence[str]) -> Request:
         if not options.get(name, "1").isdigit():
             raise RegestaError(f"--{name.replace('_', '-')} takes a whole number")
     return Request(options, variable, jobs, rest[0], rest[1:])
+
+
+def claimed(items: Sequence[Item], claims: Path) -> Iterator[Item]:
+    """The items that no other job has taken. Making a folder is atomic, on NFS too."""
+    for index, item in enumerate(items):
+        try:
+            (claims / str(index)).mkdir(parents=True)
+        except FileExistsError:
+            continue
+        yield item
 
 
 def is_alive(process: int) -> bool:

@@ -2,8 +2,10 @@
 
 import os
 
+_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+SINGLE_THREAD = dict.fromkeys(_VARIABLES, "1")
+
 
 def limit_threads() -> None:
     """Call before NumPy is imported."""
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-        os.environ[name] = "1"
+    os.environ.update(SINGLE_THREAD)

@@ -22,6 +22,7 @@ class TokenModel:
     ngram: Ngram | None = None
     anchors: list[str] = field(default_factory=list)
     structure: list[list[tuple[str, str]]] = field(default_factory=list)  # (segment, token) rows
+    about: str = ""
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,8 @@ def _run_settings() -> Settings:
 
 
 def _plan(name: str, arguments: list[str]) -> None:
-    from regesta.launch.choose import launcher_words
+    from regesta.launch.choose import cores, launcher_words
     from regesta.pipeline.plan import plan, usage
-    from regesta.pipeline.recipe import cores
 
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)

@@ -127,7 +127,7 @@ STEPS = {
     "pack_model": Step(
         "Pack all that is needed to read new pages.",
         (_MODEL, Input("graph", 6, _GRAPH.files + _TUNING_GRAPH.files), _WEIGHTS, _VALID),
-        ("@lines", "@features", "@search", "@records", "@layout", "marks", "level", "lm", "vocab", "optical"),
+        ("@lines", "@features", "@search", "@records", "@layout", "marks", "fillers", "level", "lm", "vocab", "optical"),
         "threads",
     ),
 }

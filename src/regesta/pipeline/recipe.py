@@ -11,6 +11,7 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_json
 from regesta.base.settings import Settings, declarations
+from regesta.launch.choose import cores
 from regesta.launch.common import is_alive
 
 STAGES = (
@@ -26,13 +27,6 @@ STAGES = (
     "pack a model for new pages",
 )
 DEGRADATIONS = ("kanungo", "character", "geometric")
-
-
-def cores(settings: Settings) -> int:
-    if settings.text("nj") != "auto":
-        return settings.integer("nj")
-    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, 8)
 
 
 def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:

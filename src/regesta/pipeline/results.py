@@ -14,6 +14,11 @@ KEYS = ("optical", "features", "augment", "lm", "vocab", "level", "fold")
 RATES = ("wer", "cer", "i_precision", "i_recall", "c_precision", "c_recall")
 
 
+def images_are_generated() -> bool:
+    imported = read_record(Path("data/all"))
+    return imported is not None and imported["arguments"] == ["data/generated"]
+
+
 def collect() -> list[dict[str, str]]:
     rows, stale = [], []
     for folder in sorted(Path("exp").glob("*/*/*/score")):
@@ -55,8 +60,7 @@ def report(settings: Settings) -> None:
     print("\n".join(_table(shown)))
     if chosen["vocab"] == "closed":
         print("Closed vocabulary: the test pages' words are in the lexicon, which no real use can have.")
-    imported = read_record(Path("data/all"))
-    if imported and imported["arguments"] == ["data/generated"]:
+    if images_are_generated():
         print("Generated images: these figures say nothing about real handwriting.")
     skipped = Path("data/all/skipped.txt")
     if skipped.exists() and (count := len(skipped.read_bytes().splitlines())):

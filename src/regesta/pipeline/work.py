@@ -12,6 +12,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.files import read_json, read_text, write_lines, write_versioned
 from regesta.base.settings import Settings
 from regesta.base.waiting import wait_for
+from regesta.launch.common import claimed
 from regesta.pipeline.catalog import STEPS
 from regesta.pipeline.provenance import RECORD, UNFINISHED, list_outputs
 from regesta.pipeline.task import NOTICES, SHARDS, Task
@@ -43,11 +44,7 @@ def _record(task: dict[str, Any], run: str | None, versions: dict[str, str]) -> 
 def work(stem: str) -> None:
     wait_for(Path(f"{stem}.plan"))
     plan, versions = read_json(Path(f"{stem}.plan")), _versions()
-    for index, spec in enumerate(plan["tasks"]):
-        try:
-            Path(f"{stem}.claims", str(index)).mkdir(parents=True)  # atomic, on NFS too
-        except FileExistsError:
-            continue
+    for spec in claimed(plan["tasks"], Path(f"{stem}.claims")):
         for name, expected in spec["inputs"].items():
             if expected:
                 wait_for(Path(name.removesuffix("/*")))

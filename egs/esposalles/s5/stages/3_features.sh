@@ -10,5 +10,5 @@ read_folds
   for copy in "${copies[@]}"; do task "data/degraded/$copy" "data/$features/$copy"; done
 } | "$steps/make_features.sh" --batch
 
-[[ $augment != best ]] || copies=() # stage 5 chooses among them
+[[ $augment != best ]] || exit 0 # stage 5 chooses among them
 for fold in "${chosen_folds[@]}"; do select_task "$fold"; done | "$steps/select_fold.sh" --batch

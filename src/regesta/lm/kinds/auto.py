@@ -106,7 +106,7 @@ def build(text: Text) -> TokenModel:
     records, held_out = text.selection
     form = _choose(tuple(records), tuple(held_out), text.settings)
     names = ["|".join(map(token_word, words)) for words in form.anchors]
-    print(f"order {form.order}; relabelled by the last person: {'yes' if form.by_person else 'no'}")
+    about = f"order {form.order}" + ", relabelled by the last person too" * form.by_person
 
     def described(token: str) -> tuple[str, str]:
         number = int(segment(token).partition(":")[0])
@@ -114,4 +114,4 @@ def build(text: Text) -> TokenModel:
 
     structure = [list(map(described, form.relabel(text.tokens(r)))) for r in text.records]
     automaton = unlabelled(_estimate(text, form).automaton(_advance))
-    return TokenModel(automaton, text, None, names, structure)
+    return TokenModel(automaton, text, None, names, structure, about)

@@ -51,7 +51,6 @@ def build(text: Text) -> TokenModel:
         if len(route) == len(utterance) and state in finals:
             taken.update([*route, (state, END)])
     accepted = sum(count for (_, token), count in taken.items() if token == END)
-    print(f"{path.name} accepts {accepted} of {len(utterances)} training utterances")
     if not accepted:
         level = text.settings.text("level")
         raise RegestaError(f"{path}: the grammar accepts no training {level}; check it and --level")
@@ -66,4 +65,4 @@ def build(text: Text) -> TokenModel:
                 automaton.finals[state] = cost
             else:
                 automaton.arcs.append((state, following[token], token, cost))
-    return TokenModel(automaton, text)
+    return TokenModel(automaton, text, about=f"accepts {accepted} of {len(utterances)} training utterances")

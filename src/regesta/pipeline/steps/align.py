@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
@@ -14,6 +13,7 @@ from regesta.corpus.marks import split_graphemes
 from regesta.features.archive import read_matrix
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis
+from regesta.image.files import describe_image
 from regesta.pipeline.task import Task
 
 
@@ -28,8 +28,7 @@ def run(task: Task) -> None:
         if not line.aligned:
             print(f"{key}: too short for its text, or not its text")
             return []
-        with Image.open(Path(data["images.scp"][key])) as image:
-            pixels = image.width / len(line.frames)
+        pixels = describe_image(Path(data["images.scp"][key]))[0] / len(line.frames)
         ends = np.searchsorted(line.path(), np.cumsum(model.lengths[units]))
         edges = np.rint(pixels * np.append(0, ends)).astype(int)
         names = [SPACE_NAME, *(g for w in words for g in (*split_graphemes(w, model.alphabet.marks), SPACE_NAME))]

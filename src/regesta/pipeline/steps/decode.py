@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from PIL import Image
-
 from regesta.base.errors import RegestaError
 from regesta.base.files import read_text, read_versioned, write_lines
 from regesta.base.parallel import ordered_map
@@ -11,6 +9,7 @@ from regesta.corpus.datadir import Sentence, write_table
 from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import greedy_words, make_decoder, words_by_line
 from regesta.graph.compose import Graph
+from regesta.image.files import describe_image
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.task import Task, progress
 from regesta.score.align import Utterance
@@ -32,10 +31,7 @@ def run(task: Task) -> None:
                 words = decoder.decode(scores, weights)
             except RegestaError as error:
                 raise RegestaError(f"{utterance.key}: {error}") from None
-        widths = []
-        for line in utterance.lines:
-            with Image.open(Path(data["images.scp"][line])) as image:
-                widths.append(image.width)
+        widths = [describe_image(Path(data["images.scp"][line]))[0] for line in utterance.lines]
         return words_by_line(words, starts, len(scores), widths)
 
     results, ctm = [], []

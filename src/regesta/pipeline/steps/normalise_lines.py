@@ -26,7 +26,7 @@ def _scans(data: DataDir) -> list[tuple[Path, dict[str, str]]]:
     for key, row in (read_table(path) if path.exists() else {}).items():
         page, shape = row.split(" ", 1)
         by_page.get(page, {})[key] = shape
-    return [(Path(image), dict(sorted(shapes.items()))) for (_, image), shapes in scans.items()]
+    return [(Path(image), dict(sorted(shapes.items(), key=lambda item: line_of(item[1])[0].box()))) for (_, image), shapes in scans.items()]
 
 
 def run(task: Task) -> None:

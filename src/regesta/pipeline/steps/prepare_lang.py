@@ -33,7 +33,11 @@ def run(task: Task) -> None:
     if model.structure:
         write_lines(task.out / "structure.txt", describe_structure(model.structure))
         draw_structure(task.out / "structure.svg", model.structure)
-    if model.anchors or model.structure:
+    found = [model.about] * bool(model.about)
+    if model.anchors:
         write_lines(task.out / "anchors.txt", model.anchors)
-        drawn = f"; the record structure is drawn in {task.out / 'structure.svg'}" * bool(model.structure)
-        task.notify(f"{kind} {task.out.name} anchors: {' '.join(model.anchors) or 'none'}{drawn}")
+        found.insert(0, f"anchors {' '.join(model.anchors)}")
+    if model.structure:
+        found.append(f"drawn in {task.out / 'structure.svg'}")
+    if found and kind != "mggi":
+        task.notify(f"{kind}, {task.out.name}: {'; '.join(found)}")

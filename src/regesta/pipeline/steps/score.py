@@ -2,6 +2,7 @@
 
 from regesta.base.files import write_lines
 from regesta.corpus.datadir import NO_LABEL, read_table
+from regesta.pipeline.results import images_are_generated
 from regesta.pipeline.task import Task
 from regesta.score.details import read_utterances, write_scores
 
@@ -20,4 +21,4 @@ def run(task: Task) -> None:
     if task.settings.text("fold") == "all":
         from regesta.export.errors_report import write_errors_report
 
-        write_errors_report(task.out, folds, records, images, labelled)
+        write_errors_report(task.out, folds, records, images, labelled, images_are_generated())

@@ -12,7 +12,8 @@ def run(task: Task) -> None:
     for part in ("train", "valid", "test"):
         data = DataDir.read(fold / part)
         made = everything.subset(data.keys)
-        data.tables.pop("shapes", None)
+        if part != "valid":  # packing a model looks at the validation pages' columns
+            data.tables.pop("shapes", None)
         data.tables |= {name: made[name] for name in (*_OWN_TABLES, "cmvn.scp")}
         copies = []
         for folder in degraded if part == "train" else ():

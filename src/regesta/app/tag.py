@@ -1,0 +1,78 @@
+"""Labelling records that are already transcribed, with the graph that reads images."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from regesta.base.errors import RegestaError
+from regesta.base.settings import Settings
+from regesta.corpus.alphabet import Alphabet
+from regesta.corpus.datadir import NO_LABEL, Sentence
+from regesta.corpus.folds import spread
+from regesta.corpus.word_table import read_entries, to_sentences
+from regesta.decode.decoder import Decoder, Weights
+from regesta.graph.compose import Gap, make_graph
+from regesta.graph.lang import make_lang
+from regesta.graph.topology import text_topology
+from regesta.lm import kinds
+from regesta.lm.text import Text
+from regesta.lm.tokens import category, person
+
+_BEAM = 30.0
+_WRONG_LETTER = -1e4
+
+
+class Tagger:
+    def __init__(self, records: Sequence[Sentence], kind: str, settings: Settings) -> None:
+        settings = settings.with_values(vocab="spell", level="record", lm=kind)
+        groups = list(dict.fromkeys(record.page for record in records))
+        if len(groups) < 3:
+            groups = [record.key for record in records]
+        held = set(spread(groups, max(1, round(len(groups) * settings.number("valid_share")))))
+        parts = [[r for r in records if bool({r.page, r.key} & held) == side] for side in (False, True)]
+        model = kinds.build(kind, Text(records, settings, (), (parts[0] or parts[1], parts[1])))
+        self.anchors, lang = model.anchors, make_lang(model)
+        words = [word for record in records for word in record.words]
+        self.alphabet = Alphabet.from_text(words, settings.text("marks"), 1)
+        graph = make_graph(lang, text_topology(self.alphabet), Gap((), 0.0, 0.0, np.inf))
+        self.decoder = Decoder(graph, _BEAM, 100_000)
+
+    def __call__(self, words: Sequence[str]) -> list[str]:
+        """A record that a prior grammar rejects gets no labels."""
+        units = self.alphabet.encode(words)
+        scores = np.full((len(units), len(self.alphabet)), _WRONG_LETTER, np.float32)
+        scores[np.arange(len(units)), units] = 0
+        path, cost = self.decoder.best_path(scores, Weights(1.0))
+        found = self.decoder.words(path.tolist())
+        fits = len(found) == len(words) and cost < -_WRONG_LETTER
+        return [word.label for word in found] if fits else [NO_LABEL] * len(words)
+
+
+def tag_table(train: Path, source: Path, kind: str, settings: Settings) -> list[tuple[str, str, str, str]]:
+    entries = read_entries(source, labelled=False)
+    tagger = Tagger(to_sentences(read_entries(train)), kind, settings)
+    records = defaultdict(list)
+    for entry in entries:
+        records[entry.record].append(entry)
+    labels = {}
+    for key, members in records.items():
+        try:
+            found = iter(tagger([word for entry in members for word in entry.word.split()]))
+        except RegestaError as error:
+            raise RegestaError(f"{source}: {key}: {error}") from None
+        for entry in members:
+            labels[entry.word_id] = [next(found) for _ in entry.word.split()][0]
+    return [
+        (e.word_id, "other" if labels[e.word_id] == NO_LABEL else category(labels[e.word_id]), person(labels[e.word_id]) or "none", e.word)
+        for e in entries
+    ]
+
+
+def tag(
+    train: str | os.PathLike[str], source: str | os.PathLike[str], *, lm: str = "auto"
+) -> list[tuple[str, str, str, str]]:
+    """Learn from one word table and label another: rows of word_id, category, person, word."""
+    return tag_table(Path(train), Path(source), lm, Settings())

@@ -1,0 +1,117 @@
+"""The `regesta` command. Each subcommand imports what it needs."""
+
+import argparse
+import csv
+import io
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+
+from regesta.base.errors import run_command
+from regesta.base.settings import Settings
+from regesta.launch.threads import limit_threads
+
+
+def _settings(options: argparse.Namespace) -> Settings:
+    return Settings().with_file(options.config) if options.config else Settings()
+
+
+def _print_table(rows: Iterable[Sequence[object]]) -> None:
+    csv.writer(sys.stdout, delimiter="\t", lineterminator="\n").writerows(rows)
+
+
+def _init(options: argparse.Namespace) -> None:
+    from regesta.app.init import init
+
+    init(options.dir, options.recipe)
+    print(f"Run {options.dir / 'run.sh'}; its settings are in {options.dir / 'conf' / 'recipe.conf'}")
+
+
+def _validate(options: argparse.Namespace) -> None:
+    from regesta.app.validate import check_corpus
+
+    result = check_corpus(options.corpus, _settings(options))
+    print("\n".join([*result.found, *(f"  {reason}" for reason in result.skipped)]))
+
+
+def _tag(options: argparse.Namespace) -> None:
+    from regesta.app.tag import tag_table
+    from regesta.corpus.word_table import COLUMNS
+
+    _print_table([COLUMNS, *tag_table(options.train, options.input, options.lm, _settings(options))])
+
+
+def _transcribe(options: argparse.Namespace) -> int:
+    from regesta.app.transcribe import transcribe
+
+    result = transcribe(options.model, options.input, options.out, nj=options.nj, cmd=options.cmd)
+    for failure in result.failures:
+        print(f"error: {failure}", file=sys.stderr)
+    if result.failures or result.skipped_lines:
+        counts = f"{len(result.failures)} pages failed and {len(result.skipped_lines)} lines were skipped"
+        print(f"{counts}; see {options.out / 'skipped.txt'}", file=sys.stderr)
+    print(f"{result.pages} pages read, {result.reused} reused. Open {options.out / 'report.html'}")
+    return int(bool(result.failures))
+
+
+def _search(options: argparse.Namespace) -> None:
+    from regesta.app.search import Hit, search
+    from regesta.export.csv_tables import cell
+
+    hits = search(options.dir, options.query, label=options.label, limit=options.limit)
+    _print_table([[field.name for field in fields(Hit)], *(list(map(cell, astuple(hit))) for hit in hits)])
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from regesta.app.compare import compare
+
+    print("\n".join(compare(options.first, options.second)))
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"regesta {version('regesta')}")
+        parser.exit()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="regesta", description="Handwritten registers into tables.")
+    parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(run: object, name: str, about: str, *paths: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=about, description=about)
+        added.set_defaults(run=run)
+        for path in paths:
+            added.add_argument(path, type=Path, metavar=path.upper())
+        return added
+
+    init = command(_init, "init", "make a runnable recipe outside the checkout", "dir")
+    init.add_argument("--recipe", default="esposalles", help="a folder of egs/ (default: %(default)s)")
+    validate = command(_validate, "validate", "say what a corpus holds, and what is skipped and why", "corpus")
+    tag = command(_tag, "tag", "label transcribed records; the table goes to standard output", "train", "input")
+    tag.add_argument("--lm", default="auto", help="cb, mggi, mggi_cn, grammar or auto (default)")
+    for reader in (validate, tag):
+        reader.add_argument("--config", type=Path, metavar="FILE", help="a conf file")
+    transcribe = command(_transcribe, "transcribe", "read new pages with a packed model", "model")
+    transcribe.add_argument("input", type=Path, nargs="+", metavar="INPUT", help="scans, PAGE, ALTO, line images, or folders of them")
+    transcribe.add_argument("--out", type=Path, required=True, metavar="DIR")
+    transcribe.add_argument("--nj", type=int, metavar="N", help="jobs (default: this machine's cores, up to 8)")
+    transcribe.add_argument("--cmd", default="local", metavar="LAUNCHER", help="local, slurm, or a program such as queue.pl")
+    search = command(_search, "search", "find a word in transcribed pages, misread or not", "dir")
+    search.add_argument("query", metavar="QUERY")
+    search.add_argument("--class", "--label", dest="label", metavar="NAME", help="a class or a category")
+    search.add_argument("--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)")
+    command(_compare, "compare", "paired bootstrap between two `dir`s of results.csv", "first", "second")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    limit_threads()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    options = _parser().parse_args(arguments)
+    return run_command(lambda: options.run(options))

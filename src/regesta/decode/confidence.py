@@ -1,0 +1,59 @@
+"""Each word's alternatives from the lattice, and a calibrated chance that it is right."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.decode.decoder import Decoder, Weights, Word
+from regesta.graph.lang import END_LABEL
+from regesta.score.align import align
+
+UNCALIBRATED = (0.0, 1.0, 0.0, 0.0, 0.0)
+_LATTICE_WIDTH = 10.0
+_RIVALS_A_WORD = 12
+_ALTERNATIVES = 15
+
+
+def read_with_evidence(decoder: Decoder, scores: Array, weights: Weights) -> tuple[list[Word], Array]:
+    """The best path's words with their alternatives, and a row of evidence for each.
+
+    The evidence: a constant, the lattice's log odds, whether the word was spelled, how far its
+    frames fall short of their best states, and its length.
+    """
+    words, lattice = decoder.decode_with_lattice(scores, weights, _LATTICE_WIDTH)
+    if lattice is None or not words:
+        return [], np.zeros((0, len(UNCALIBRATED)))
+    scale, penalties = weights.optical_scale, decoder.penalties(weights)
+    telling = np.arange(len(penalties)) > END_LABEL
+    readings = [{(word.text, word.label): 0.0} for word in words]
+    for cost, labels in lattice.rivals(scale, penalties, telling, _RIVALS_A_WORD * len(words)):
+        rival = decoder.words([(label, 0) for label in labels.tolist()])
+        for i, j in align([word.text for word in words], [word.text for word in rival]):
+            if i is not None:
+                readings[i].setdefault(("", "-") if j is None else (rival[j].text, rival[j].label), cost)
+    shortfalls, evidence = scale * lattice.frame_costs(scale, penalties), []
+    for word, costs in zip(words, readings, strict=True):
+        odds = np.exp(-np.array(list(costs.values())))
+        shares = (odds / odds.sum()).tolist()
+        others = [(text, label, round(share, 5)) for (text, label), share in zip(costs, shares, strict=True)]
+        word.alternatives = [other for other in others[1:] if other[0]][:_ALTERNATIVES]
+        shortfall = shortfalls[word.start : max(word.end, word.start + 1)].mean()
+        log_odds = -np.log(odds[1:].sum() + np.exp(-_LATTICE_WIDTH))
+        evidence.append((1.0, log_odds, word.spelled, np.log(shortfall + 0.02), np.log(len(word.text))))
+    return words, np.array(evidence)
+
+
+def confidence(evidence: Array, calibration: Sequence[float] | Array) -> Array:
+    return np.asarray(1 / (1 + np.exp(-np.clip(evidence @ calibration, -30, 30))))
+
+
+def calibrate(evidence: Array, right: Array) -> list[float]:
+    """Logistic regression, held near the plain lattice posterior when the pages are few."""
+    prior = np.array(UNCALIBRATED)
+    coefficients, ridge = np.zeros(len(prior)), np.eye(len(prior))
+    for _ in range(30):
+        p = confidence(evidence, coefficients)
+        gradient = evidence.T @ (p - right) + ridge @ (coefficients - prior)
+        coefficients -= np.linalg.solve((evidence.T * (p * (1 - p))) @ evidence + ridge, gradient)
+    return [round(value, 5) for value in coefficients.tolist()]

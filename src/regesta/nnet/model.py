@@ -1,0 +1,87 @@
+"""A trained network as an optical model."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from regesta.base.arrays import Array, load_arrays, save_arrays
+from regesta.base.errors import RegestaError
+from regesta.corpus.alphabet import SPACE, Alphabet
+from regesta.graph.topology import State, Topology
+from regesta.nnet.network import Network, Shape
+
+
+def device() -> torch.device:
+    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+
+
+def to_arrays(tensors: Mapping[str, torch.Tensor], prefix: str) -> dict[str, Array]:
+    return {prefix + name: tensor.detach().cpu().numpy().copy() for name, tensor in tensors.items()}
+
+
+def to_tensors(arrays: Mapping[str, Array], prefix: str) -> dict[str, torch.Tensor]:
+    return {k.removeprefix(prefix): torch.from_numpy(v) for k, v in arrays.items() if k.startswith(prefix)}
+
+
+@dataclass
+class Recogniser:
+    network: Network
+    alphabet: Alphabet
+
+    def topology(self, kind: str) -> Topology:
+        """A unit is its own column for some frames, then perhaps the blank for some more."""
+        blank = len(self.alphabet)
+        units = [
+            [State(unit if unit == SPACE else blank + 1 + unit, unit, may_end=True), State(blank, blank)]
+            for unit in range(blank)
+        ]
+        return Topology(kind, self.alphabet, units)
+
+    def scores(self, features: Array) -> Array:
+        """Log posteriors of the units and the blank, then the score of beginning each unit.
+
+        CTC reads two like frames as one letter. Beginning a unit therefore also needs the frame
+        before not to be that unit, which keeps "l" from being read as "ll" in any graph.
+        """
+        shape = self.network.shape
+        if features.shape[1] != shape.inputs:
+            raise RegestaError("the features are not of the type that the model was trained on")
+        padded = np.pad(features, ((0, -len(features) % shape.stride), (0, 0)), "edge")
+        with torch.inference_mode():
+            logits = self.network(torch.from_numpy(padded)[None].to(device()))[0][:, 0]
+            posteriors = logits.log_softmax(dim=1).cpu().numpy()
+        beginning = posteriors[:, :-1].copy()
+        beginning[1:] += np.log(np.maximum(-np.expm1(posteriors[:-1, :-1]), 1e-7))
+        return np.hstack([posteriors, beginning])
+
+    def save(self, path: Path) -> None:
+        about = {"shape": json.dumps(asdict(self.network.shape)), "units": self.alphabet.units, "marks": self.alphabet.marks}
+        save_arrays(path, to_arrays(self.network.state_dict(), "weights/") | about)
+
+    @classmethod
+    def load(cls, path: Path) -> "Recogniser":
+        arrays = load_arrays(path)
+        try:
+            alphabet = Alphabet(arrays["units"].tolist(), str(arrays["marks"]))
+            network = Network(Shape(**json.loads(str(arrays["shape"]))), len(alphabet))
+            network.load_state_dict(to_tensors(arrays, "weights/"))
+        except (KeyError, TypeError, ValueError, RuntimeError):
+            raise RegestaError(f"{path}: not a network, or a damaged one") from None
+        return cls(network.to(device()).eval(), alphabet)
+
+    def for_alphabet(self, alphabet: Alphabet, dropout: float) -> Network:
+        """A copy to fine-tune. Shared units keep their output weights; new ones start afresh."""
+        network = Network(self.network.shape, len(alphabet), dropout)
+        weights, fresh = self.network.state_dict(), network.state_dict()
+        known = {unit: index for index, unit in enumerate(self.alphabet.units)}
+        pairs = [(new, known[unit]) for new, unit in enumerate(alphabet.units) if unit in known]
+        for name in ("output.weight", "output.bias", "guide.weight", "guide.bias"):
+            for new, old in pairs + [(-1, -1)] * name.startswith("output"):
+                fresh[name][new] = weights[name][old]
+            weights[name] = fresh[name]
+        network.load_state_dict(weights)
+        return network

@@ -1,0 +1,53 @@
+"""Packed models: a folder with all that is needed to read new pages, which can be moved."""
+
+import shutil
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from regesta.base.errors import RegestaError
+from regesta.base.files import atomic, file_digest, read_versioned, write_versioned
+from regesta.base.settings import Settings
+from regesta.decode.decoder import Weights
+
+_OPTICAL_FILES = ("optical.json", "final.npz")
+_GRAPH_FILES = ("HCLG.fst", "words.txt", "graph.json")
+
+
+@dataclass(frozen=True)
+class Manifest:
+    settings: Settings
+    weights: Weights
+    calibration: list[float]
+    columns: int  # of writing on a transcribed scan
+    labels: list[str]
+
+    def pack(self, folder: Path, model: Path, graph: Path, setting_names: tuple[str, ...]) -> None:
+        sources = {name: model / name for name in _OPTICAL_FILES}
+        sources |= {f"graph/{name}": graph / name for name in _GRAPH_FILES}
+        for name, source in sources.items():
+            with atomic(folder / name) as scratch:
+                shutil.copyfile(source, scratch)
+        content = {
+            "settings": self.settings.select(setting_names),
+            "weights": asdict(self.weights),
+            "calibration": self.calibration,
+            "columns": self.columns,
+            "labels": self.labels,
+            "files": {name: file_digest(folder / name) for name in sources},
+        }
+        write_versioned(folder / "model.json", "model", content)
+
+    @classmethod
+    def read(cls, folder: Path, verify: bool = False) -> "Manifest":
+        path = folder / "model.json"
+        if not path.is_file():
+            raise RegestaError(f"{folder}: not a packed model; stage 9 of a recipe makes exp/model")
+        content = read_versioned(path, "model")
+        try:
+            for name, digest in content["files"].items() if verify else ():
+                if file_digest(folder / name) != digest:
+                    raise RegestaError(f"{folder / name}: truncated or damaged; copy or pack the model again")
+            settings, weights = Settings().with_values(**content["settings"]), Weights(**content["weights"])
+            return cls(settings, weights, content["calibration"], content["columns"], content["labels"])
+        except (KeyError, TypeError, AttributeError) as error:
+            raise RegestaError(f"{path}: damaged ({error})") from None

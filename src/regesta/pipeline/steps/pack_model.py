@@ -1,0 +1,51 @@
+"""Stage 9: calibrate confidences on the validation pages, and pack the model."""
+
+import statistics
+
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.base.files import read_versioned
+from regesta.base.parallel import ordered_map
+from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
+from regesta.corpus.order import columns
+from regesta.corpus.prepare import line_of
+from regesta.decode.confidence import calibrate, read_with_evidence
+from regesta.decode.decoder import Decoder, Weights
+from regesta.graph.compose import Graph
+from regesta.graph.lang import read_symbols
+from regesta.lm.tokens import is_class
+from regesta.packed import Manifest
+from regesta.pipeline.catalog import STEPS
+from regesta.pipeline.reading import Utterances
+from regesta.pipeline.task import Task, progress
+from regesta.score.align import align
+
+_CALIBRATION_WORDS = 1500
+
+
+def _columns(data: DataDir) -> int:
+    shapes = data.tables.get("shapes", {})
+    pages = ([line_of(shapes.get(key, ""))[0] for key in keys] for keys in data.pages().values())
+    return statistics.median_low(len(columns(lines)) for lines in pages)
+
+
+def run(task: Task) -> None:
+    (model, graph, tuned, valid), settings = task.inputs, task.settings
+    utterances = Utterances(model, valid, settings)
+    decoder = Decoder(Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active"))
+    weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
+    labels = sorted({symbol[1:-1] for symbol in read_symbols(graph / "words.txt") if is_class(symbol)} - {NO_LABEL})
+
+    def judged(truth: Sentence) -> tuple[Array, Array]:
+        words, evidence = read_with_evidence(decoder, utterances.scores(truth)[0], weights)
+        right = np.zeros(len(words))
+        for i, j in align(truth.words, [word.text for word in words]):
+            if i is not None and j is not None:
+                right[j] = truth.words[i] == words[j].text and (not labels or truth.labels[i] == words[j].label)
+        return evidence, right
+
+    sample = progress(utterances.sample(_CALIBRATION_WORDS), "validation utterances")
+    evidence, right = map(np.concatenate, zip(*ordered_map(judged, sample, task.threads), strict=True))
+    manifest = Manifest(settings, weights, calibrate(evidence, right), _columns(utterances.data), labels)
+    manifest.pack(task.out, model, graph, STEPS["pack_model"].settings)

@@ -1,0 +1,70 @@
+"""`--augment best`: which systems to try next, from the validation scores of those tried."""
+
+import itertools
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from regesta.base.files import read_versioned, write_lines
+from regesta.base.settings import Settings
+from regesta.pipeline.recipe import DEGRADATIONS
+
+
+class Trial(NamedTuple):
+    augment: str
+    iterations: str
+    gaussians: str
+
+
+class _Fold:
+    def __init__(self, settings: Settings, fold: str) -> None:
+        self.settings, self.fold = settings, fold
+        self.usual = Trial("none", settings.text("iterations"), settings.text("gaussians"))
+        self.prefix = f"gmm_{settings.text('features')}_"
+
+    def system(self, trial: Trial) -> str:
+        """Trials of the usual size are ordinary systems, which a later run can reuse."""
+        if trial[1:] == self.usual[1:]:
+            return self.prefix + trial.augment
+        return f"{self.prefix}best/trials/{'_'.join(trial)}"
+
+    def error(self, trial: Trial) -> float:
+        search = f"{self.settings.words('lms')[0]}_{self.settings.text('vocab')}_{self.settings.text('level')}"
+        path = Path("exp", self.system(trial), f"fold{self.fold}", search, "tune/weights.json")
+        return float(read_versioned(path, "weights")["validation_wer"])
+
+    def levels(self, model: str) -> list[Trial]:
+        return [self.usual._replace(augment=f"{model}{level}") for level in (1, 2, 3)]
+
+    def models(self) -> list[Trial]:
+        return [self.usual, *(trial for model in DEGRADATIONS for trial in self.levels(model))]
+
+    def pairs(self) -> list[Trial]:
+        best = [min(self.levels(model), key=self.error).augment for model in DEGRADATIONS]
+        return [self.usual._replace(augment="+".join(pair)) for pair in itertools.combinations(best, 2)]
+
+    def _varied(self, earlier: list[Trial], name: str) -> list[Trial]:
+        best = min(earlier, key=self.error)
+        return list(dict.fromkeys([best, *(best._replace(**{name: n}) for n in self.settings.words(f"best_{name}"))]))
+
+    def iterations(self) -> list[Trial]:
+        return self._varied(self.pairs(), "iterations")
+
+    def gaussians(self) -> list[Trial]:
+        return self._varied(self.iterations(), "gaussians")
+
+    def choice(self) -> list[Trial]:
+        best, folder = min(self.gaussians(), key=self.error), Path("exp", f"{self.prefix}best", f"fold{self.fold}")
+        tried = dict.fromkeys(self.models() + self.pairs() + self.iterations() + self.gaussians())
+        rows = (f"{' '.join(trial)} {self.error(trial):.2f}" for trial in tried)
+        write_lines(folder / "trials.txt", ["augment iterations gaussians validation_wer", *rows])
+        levels = (f"{m}_level={min(self.levels(m), key=self.error).augment[-1]}" for m in DEGRADATIONS)
+        write_lines(folder / "choice.conf", [*(f"{k}={v}" for k, v in best._asdict().items()), *levels])
+        print(f"  fold {self.fold} chose {' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with --config {(folder / 'choice.conf').absolute()}", file=sys.stderr)
+        return [best]
+
+
+def next_trials(settings: Settings, round_name: str, *folds: str) -> list[list[str]]:
+    """Rows of fold, system, augment, iterations, Gaussians."""
+    choosers = [_Fold(settings, fold) for fold in folds]
+    return [[c.fold, c.system(trial), *trial] for c in choosers for trial in getattr(c, round_name)()]
