@@ -17,7 +17,10 @@ def main() -> None:
     parser.add_argument("table", type=Path)
     parser.add_argument("--lm", default="auto")
     options = parser.parse_args()
-    records, settings = to_sentences(read_entries(options.table)), Settings().with_values(fold_count=7)
+    records, settings = (
+        to_sentences(read_entries(options.table)),
+        Settings().with_values(fold_count=7),
+    )
     counts: Counter[str] = Counter()
     seconds = 0.0
     for fold in make_folds({record.page: "" for record in records}, settings):
@@ -25,10 +28,19 @@ def main() -> None:
         print("anchors:", *tagger.anchors, flush=True)
         tagger(records[0].words)
         started = time.perf_counter()
-        pairs = [p for r in records if r.page in fold.test for p in zip(r.labels, tagger(r.words), strict=True)]
+        pairs = [
+            p
+            for r in records
+            if r.page in fold.test
+            for p in zip(r.labels, tagger(r.words), strict=True)
+        ]
         seconds += time.perf_counter() - started
         for wanted, found in pairs:
-            counts.update(wanted=int(wanted != NO_LABEL), found=int(found != NO_LABEL), right=int(wanted == found != NO_LABEL))
+            counts.update(
+                wanted=int(wanted != NO_LABEL),
+                found=int(found != NO_LABEL),
+                right=int(wanted == found != NO_LABEL),
+            )
     f1 = 200 * counts["right"] / (counts["wanted"] + counts["found"])
     print(f"F1 {f1:.2f}, {len(records) / seconds:.0f} records a second")
 

@@ -21,13 +21,21 @@ def _saint_gall(root: Path) -> list[Page]:
         for path in etree.parse(source).iter("{*}path"):
             tokens = (word.split("-") for word in spellings.get(path.get("id", ""), []))
             words = ("".join({"pt": "", "et": "&"}.get(t, t) for t in word) for word in tokens)
-            lines.append(Line(path.get("id", ""), [w for w in words if w], polygon=xml.points(path.get("d"))))
-        pages.append(Page(source.stem, lines, source, root / "data/page_images" / f"{source.stem}.jpg"))
+            lines.append(
+                Line(path.get("id", ""), [w for w in words if w], polygon=xml.points(path.get("d")))
+            )
+        pages.append(
+            Page(source.stem, lines, source, root / "data/page_images" / f"{source.stem}.jpg")
+        )
     return pages
 
 
 def true_pages(root: Path) -> list[Page]:
-    return _saint_gall(root) if (root / "ground_truth").is_dir() else read_files(list_files(root)).pages
+    return (
+        _saint_gall(root)
+        if (root / "ground_truth").is_dir()
+        else read_files(list_files(root)).pages
+    )
 
 
 def match(true: Sequence[Line], found: Sequence[Line]) -> list[tuple[int, int]]:

@@ -36,37 +36,58 @@ def _glyph(letter: str) -> tuple[list[Array], float]:
     """Strokes with the origin at the left end of the baseline, and the letter's width."""
     base, *accents = unicodedata.normalize("NFD", letter)
     if base == "#":  # crossed-out writing
-        return [np.array([(3 * i, -9 * (i % 2)) for i in range(9)], float), np.array([(-1, -4), (26, -5)], float)], 26
+        return [
+            np.array([(3 * i, -9 * (i % 2)) for i in range(9)], float),
+            np.array([(-1, -4), (26, -5)], float),
+        ], 26
     glyph = _font().get(base) or _font()["?"]
     left, width = glyph.left_offset, glyph.char_width  # type: ignore[attr-defined]
     strokes = [np.array(stroke, float) - (left, 9) for stroke in glyph.strokes]  # type: ignore[attr-defined]
     lift = 10 * base.isupper()
-    strokes += [np.array(_ACCENTS[a], float) + (width / 2, -lift * (a != "\u0327")) for a in accents if a in _ACCENTS]
+    strokes += [
+        np.array(_ACCENTS[a], float) + (width / 2, -lift * (a != "\u0327"))
+        for a in accents
+        if a in _ACCENTS
+    ]
     return strokes, float(width)
 
 
 def _noise(shape: tuple[int, int], grain: float, random: np.random.Generator) -> Array:
-    coarse = random.standard_normal((int(shape[0] / grain) + 2, int(shape[1] / grain) + 2), np.float32)
+    coarse = random.standard_normal(
+        (int(shape[0] / grain) + 2, int(shape[1] / grain) + 2), np.float32
+    )
     return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
 
 
-def _word(word: str, x: float, noise: float, random: np.random.Generator) -> tuple[list[Array], float]:
+def _word(
+    word: str, x: float, noise: float, random: np.random.Generator
+) -> tuple[list[Array], float]:
     strokes: list[Array] = []
-    lean, size, level = random.normal((0, 1, 0), (0.08 * noise, 0.06 * noise, 0.6 * noise))
+    lean, size, level = random.normal((0, 1, 0), (0.15 * noise, 0.09 * noise, 1.0 * noise))
     for letter in word:
         shapes, width = _glyph(letter)
-        wide, tall, tilt, lift = random.normal((0, 0, 0, 0), np.array((0.15, 0.12, 0.1, 0.6)) * noise)
+        wide, tall, tilt, lift = random.normal(
+            (0, 0, 0, 0), np.array((0.16, 0.13, 0.11, 0.7)) * noise
+        )
         wide, tall = 0.85 * size * np.exp(wide), size * np.exp(tall)
         waves, phases = random.normal(0, 0.3, (2, 2)), random.uniform(0, 2 * np.pi, 2)
         for shape in shapes:
-            bent = shape + 1.15 * noise * np.sin(shape @ waves + phases) + random.normal(0, 0.3 * noise, shape.shape)
+            bent = (
+                shape
+                + 1.15 * noise * np.sin(shape @ waves + phases)
+                + random.normal(0, 0.3 * noise, shape.shape)
+            )
             y = bent[:, 1] * tall
-            strokes.append(np.column_stack([x + bent[:, 0] * wide - (lean + tilt) * y, y + level + lift]))
+            strokes.append(
+                np.column_stack([x + bent[:, 0] * wide - (lean + tilt) * y, y + level + lift])
+            )
         x += width * wide + random.normal(0, 0.6 * noise)
     return strokes, x
 
 
-def _inked(strokes: Sequence[Array], width: int, noise: float, random: np.random.Generator) -> Array:
+def _inked(
+    strokes: Sequence[Array], width: int, noise: float, random: np.random.Generator
+) -> Array:
     canvas = np.zeros((HEIGHT, width), np.uint8)
     points = [np.rint(stroke * 2**_SUBPIXEL_BITS).astype(np.int32) for stroke in strokes]
     cv2.polylines(canvas, points, False, 255, 2, cv2.LINE_AA, _SUBPIXEL_BITS)
@@ -75,12 +96,20 @@ def _inked(strokes: Sequence[Array], width: int, noise: float, random: np.random
     # A moving threshold makes the pen swell and run dry.
     ink = np.clip(2.4 * (pen - 0.3 - 0.11 * noise * _noise(shape, 14, random).clip(-2, 3)), 0, 1)
     ink *= np.clip(random.uniform(0.6, 0.85) + 0.12 * noise * _noise(shape, 60, random), 0.2, 1)
-    other_side = np.roll(cv2.GaussianBlur(pen[:, ::-1], (0, 0), 1.5), random.integers(-25, 25), axis=0)
-    paper = random.uniform(195, 225) + 7 * _noise(shape, 70, random) + 3.5 * _noise(shape, 2, random)
-    return np.asarray(np.clip(paper * (1 - 0.85 * ink) * (1 - 0.13 * noise * other_side), 0, 255), np.uint8)
+    other_side = np.roll(
+        cv2.GaussianBlur(pen[:, ::-1], (0, 0), 1.5), random.integers(-25, 25), axis=0
+    )
+    paper = (
+        random.uniform(195, 225) + 7 * _noise(shape, 70, random) + 3.5 * _noise(shape, 2, random)
+    )
+    return np.asarray(
+        np.clip(paper * (1 - 0.85 * ink) * (1 - 0.13 * noise * other_side), 0, 255), np.uint8
+    )
 
 
-def write_line(words: Sequence[str], noise: float, random: np.random.Generator) -> tuple[Array, list[tuple[int, int]]]:
+def write_line(
+    words: Sequence[str], noise: float, random: np.random.Generator
+) -> tuple[Array, list[tuple[int, int]]]:
     """A grey line image, and the columns that each word spans."""
     strokes, spans, x = [], [], 10.0
     for word in words:
@@ -93,5 +122,7 @@ def write_line(words: Sequence[str], noise: float, random: np.random.Generator) 
     placed = []
     for across, down in (stroke.T for stroke in strokes):
         wave = 1.3 * noise * np.sin(across / period + phase) + slope * (across - x / 2)
-        placed.append(np.column_stack([across - slant * down, down + wave]) * _UNIT + (0, _BASELINE))
+        placed.append(
+            np.column_stack([across - slant * down, down + wave]) * _UNIT + (0, _BASELINE)
+        )
     return _inked(placed, int((x + 10) * _UNIT), noise, random), spans

@@ -29,7 +29,11 @@ def _write_record(folder: Path, record: Sentence, settings: Settings) -> None:
     for kind, values in columns.items():
         rows = (f"{line}:{' '.join(values[span])}" for line, span in spans.items())
         write_lines(folder / "lines" / f"{name}_{kind}.txt", rows)
-        rows = (f"{line}_Word{n}:{value}" for line, span in spans.items() for n, value in enumerate(values[span]))
+        rows = (
+            f"{line}_Word{n}:{value}"
+            for line, span in spans.items()
+            for n, value in enumerate(values[span])
+        )
         write_lines(folder / "words" / f"{name}_{kind}.txt", rows)
     labelled = (",".join(row) for row in zip(*columns.values(), strict=True) if row[1] != "other")
     write_lines(folder / f"{name}_output.txt", labelled)

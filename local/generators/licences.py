@@ -99,7 +99,9 @@ class _Licence:
         return self.words
 
 
-def _lines(words: list[tuple[str, str]], random: np.random.Generator) -> list[list[tuple[str, str]]]:
+def _lines(
+    words: list[tuple[str, str]], random: np.random.Generator
+) -> list[list[tuple[str, str]]]:
     """Fill lines as the scribe does, who breaks a long word where the line ends."""
     lines: list[list[tuple[str, str]]] = [[]]
     for word, label in words:
@@ -121,7 +123,9 @@ def invent(settings: Settings) -> list[Sentence]:
             random = np.random.default_rng(seed_from(settings.integer("seed"), key))
             lines = _lines(_Licence(random).compose(), random)
             words, labels = zip(*(pair for line in lines for pair in line), strict=True)
-            records.append(Sentence(key, key.partition("_")[0], words, labels, (), tuple(map(len, lines))))
+            records.append(
+                Sentence(key, key.partition("_")[0], words, labels, (), tuple(map(len, lines)))
+            )
     return records
 
 

@@ -56,7 +56,9 @@ def read(files: Sequence[Path]) -> Corpus:
             cause = "is in no set" if fields[1:] else "has no spelling"
             corpus.skip("line", f"{path}:{number}: {key} {cause}")
             continue
-        spellings = ["".join(map(_grapheme, filter(None, w.split("-")))) for w in fields[1].split("|")]
+        spellings = [
+            "".join(map(_grapheme, filter(None, w.split("-")))) for w in fields[1].split("|")
+        ]
         # Dots are transcribed on some pages only, so they are trained on but never scored.
         words = [word for spelling in spellings if (word := spelling.replace(_DOT, ""))]
         image = root / "data" / "line_images_normalized" / f"{key}.png"

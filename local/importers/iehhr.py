@@ -55,7 +55,9 @@ def _read_record(folder: Path, corpus: Corpus) -> list[Line]:
                 raise RegestaError(f"{place}: expected {folder.name}_Line0:words")
             for where, labels in (t.get(key, (place, [])) for t in (categories, persons) if t):
                 if len(labels) != len(words):
-                    raise RegestaError(f"{where}: {key} has {len(labels)} labels for {len(words)} words")
+                    raise RegestaError(
+                        f"{where}: {key} has {len(labels)} labels for {len(words)} words"
+                    )
         except RegestaError as error:
             corpus.skip("line", error)
             continue

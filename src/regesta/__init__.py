@@ -14,7 +14,16 @@ if TYPE_CHECKING:
     from regesta.app.transcribe import Transcription, transcribe
     from regesta.app.validate import Validation, validate
 
-__all__ = ["Hit", "RegestaError", "Transcription", "Validation", "search", "tag", "transcribe", "validate"]
+__all__ = [
+    "Hit",
+    "RegestaError",
+    "Transcription",
+    "Validation",
+    "search",
+    "tag",
+    "transcribe",
+    "validate",
+]
 _HOMES = {"Hit": "search", "Transcription": "transcribe", "Validation": "validate"}
 
 

@@ -25,7 +25,9 @@ def _init(options: argparse.Namespace) -> None:
     from regesta.app.init import init
 
     init(options.dir, options.recipe)
-    print(f"Run {options.dir / 'run.sh'}; its settings are in {options.dir / 'conf' / 'recipe.conf'}")
+    print(
+        f"Run {options.dir / 'run.sh'}; its settings are in {options.dir / 'conf' / 'recipe.conf'}"
+    )
 
 
 def _validate(options: argparse.Namespace) -> None:
@@ -39,7 +41,9 @@ def _tag(options: argparse.Namespace) -> None:
     from regesta.app.tag import tag_table
     from regesta.corpus.word_table import COLUMNS
 
-    _print_table([COLUMNS, *tag_table(options.train, options.input, options.lm, _settings(options))])
+    _print_table(
+        [COLUMNS, *tag_table(options.train, options.input, options.lm, _settings(options))]
+    )
 
 
 def _transcribe(options: argparse.Namespace) -> int:
@@ -60,7 +64,9 @@ def _search(options: argparse.Namespace) -> None:
     from regesta.export.csv_tables import cell
 
     hits = search(options.dir, options.query, label=options.label, limit=options.limit)
-    _print_table([[field.name for field in fields(Hit)], *(list(map(cell, astuple(hit))) for hit in hits)])
+    _print_table(
+        [[field.name for field in fields(Hit)], *(list(map(cell, astuple(hit))) for hit in hits)]
+    )
 
 
 def _compare(options: argparse.Namespace) -> None:
@@ -78,7 +84,9 @@ class _Version(argparse.Action):
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="regesta", description="Handwritten registers into tables.")
+    parser = argparse.ArgumentParser(
+        prog="regesta", description="Handwritten registers into tables."
+    )
     parser.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -90,22 +98,51 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     init = command(_init, "init", "make a runnable recipe outside the checkout", "dir")
-    init.add_argument("--recipe", default="esposalles", help="a folder of egs/ (default: %(default)s)")
-    validate = command(_validate, "validate", "say what a corpus holds, and what is skipped and why", "corpus")
-    tag = command(_tag, "tag", "label transcribed records; the table goes to standard output", "train", "input")
+    init.add_argument(
+        "--recipe", default="esposalles", help="a folder of egs/ (default: %(default)s)"
+    )
+    validate = command(
+        _validate, "validate", "say what a corpus holds, and what is skipped and why", "corpus"
+    )
+    tag = command(
+        _tag,
+        "tag",
+        "label transcribed records; the table goes to standard output",
+        "train",
+        "input",
+    )
     tag.add_argument("--lm", default="auto", help="cb, mggi, mggi_cn, grammar or auto (default)")
     for reader in (validate, tag):
         reader.add_argument("--config", type=Path, metavar="FILE", help="a conf file")
     transcribe = command(_transcribe, "transcribe", "read new pages with a packed model", "model")
-    transcribe.add_argument("input", type=Path, nargs="+", metavar="INPUT", help="scans, PAGE, ALTO, line images, or folders of them")
+    transcribe.add_argument(
+        "input",
+        type=Path,
+        nargs="+",
+        metavar="INPUT",
+        help="scans, PAGE, ALTO, line images, or folders of them",
+    )
     transcribe.add_argument("--out", type=Path, required=True, metavar="DIR")
-    transcribe.add_argument("--nj", type=int, metavar="N", help="jobs (default: this machine's cores, up to 8)")
-    transcribe.add_argument("--cmd", default="local", metavar="LAUNCHER", help="local, slurm, or a program such as queue.pl")
+    transcribe.add_argument(
+        "--nj", type=int, metavar="N", help="jobs (default: this machine's cores, up to 8)"
+    )
+    transcribe.add_argument(
+        "--cmd",
+        default="local",
+        metavar="LAUNCHER",
+        help="local, slurm, or a program such as queue.pl",
+    )
     search = command(_search, "search", "find a word in transcribed pages, misread or not", "dir")
     search.add_argument("query", metavar="QUERY")
-    search.add_argument("--class", "--label", dest="label", metavar="NAME", help="a class or a category")
-    search.add_argument("--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)")
-    command(_compare, "compare", "paired bootstrap between two `dir`s of results.csv", "first", "second")
+    search.add_argument(
+        "--class", "--label", dest="label", metavar="NAME", help="a class or a category"
+    )
+    search.add_argument(
+        "--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)"
+    )
+    command(
+        _compare, "compare", "paired bootstrap between two `dir`s of results.csv", "first", "second"
+    )
     return parser
 
 

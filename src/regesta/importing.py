@@ -58,5 +58,9 @@ def read_corpus(path: Path, settings: Settings) -> Corpus:
 
 def require_text(corpus: Corpus, path: Path) -> None:
     if not any(line.words for page in corpus.pages for line in page.lines):
-        cause = corpus.skipped[0].reason if corpus.skipped else "no PAGE, ALTO or .gt.txt files were found"
+        cause = (
+            corpus.skipped[0].reason
+            if corpus.skipped
+            else "no PAGE, ALTO or .gt.txt files were found"
+        )
         raise RegestaError(f"{path}: no transcribed line can be used: {cause}")

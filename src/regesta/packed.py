@@ -46,8 +46,15 @@ class Manifest:
         try:
             for name, digest in content["files"].items() if verify else ():
                 if file_digest(folder / name) != digest:
-                    raise RegestaError(f"{folder / name}: truncated or damaged; copy or pack the model again")
-            settings, weights = Settings().with_values(**content["settings"]), Weights(**content["weights"])
-            return cls(settings, weights, content["calibration"], content["columns"], content["labels"])
+                    raise RegestaError(
+                        f"{folder / name}: truncated or damaged; copy or pack the model again"
+                    )
+            settings, weights = (
+                Settings().with_values(**content["settings"]),
+                Weights(**content["weights"]),
+            )
+            return cls(
+                settings, weights, content["calibration"], content["columns"], content["labels"]
+            )
         except (KeyError, TypeError, AttributeError) as error:
             raise RegestaError(f"{path}: damaged ({error})") from None

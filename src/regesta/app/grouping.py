@@ -37,10 +37,16 @@ def _by_layout(block: list[Line], layout: Layout, read: Reader | None) -> list[l
     for starts in (marks, gaps):
         if len(starts) >= max(2, _MARKED_SHARE * len(block)):
             return _split(block, starts)
-    return [record for part in _split(block, gaps) for record in (_by_grammar(part, read) if read else [part])]
+    return [
+        record
+        for part in _split(block, gaps)
+        for record in (_by_grammar(part, read) if read else [part])
+    ]
 
 
-def find_records(page: Page, layout: Layout | None, settings: Settings, read: Reader) -> list[list[Line]]:
+def find_records(
+    page: Page, layout: Layout | None, settings: Settings, read: Reader
+) -> list[list[Line]]:
     """`layout` is given where the page's regions were not drawn as records."""
     mode = settings.text("records")
     if any(line.record for line in page.lines):

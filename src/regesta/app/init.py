@@ -12,7 +12,9 @@ _SHARED_RECIPE = "esposalles"
 
 
 def recipes() -> list[str]:
-    return sorted(path.name for path in (share_folder() / "egs").iterdir() if (path / "s5").is_dir())
+    return sorted(
+        path.name for path in (share_folder() / "egs").iterdir() if (path / "s5").is_dir()
+    )
 
 
 def _copy(source: Path, target: Path) -> None:

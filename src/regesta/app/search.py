@@ -60,14 +60,23 @@ def _match(query: str, word: ReadWord, label: str | None) -> tuple[float, str, s
         edits = _edits(query, folded(text)) if label in (None, kind, category(kind)) else None
         if edits is not None:
             # A word that is surely right is no misreading of another.
-            score = share * (math.exp(-_EDIT_COST * edits) * (1.01 - word.confidence) if edits else 1)
+            score = share * (
+                math.exp(-_EDIT_COST * edits) * (1.01 - word.confidence) if edits else 1
+            )
             total, best = total + score, max(best, (score, text, kind))
     return total, best[1], best[2]
 
 
-def record_hits(record: Sequence[ReadLine], parts: Sequence[str], label: str | None) -> Iterator[Hit]:
+def record_hits(
+    record: Sequence[ReadLine], parts: Sequence[str], label: str | None
+) -> Iterator[Hit]:
     """The words of a query of several must follow each other, punctuation apart."""
-    words = [(line, w) for line in record for w in line.words if len(parts) == 1 or folded(w.text).isalnum()]
+    words = [
+        (line, w)
+        for line in record
+        for w in line.words
+        if len(parts) == 1 or folded(w.text).isalnum()
+    ]
     for start in range(len(words) - len(parts) + 1):
         run, matches = words[start : start + len(parts)], []
         for part, (_, word) in zip(parts, run, strict=True):
@@ -76,12 +85,25 @@ def record_hits(record: Sequence[ReadLine], parts: Sequence[str], label: str | N
                 break
         else:
             line = run[0][0]
-            texts = (" ".join(word.text for _, word in run), " ".join(text for _, text, _ in matches))
+            texts = (
+                " ".join(word.text for _, word in run),
+                " ".join(text for _, text, _ in matches),
+            )
             box = union([word.box for other, word in run if other.page == line.page])
-            yield Hit(math.prod(m[0] for m in matches), line.page, line.record, line.id, matches[0][2], *texts, *box)
+            yield Hit(
+                math.prod(m[0] for m in matches),
+                line.page,
+                line.record,
+                line.id,
+                matches[0][2],
+                *texts,
+                *box,
+            )
 
 
-def search(folder: str | os.PathLike[str], query: str, *, label: str | None = None, limit: int = 50) -> list[Hit]:
+def search(
+    folder: str | os.PathLike[str], query: str, *, label: str | None = None, limit: int = 50
+) -> list[Hit]:
     """The best hits in the output of `transcribe`. `label` is a class or a category."""
     folder, parts = Path(folder), [folded(word) for word in split_words(query)]
     if not (folder / "words").is_dir():
@@ -99,5 +121,7 @@ def search(folder: str | os.PathLike[str], query: str, *, label: str | None = No
 
     best = heapq.nlargest(limit, hits(), key=lambda hit: hit.score)
     if label and not best and label not in labels | set(map(category, labels)):
-        raise RegestaError(f"{folder}: no class {label}; it has {', '.join(sorted(labels - {'-'})) or 'none'}")
+        raise RegestaError(
+            f"{folder}: no class {label}; it has {', '.join(sorted(labels - {'-'})) or 'none'}"
+        )
     return best

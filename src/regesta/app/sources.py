@@ -28,7 +28,10 @@ class Source:
     images: list[str] = field(default_factory=list)
 
     def fingerprint(self, model: str) -> str:
-        states = [(os.path.basename(f), os.stat(f).st_size, os.stat(f).st_mtime_ns) for f in self.files + self.images]
+        states = [
+            (os.path.basename(f), os.stat(f).st_size, os.stat(f).st_mtime_ns)
+            for f in self.files + self.images
+        ]
         return digest(ascii((model, self.pages, self.index, self.files, states)).encode())
 
 
@@ -55,23 +58,35 @@ def _drawn(files: Sequence[Path], failures: list[str]) -> tuple[list[Source], se
 def find_sources(inputs: Sequence[Path], out: Path) -> tuple[list[Source], list[str]]:
     """The work, and what could not even be opened. Word images beside `lines/` are passed over."""
     listed = (path.absolute() for root in inputs for path in list_files(root))
-    files = [path for path in dict.fromkeys(listed) if not path.resolve().is_relative_to(out.resolve())]
+    files = [
+        path for path in dict.fromkeys(listed) if not path.resolve().is_relative_to(out.resolve())
+    ]
     failures: list[str] = []
-    sources, spoken_for = _drawn([path for path in files if path.suffix.lower() == ".xml"], failures)
+    sources, spoken_for = _drawn(
+        [path for path in files if path.suffix.lower() == ".xml"], failures
+    )
     lines: dict[tuple[Path, str], list[Path]] = defaultdict(list)
     for path in filter(is_image, files):
-        if path.resolve() in spoken_for or (path.parent.name == "words" and (path.parents[1] / "lines").is_dir()):
+        if path.resolve() in spoken_for or (
+            path.parent.name == "words" and (path.parents[1] / "lines").is_dir()
+        ):
             continue
         try:
             width, height, frames = describe_image(path)
         except RegestaError as error:
             failures.append(str(error))
             continue
-        if frames == 1 and (height < _LINE_HEIGHT / 2 or width > (1.5 if height < _LINE_HEIGHT else 6) * height):
+        if frames == 1 and (
+            height < _LINE_HEIGHT / 2 or width > (1.5 if height < _LINE_HEIGHT else 6) * height
+        ):
             lines[path.parent, line_prefix(path.stem)].append(path)
         else:
-            names = [path.stem] if frames == 1 else [f"{path.stem}_{n + 1:04d}" for n in range(frames)]
-            sources += [Source("scan", [str(path)], [name], index) for index, name in enumerate(names)]
+            names = (
+                [path.stem] if frames == 1 else [f"{path.stem}_{n + 1:04d}" for n in range(frames)]
+            )
+            sources += [
+                Source("scan", [str(path)], [name], index) for index, name in enumerate(names)
+            ]
     for group in lines.values():
         for start in range(0, len(group), _LINES_TOGETHER):
             paths = group[start : start + _LINES_TOGETHER]

@@ -21,7 +21,7 @@ from regesta.lm import kinds
 from regesta.lm.text import Text
 from regesta.lm.tokens import category, person
 
-_BEAM = 30.0
+_BEAM, _MAX_ACTIVE = 20.0, 120
 _WRONG_LETTER = -1e4
 
 
@@ -32,13 +32,15 @@ class Tagger:
         if len(groups) < 3:
             groups = [record.key for record in records]
         held = set(spread(groups, max(1, round(len(groups) * settings.number("valid_share")))))
-        parts = [[r for r in records if bool({r.page, r.key} & held) == side] for side in (False, True)]
+        parts = [
+            [r for r in records if bool({r.page, r.key} & held) == side] for side in (False, True)
+        ]
         model = kinds.build(kind, Text(records, settings, (), (parts[0] or parts[1], parts[1])))
-        self.anchors, lang = model.anchors, make_lang(model)
+        self.anchors, self.about, lang = model.anchors, model.about, make_lang(model)
         words = [word for record in records for word in record.words]
         self.alphabet = Alphabet.from_text(words, settings.text("marks"), 1)
         graph = make_graph(lang, text_topology(self.alphabet), Gap((), 0.0, 0.0, np.inf))
-        self.decoder = Decoder(graph, _BEAM, 100_000)
+        self.decoder = Decoder(graph, _BEAM, _MAX_ACTIVE)
 
     def __call__(self, words: Sequence[str]) -> list[str]:
         """A record that a prior grammar rejects gets no labels."""
@@ -51,7 +53,9 @@ class Tagger:
         return [word.label for word in found] if fits else [NO_LABEL] * len(words)
 
 
-def tag_table(train: Path, source: Path, kind: str, settings: Settings) -> list[tuple[str, str, str, str]]:
+def tag_table(
+    train: Path, source: Path, kind: str, settings: Settings
+) -> list[tuple[str, str, str, str]]:
     entries = read_entries(source, labelled=False)
     tagger = Tagger(to_sentences(read_entries(train)), kind, settings)
     records = defaultdict(list)
@@ -66,7 +70,12 @@ def tag_table(train: Path, source: Path, kind: str, settings: Settings) -> list[
         for entry in members:
             labels[entry.word_id] = [next(found) for _ in entry.word.split()][0]
     return [
-        (e.word_id, "other" if labels[e.word_id] == NO_LABEL else category(labels[e.word_id]), person(labels[e.word_id]) or "none", e.word)
+        (
+            e.word_id,
+            "other" if labels[e.word_id] == NO_LABEL else category(labels[e.word_id]),
+            person(labels[e.word_id]) or "none",
+            e.word,
+        )
         for e in entries
     ]
 

@@ -34,7 +34,10 @@ class Transcription:
 
 
 def read_transcripts(out: Path) -> Iterator[Transcript]:
-    return map(Transcript.read, sorted((out / "words").glob("*.json"), key=lambda path: natural_key(path.stem)))
+    return map(
+        Transcript.read,
+        sorted((out / "words").glob("*.json"), key=lambda path: natural_key(path.stem)),
+    )
 
 
 def _earlier(source: Source, out: Path) -> Transcript | None:
@@ -49,7 +52,11 @@ def _pending(sources: Sequence[Source], model: str, out: Path) -> list[tuple[Sou
     for source in sources:
         earlier, fingerprint = _earlier(source, out), source.fingerprint(model)
         exports = (out / kind / f"{page}.xml" for kind in ("page", "alto") for page in source.pages)
-        if earlier is None or earlier.fingerprint != fingerprint or not all(map(Path.exists, exports)):
+        if (
+            earlier is None
+            or earlier.fingerprint != fingerprint
+            or not all(map(Path.exists, exports))
+        ):
             pending.append((source, fingerprint))
     return pending
 
@@ -60,7 +67,11 @@ def _set_aside(source: Source, out: Path) -> None:
     for page in source.pages:
         for kind in ("page", "alto"):
             export = out / kind / f"{page}.xml"
-            if result.exists() and export.exists() and export.stat().st_mtime_ns > result.stat().st_mtime_ns:
+            if (
+                result.exists()
+                and export.exists()
+                and export.stat().st_mtime_ns > result.stat().st_mtime_ns
+            ):
                 kept = out / "edited" / kind / f"{page}.{file_digest(export)[:8]}.xml.txt"
                 kept.parent.mkdir(parents=True, exist_ok=True)
                 export.rename(kept)
@@ -69,25 +80,50 @@ def _set_aside(source: Source, out: Path) -> None:
     result.unlink(missing_ok=True)
 
 
-def _run_jobs(model: Path, pending: Sequence[tuple[Source, str]], out: Path, jobs: int, cmd: str) -> list[str]:
+def _run_jobs(
+    model: Path, pending: Sequence[tuple[Source, str]], out: Path, jobs: int, cmd: str
+) -> list[str]:
     for source, _ in pending:
         _set_aside(source, out)
     shutil.rmtree(out / "log" / "claims", ignore_errors=True)
-    write_json(out / "log" / "plan.json", {"model": str(model.resolve()), "sources": [(asdict(s), f) for s, f in pending]})
-    command = [*launcher_words(cmd), "--mem", "2G", f"JOB=1:{min(jobs, len(pending))}", "log/transcribe.JOB.log"]
-    own = {"REGESTA_RUN_PROCESS": str(os.getpid()), "REGESTA_RECIPE": os.getcwd(), "PYTHONSAFEPATH": "1", "PYTHONUTF8": "1"}
+    write_json(
+        out / "log" / "plan.json",
+        {"model": str(model.resolve()), "sources": [(asdict(s), f) for s, f in pending]},
+    )
+    command = [
+        *launcher_words(cmd),
+        "--mem",
+        "2G",
+        f"JOB=1:{min(jobs, len(pending))}",
+        "log/transcribe.JOB.log",
+    ]
+    own = {
+        "REGESTA_RUN_PROCESS": str(os.getpid()),
+        "REGESTA_RECIPE": os.getcwd(),
+        "PYTHONSAFEPATH": "1",
+        "PYTHONUTF8": "1",
+    }
     job = [sys.executable, "-m", "regesta.app.transcribe_job"]
     subprocess.run(command + job, cwd=out, env=os.environ | SINGLE_THREAD | own, check=False)
     failures = []
     for index, (source, _) in enumerate(pending):
         note = out / "log" / "claims" / str(index) / "failures"
-        failures += read_text(note).splitlines() if note.exists() else [f"{source.files[0]}: its job failed; see {out / 'log'}"]
+        failures += (
+            read_text(note).splitlines()
+            if note.exists()
+            else [f"{source.files[0]}: its job failed; see {out / 'log'}"]
+        )
     shutil.rmtree(out / "log" / "claims", ignore_errors=True)
     return failures
 
 
 def transcribe(
-    model: PathLike, inputs: PathLike | Iterable[PathLike], out: PathLike, *, nj: int | None = None, cmd: str = "local"
+    model: PathLike,
+    inputs: PathLike | Iterable[PathLike],
+    out: PathLike,
+    *,
+    nj: int | None = None,
+    cmd: str = "local",
 ) -> Transcription:
     """Read scans, PAGE or ALTO files, or line images with a packed model, into the folder `out`.
 
@@ -95,14 +131,27 @@ def transcribe(
     """
     model, out = Path(model), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
-    manifest, jobs = Manifest.read(model, verify=True), cores(Settings().with_values(nj="auto" if nj is None else nj))
+    manifest, jobs = (
+        Manifest.read(model, verify=True),
+        cores(Settings().with_values(nj="auto" if nj is None else nj)),
+    )
     if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
-        raise RegestaError(f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten")
-    if not (out / "log" / "lock").exists() and any((out / name).exists() for name in ("page", "alto", "words", "crops")):
-        raise RegestaError(f"{out}: holds page/, alto/, words/ or crops/ from elsewhere; choose another --out")
+        raise RegestaError(
+            f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten"
+        )
+    if not (out / "log" / "lock").exists() and any(
+        (out / name).exists() for name in ("page", "alto", "words", "crops")
+    ):
+        raise RegestaError(
+            f"{out}: holds page/, alto/, words/ or crops/ from elsewhere; choose another --out"
+        )
     sources, failures = find_sources(paths, out)
     if not sources:
-        raise RegestaError(failures[0] if failures else f"{paths[0] if paths else 'the input'}: no scans, line images, PAGE or ALTO files")
+        raise RegestaError(
+            failures[0]
+            if failures
+            else f"{paths[0] if paths else 'the input'}: no scans, line images, PAGE or ALTO files"
+        )
     (out / "log").mkdir(parents=True, exist_ok=True)
     with (out / "log" / "lock").open("w") as lock:
         try:
@@ -110,7 +159,10 @@ def transcribe(
         except BlockingIOError:
             raise RegestaError(f"{out}: another transcription is writing here") from None
         pending = _pending(sources, file_digest(model / "model.json"), out)
-        total, reading = (sum(len(source.pages) for source in group) for group in (sources, [s for s, _ in pending]))
+        total, reading = (
+            sum(len(source.pages) for source in group)
+            for group in (sources, [s for s, _ in pending])
+        )
         print(f"{total} pages, {total - reading} of them read already", file=sys.stderr)
         lost = _run_jobs(model, pending, out, jobs, cmd) if pending else []
         labels, skipped = set(manifest.labels), []
@@ -120,4 +172,6 @@ def transcribe(
         write_tables(out, read_transcripts(out), sorted(labels - {"-"}))
         write_transcription_report(out, read_transcripts(out), sorted(labels - {"-"}))
         write_lines(out / "skipped.txt", failures + lost + skipped)
-    return Transcription(max(0, reading - len(lost)), total - reading, tuple(failures + lost), tuple(skipped))
+    return Transcription(
+        max(0, reading - len(lost)), total - reading, tuple(failures + lost), tuple(skipped)
+    )

@@ -17,7 +17,9 @@ def _transcribe(reader: PageReader, source: Source, fingerprint: str) -> list[st
     transcript, failures = reader.read(source, Path())
     for scan in transcript.scans:
         lines = [line for line in transcript.lines if line.page == scan.page]
-        image = os.path.relpath(Path(scan.image).resolve(), "page").encode(errors="replace").decode()
+        image = (
+            os.path.relpath(Path(scan.image).resolve(), "page").encode(errors="replace").decode()
+        )
         write_page(Path("page", f"{scan.page}.xml"), scan, lines, image)
         write_alto(Path("alto", f"{scan.page}.xml"), scan, lines, image)
     transcript.fingerprint = "" if failures else fingerprint
@@ -29,7 +31,9 @@ def main() -> None:
     wait_for(Path("log/plan.json"))
     plan = read_json(Path("log/plan.json"))
     reader = PageReader(Path(plan["model"]))
-    for index, (fields, fingerprint) in claimed(list(enumerate(plan["sources"])), Path("log/claims")):
+    for index, (fields, fingerprint) in claimed(
+        list(enumerate(plan["sources"])), Path("log/claims")
+    ):
         source = Source(**fields)
         print(f"page {index + 1}/{len(plan['sources'])}: {source.pages[0]}", flush=True)
         try:

@@ -26,4 +26,6 @@ def appears(path: Path, seconds: float) -> bool:
 
 def wait_for(path: Path) -> None:
     if not appears(path, patience()):
-        raise RegestaError(f"{path} did not appear within {patience():g} s; is the file system shared?")
+        raise RegestaError(
+            f"{path} did not appear within {patience():g} s; is the file system shared?"
+        )

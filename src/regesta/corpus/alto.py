@@ -15,7 +15,9 @@ def _outline(element: Element) -> Points:
         for polygon in xml.children(shape, "Polygon"):
             if len(points := xml.points(polygon.get("POINTS"))) > 2:
                 return points
-    left, top, width, height = (xml.attribute(element, key) for key in ("HPOS", "VPOS", "WIDTH", "HEIGHT"))
+    left, top, width, height = (
+        xml.attribute(element, key) for key in ("HPOS", "VPOS", "WIDTH", "HEIGHT")
+    )
     if left is None or top is None or width is None or height is None:
         return []
     return xml.rectangle(left, top, left + width, top + height)
@@ -35,7 +37,9 @@ def _tag(element: Element, tags: dict[str, str]) -> str:
     return next((tags[ref] for ref in element.get("TAGREFS", "").split() if ref in tags), "")
 
 
-def _words(line: Element, entities: dict[str, str], others: dict[str, str]) -> tuple[list[str], list[str] | None]:
+def _words(
+    line: Element, entities: dict[str, str], others: dict[str, str]
+) -> tuple[list[str], list[str] | None]:
     words: list[str] = []
     labels: list[str] = []
     for element in line:
@@ -64,12 +68,16 @@ def read_alto(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str
         width, height = xml.attribute(element, "WIDTH"), xml.attribute(element, "HEIGHT")
         if unit != "pixel" and not (width and height):
             raise RegestaError(f"{path}: the unit is {unit}, but the Page has no WIDTH and HEIGHT")
-        page = Page(path.stem, [], path, frame=frame, size=(width, height) if width and height else None)
+        page = Page(
+            path.stem, [], path, frame=frame, size=(width, height) if width and height else None
+        )
         for number, source in enumerate(xml.descendants(element, "TextLine"), 1):
             try:
                 outline, block = _outline(source), next(source.iterancestors())
                 shape = xml.usable_shape(outline, _baseline(source, outline))
-                line = Line(source.get("ID") or f"line{number}", *_words(source, entities, others), *shape)
+                line = Line(
+                    source.get("ID") or f"line{number}", *_words(source, entities, others), *shape
+                )
                 line.region = block.get("ID") or f"block{block.sourceline}"
                 line.record = _tag(source, records).removeprefix("record ")
                 page.regions.setdefault(line.region, _outline(block))

@@ -17,12 +17,18 @@ def problems(path: Path) -> list[str]:
             found.append(f"{path / name} is missing")
             continue
         raw = (path / name).read_bytes()
-        if b"\r" in raw or raw.startswith(b"\xef\xbb\xbf") or raw.decode("utf-8", "replace").encode() != raw:
+        if (
+            b"\r" in raw
+            or raw.startswith(b"\xef\xbb\xbf")
+            or raw.decode("utf-8", "replace").encode() != raw
+        ):
             found.append(f"{path / name}: not plain UTF-8 with Unix line ends")
         listed = [key for key, _ in read_rows(path / name)]
         for before, key in zip(listed, listed[1:], strict=False):
             if key <= before:
-                found.append(f"{path / name}: {key} is {'repeated' if key == before else 'out of byte order'}")
+                found.append(
+                    f"{path / name}: {key} is {'repeated' if key == before else 'out of byte order'}"
+                )
                 break
         if name in LINE_TABLES and (odd := sorted(keys ^ set(listed))):
             found.append(f"{path / name}: {odd[0]} is in only one of {name} and utt2spk")

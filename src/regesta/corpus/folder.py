@@ -14,7 +14,19 @@ from regesta.corpus.alto import read_alto
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.page_xml import read_page_xml
 
-IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".jp2", ".j2k", ".bmp", ".webp", ".gif", ".pgm")
+IMAGE_SUFFIXES = (
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".tiff",
+    ".jp2",
+    ".j2k",
+    ".bmp",
+    ".webp",
+    ".gif",
+    ".pgm",
+)
 TRANSCRIPT_SUFFIX = ".gt.txt"
 _READERS = {"PcGts": read_page_xml, "alto": read_alto}
 _LINES_A_PAGE = 25  # for line images whose names do not tell their page
@@ -30,7 +42,9 @@ def list_files(root: Path) -> list[Path]:
     for folder, folders, names in os.walk(root, followlinks=True):
         fresh = os.path.realpath(folder) not in visited
         visited.add(os.path.realpath(folder))
-        folders[:] = sorted(name for name in folders if fresh and name[0] != "." and name != "__MACOSX")
+        folders[:] = sorted(
+            name for name in folders if fresh and name[0] != "." and name != "__MACOSX"
+        )
         files += [Path(folder, name) for name in names if fresh and name[0] != "."]
     return sorted(files, key=lambda path: natural_key(str(path)))
 
@@ -51,7 +65,9 @@ class ImageFinder:
 
     def _images(self, folder: Path) -> dict[str, Path]:
         if folder not in self._folders:
-            images = sorted(filter(is_image, folder.iterdir()), reverse=True) if folder.is_dir() else []
+            images = (
+                sorted(filter(is_image, folder.iterdir()), reverse=True) if folder.is_dir() else []
+            )
             self._folders[folder] = {_folded(n): p for p in images for n in (p.stem, p.name)}
         return self._folders[folder]
 
@@ -60,7 +76,11 @@ class ImageFinder:
         here = source.absolute().parent
         pointed = here / stated  # as `regesta transcribe` writes it
         stated = re.split(r"[/\\]", stated)[-1]
-        folders = [here, here.parent, *(f / n for f in (here, here.parent) for n in ("images", "img"))]
+        folders = [
+            here,
+            here.parent,
+            *(f / n for f in (here, here.parent) for n in ("images", "img")),
+        ]
         own = [stated] * (Path(stated).stem == stem) + [stem, re.sub(r"[._](page|alto)$", "", stem)]
         for names in (own, [stated, Path(stated).stem]):
             for folder in folders:
@@ -80,7 +100,9 @@ def read_xml(path: Path, finder: ImageFinder, corpus: Corpus) -> list[tuple[str,
     for index, (page, stated) in enumerate(found):
         page.image = finder.find(path, path.stem, stated)
         if page.image is None:
-            raise RegestaError(f"{path}: its image is missing: no {stated or path.stem} beside it or one level up")
+            raise RegestaError(
+                f"{path}: its image is missing: no {stated or path.stem} beside it or one level up"
+            )
         # One file a frame of a multi-page TIFF: volume_0003.xml names volume.tif.
         numbered = re.fullmatch(rf"{re.escape(page.image.stem)}\D+([0-9]{{1,6}})", path.stem)
         if numbered and page.image.suffix.lower().startswith(".tif") and len(found) == 1:
@@ -101,10 +123,15 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
     for path in transcripts:
         stem = path.name[: -len(TRANSCRIPT_SUFFIX)]
         try:
-            image = next(filter(None, (finder.find(path, stem + kind) for kind in ("", ".bin", ".nrm"))), None)
+            image = next(
+                filter(None, (finder.find(path, stem + kind) for kind in ("", ".bin", ".nrm"))),
+                None,
+            )
             if image is None:
                 raise RegestaError(f"{path}: its image is missing")
-            groups[path.parent, line_prefix(stem)].append(Line(stem, split_words(read_text(path)), image=image))
+            groups[path.parent, line_prefix(stem)].append(
+                Line(stem, split_words(read_text(path)), image=image)
+            )
         except RegestaError as error:
             corpus.skip("line", error)
     if len(groups) < 3 or len(groups) > len(transcripts) / 2:
@@ -112,7 +139,10 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
         size, groups = min(_LINES_A_PAGE, max(1, len(lines) // 8)), defaultdict(list)
         for index, (folder, line) in enumerate(lines):
             groups[folder, f"{folder.name}_{index // size + 1}"].append(line)
-    return [Page(name or folder.name, lines, folder, ordered=True) for (folder, name), lines in groups.items()]
+    return [
+        Page(name or folder.name, lines, folder, ordered=True)
+        for (folder, name), lines in groups.items()
+    ]
 
 
 def read_files(files: Sequence[Path]) -> Corpus:

@@ -40,7 +40,9 @@ def _given(splits: Mapping[str, str], settings: Settings) -> dict[str, list[str]
     given = {part: _listed(path, list(splits)) for part, path in paths.items() if path}
     named = [page for pages in given.values() for page in pages]
     if twice := [page for page in named if named.count(page) > 1]:
-        raise RegestaError(f"the page {twice[0]} is in two of train_pages, valid_pages and test_pages")
+        raise RegestaError(
+            f"the page {twice[0]} is in two of train_pages, valid_pages and test_pages"
+        )
     stated = {part: [page for page in splits if splits[page] == part] for part in Fold._fields}
     return given or {part: pages for part, pages in stated.items() if pages}
 
@@ -58,9 +60,13 @@ def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
         rest = [page for page in pages if not any(page in part for part in given.values())]
         last = rest[-max(1, round(len(pages) * settings.number("test_share"))) :]
         plans = [{"test": rest if "train" in given else last} | given]
-    elif len(partitions) > 2 and all(partitions):  # each in turn is the test, and the next validates
+    elif len(partitions) > 2 and all(
+        partitions
+    ):  # each in turn is the test, and the next validates
         blocks = [[page for page in pages if splits[page] == name] for name in partitions]
-        plans = [{"test": a, "valid": b} for a, b in zip(blocks, blocks[1:] + blocks[:1], strict=True)]
+        plans = [
+            {"test": a, "valid": b} for a, b in zip(blocks, blocks[1:] + blocks[:1], strict=True)
+        ]
     elif count == 1:
         plans = [{"test": pages[-max(1, round(len(pages) * settings.number("test_share"))) :]}]
     else:
@@ -68,11 +74,19 @@ def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
         plans = [{"test": pages[a:b]} for a, b in zip(edges, edges[1:], strict=False)]
     folds = []
     for plan in plans:
-        rest = plan.get("train") or [p for p in pages if p not in plan["test"] + plan.get("valid", [])]
-        valid = plan.get("valid") or spread(rest, max(1, round(len(rest) * settings.number("valid_share"))))
+        rest = plan.get("train") or [
+            p for p in pages if p not in plan["test"] + plan.get("valid", [])
+        ]
+        valid = plan.get("valid") or spread(
+            rest, max(1, round(len(rest) * settings.number("valid_share")))
+        )
         train = [page for page in rest if page not in valid]
-        fold = Fold(spread(train, settings.integer("max_train_pages") or len(train)), valid, plan["test"])
+        fold = Fold(
+            spread(train, settings.integer("max_train_pages") or len(train)), valid, plan["test"]
+        )
         if empty := [part for part, chosen in fold._asdict().items() if not chosen]:
-            raise RegestaError(f"the split leaves no {empty[0]} pages; check the page lists and shares")
+            raise RegestaError(
+                f"the split leaves no {empty[0]} pages; check the page lists and shares"
+            )
         folds.append(fold)
     return folds

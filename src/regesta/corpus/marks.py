@@ -57,9 +57,13 @@ def join_graphemes(graphemes: Sequence[str], marks: str) -> str:
     return text
 
 
+def is_run(grapheme: str) -> bool:
+    return re.fullmatch(_RUN, grapheme) is not None
+
+
 def plainer_forms(grapheme: str) -> list[str]:
     """Graphemes that look like this one, best first: for letters too rare to learn."""
-    if re.fullmatch(_RUN, grapheme):
+    if is_run(grapheme):
         return [grapheme[0] * length for length in (5, 4, 3, 6)]
     unmarked = grapheme.removeprefix("^").removesuffix("$") or grapheme
     return [unmarked, without_accents(unmarked)]

@@ -31,7 +31,9 @@ def row_pitch(lines: Sequence[Line]) -> float:
     placed = sorted((level(line), line.box()) for line in lines)
     gaps = []
     for index, (height, box) in enumerate(placed):
-        below = (y - height for y, other in placed[index + 1 : index + 40] if _overlap(box, other) > 0)
+        below = (
+            y - height for y, other in placed[index + 1 : index + 40] if _overlap(box, other) > 0
+        )
         gaps += [gap for gap in [next(below, 0.0)] if gap > 0]
     if len(gaps) < 2:
         return statistics.median(box[3] - box[1] for _, box in placed) or 1.0
@@ -62,7 +64,9 @@ def rows(lines: Sequence[Line], pitch: float, tolerance: float = 0.55) -> list[l
         offers = []
         for index, line in enumerate(column):
             x = line.box()[0]
-            offers += [(abs(level(row[-1], x) - level(line, x)), index, n) for n, row in enumerate(found)]
+            offers += [
+                (abs(level(row[-1], x) - level(line, x)), index, n) for n, row in enumerate(found)
+            ]
         placed, taken = set(), set()
         for distance, index, number in sorted(offers):
             if distance < tolerance * pitch and index not in placed and number not in taken:
@@ -71,7 +75,9 @@ def rows(lines: Sequence[Line], pitch: float, tolerance: float = 0.55) -> list[l
                 taken.add(number)
         fresh: list[list[Line]] = []
         for line in sorted((n for i, n in enumerate(column) if i not in placed), key=level):
-            beside = fresh and all(_overlap(line.box(), other.box()) < 0.2 * pitch for other in fresh[-1])
+            beside = fresh and all(
+                _overlap(line.box(), other.box()) < 0.2 * pitch for other in fresh[-1]
+            )
             if beside and level(line) - level(fresh[-1][0]) < 0.4 * pitch:
                 fresh[-1].append(line)
             else:
@@ -90,7 +96,10 @@ def _sides(lines: Sequence[Line], count: int) -> list[list[Line]]:
     found = columns(lines)
     if len(found) % count == 0:
         size = len(found) // count
-        return [[n for column in found[i : i + size] for n in column] for i in range(0, len(found), size)]
+        return [
+            [n for column in found[i : i + size] for n in column]
+            for i in range(0, len(found), size)
+        ]
     groups = defaultdict(list)
     for line, box in zip(lines, boxes, strict=True):
         groups[int(count * ((box[0] + box[2]) / 2 - left) / (right - left + 1))].append(line)
@@ -108,7 +117,9 @@ def _blocks(page: Page) -> list[list[Line]]:
     for name, lines in regions.items():
         left, top, right, bottom = zip(*(line.box() for line in lines), strict=True)
         hulls.append(Line(name, polygon=[(min(left), min(top)), (max(right), max(bottom))]))
-    return [regions[h.id] for column in columns(hulls) for h in sorted(column, key=lambda h: h.box()[1])]
+    return [
+        regions[h.id] for column in columns(hulls) for h in sorted(column, key=lambda h: h.box()[1])
+    ]
 
 
 def arrange(page: Page, settings: Settings) -> list[list[Line]]:
@@ -118,7 +129,11 @@ def arrange(page: Page, settings: Settings) -> list[list[Line]]:
         return [list(lines)] if lines else []
     pitch = row_pitch(lines)
     if mode == "row" and not any(line.row for line in lines):
-        return [row for side in _sides(lines, settings.integer("tables_a_page")) for row in rows(side, pitch)]
+        return [
+            row
+            for side in _sides(lines, settings.integer("tables_a_page"))
+            for row in rows(side, pitch)
+        ]
     blocks = []
     for block in _blocks(page):
         by_cell = defaultdict(list)
@@ -126,7 +141,9 @@ def arrange(page: Page, settings: Settings) -> list[list[Line]]:
             by_cell[line.region].append(line)
         cells = sorted(by_cell.values(), key=lambda cell: min(line.box()[0] for line in cell))
         parts = [[cell] if mode == "region" else columns(cell) for cell in cells]
-        blocks.append([n for cell in parts for part in cell for row in rows(part, pitch, 0.4) for n in row])
+        blocks.append(
+            [n for cell in parts for part in cell for row in rows(part, pitch, 0.4) for n in row]
+        )
     return blocks
 
 

@@ -11,20 +11,40 @@ from regesta.corpus.model import Corpus, Line, Page, Points
 from regesta.corpus.xml import Element
 
 _CUSTOM = re.compile(r"([^\s{}]+)\s*\{([^{}]*)\}")
-_NOT_ENTITIES = {"textStyle", "abbrev", "unclear", "sic", "gap", "supplied", "comment", "add", "del", "blackening"}
+_NOT_ENTITIES = {
+    "textStyle",
+    "abbrev",
+    "unclear",
+    "sic",
+    "gap",
+    "supplied",
+    "comment",
+    "add",
+    "del",
+    "blackening",
+}
 
 
 def _points(parent: Element, tag: str) -> Points:
     for shape in xml.children(parent, tag):
-        listed = " ".join(f"{p.get('x', '')} {p.get('y', '')}" for p in xml.children(shape, "Point"))
+        listed = " ".join(
+            f"{p.get('x', '')} {p.get('y', '')}" for p in xml.children(shape, "Point")
+        )
         return xml.points(shape.get("points") or listed)
     return []
 
 
 def _text(element: Element) -> str:
     """The reading with the lowest index that has any text."""
-    readings = sorted(xml.children(element, "TextEquiv"), key=lambda e: xml.attribute(e, "index") or 0)
-    texts = (t.text or "" for e in readings for tag in ("Unicode", "PlainText") for t in xml.children(e, tag))
+    readings = sorted(
+        xml.children(element, "TextEquiv"), key=lambda e: xml.attribute(e, "index") or 0
+    )
+    texts = (
+        t.text or ""
+        for e in readings
+        for tag in ("Unicode", "PlainText")
+        for t in xml.children(e, tag)
+    )
     return next((text for text in texts if text.strip()), "")
 
 
@@ -33,7 +53,10 @@ def _custom(element: Element) -> list[tuple[str, dict[str, str]]]:
         return re.sub(r"\\u([0-9a-fA-F]{4})", lambda match: chr(int(match[1], 16)), text.strip())
 
     return [
-        (unescaped(tag), {k.strip(): unescaped(v) for k, _, v in (f.partition(":") for f in body.split(";"))})
+        (
+            unescaped(tag),
+            {k.strip(): unescaped(v) for k, _, v in (f.partition(":") for f in body.split(";"))},
+        )
         for tag, body in _CUSTOM.findall(element.get("custom", ""))
     ]
 
@@ -49,7 +72,10 @@ def _span_labels(line: Element, text: str) -> list[str] | None:
         return None
     labels = []
     for word in re.finditer(r"\S+", text):
-        overlaps = [(min(end, word.end()) - max(start, word.start()), start - end, tag) for start, end, tag in spans]
+        overlaps = [
+            (min(end, word.end()) - max(start, word.start()), start - end, tag)
+            for start, end, tag in spans
+        ]
         overlap, _, label = max(overlaps)
         labels += [label if overlap > 0 else NO_LABEL] * len(split_words(word[0]))
     return labels
@@ -61,7 +87,9 @@ def _words(line: Element) -> tuple[list[str], list[str] | None]:
         properties = {p.get("key"): p.get("value", "") for p in xml.children(element, "Property")}
         parts = split_words(_text(element))
         words += parts
-        labels += [xml.class_label(properties.get("category", ""), properties.get("person", ""))] * len(parts)
+        labels += [
+            xml.class_label(properties.get("category", ""), properties.get("person", ""))
+        ] * len(parts)
     text = _text(line)
     if set(labels) - {NO_LABEL}:
         if text and split_words(text) != words:  # the line's text is the one that editors correct
@@ -76,7 +104,9 @@ def _words(line: Element) -> tuple[list[str], list[str] | None]:
 def _region_order(page: Element) -> list[str]:
     def walk(group: Element) -> list[str]:
         members = sorted(group, key=lambda member: xml.attribute(member, "index") or 0)
-        return [ref for member in members for ref in (member.get("regionRef"), *walk(member)) if ref]
+        return [
+            ref for member in members for ref in (member.get("regionRef"), *walk(member)) if ref
+        ]
 
     return [ref for order in xml.children(page, "ReadingOrder") for ref in walk(order)]
 
@@ -110,7 +140,9 @@ def read_page_xml(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page,
                 line.record = dict(_custom(source)).get("record", {}).get("id", "")
                 page.regions.setdefault(line.region, _points(region, "Coords"))
                 ancestors = (order.get(parent.get("id", "")) for parent in source.iterancestors())
-                order.setdefault(line.region, next((n for n in ancestors if n is not None), 1 << 30))
+                order.setdefault(
+                    line.region, next((n for n in ancestors if n is not None), 1 << 30)
+                )
                 page.lines.append(line)
             except ValueError as error:
                 corpus.skip("line", f"{path}:{source.sourceline}: line {source.get('id')}: {error}")

@@ -43,7 +43,9 @@ def prepare_page(page: Page, settings: Settings) -> None:
         rules.read_marks(page.lines, settings)
     tagged = any(line.labels for line in page.lines)
     for number, record in enumerate(records, 1):
-        name = record[0].record if record[0].key and record[0].record else f"{page.name}-r{number:04d}"
+        name = (
+            record[0].record if record[0].key and record[0].record else f"{page.name}-r{number:04d}"
+        )
         for line in record:
             line.record = name
         if settings.text("label_rules") and not tagged:
@@ -65,7 +67,12 @@ def prepare(corpus: Corpus, settings: Settings) -> None:
 
 
 def shape_of(page: Page, line: Line) -> str:
-    shape = {"polygon": line.polygon, "baseline": line.baseline, "size": page.size, "frame": page.frame}
+    shape = {
+        "polygon": line.polygon,
+        "baseline": line.baseline,
+        "size": page.size,
+        "frame": page.frame,
+    }
     return json.dumps(shape, separators=(",", ":"))
 
 
@@ -92,7 +99,9 @@ def to_data(corpus: Corpus) -> DataDir:
             )
             for name, value in zip(names, row, strict=False):
                 tables[name][line.key] = value
-            tables["records"][line.record] = f"{tables['records'].get(line.record, '')} {line.key}".strip()
+            tables["records"][line.record] = (
+                f"{tables['records'].get(line.record, '')} {line.key}".strip()
+            )
     if tables["ink"] == tables["text"]:
         del tables["ink"]
     if set(" ".join(tables["labels"].values()).split()) <= {NO_LABEL}:
@@ -112,6 +121,11 @@ def summary(corpus: Corpus) -> list[str]:
         f"lines: {len(lines)}",
         f"words: {len(words)} ({len(set(words))} different)",
         f"characters: {letters.total()} ({len(letters)} different): {''.join(sorted(letters))}",
-        f"classes: {len(classes)}" + "".join(f"\n  {name} {n}" for name, n in sorted(classes.items())),
-        "skipped: " + (", ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in sorted(skipped.items())) or "nothing"),
+        f"classes: {len(classes)}"
+        + "".join(f"\n  {name} {n}" for name, n in sorted(classes.items())),
+        "skipped: "
+        + (
+            ", ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in sorted(skipped.items()))
+            or "nothing"
+        ),
     ]

@@ -28,7 +28,11 @@ def rewrite(line: Line, settings: Settings) -> None:
     if line.labels is None:
         line.words = rewritten(" ".join(line.words))
     else:
-        pairs = [(part, label) for word, label in zip(line.words, line.labels, strict=True) for part in rewritten(word)]
+        pairs = [
+            (part, label)
+            for word, label in zip(line.words, line.labels, strict=True)
+            for part in rewritten(word)
+        ]
         line.words, line.labels = [word for word, _ in pairs], [label for _, label in pairs]
 
 
@@ -55,7 +59,11 @@ def derive_labels(lines: Sequence[Line], settings: Settings) -> None:
         for index, word in enumerate(re.finditer(r"\S+", text)):
             for group in match.groupdict():
                 start, end = match.span(group)
-                if start < word.end() and word.start() < end and not re.fullmatch(unlabelled, word[0]):
+                if (
+                    start < word.end()
+                    and word.start() < end
+                    and not re.fullmatch(unlabelled, word[0])
+                ):
                     labels[index] = group.rstrip("_").replace("__", ".")
     for line in lines:
         line.labels, labels = labels[: len(line.words)], labels[len(line.words) :]

@@ -29,16 +29,24 @@ def read_entries(path: Path, labelled: bool = True) -> list[Entry]:
         word_id, word = cells[0], cells[-1]
         parts = _WORD_ID.fullmatch(word_id)
         if not parts:
-            raise RegestaError(f"{path}:{number}: {word_id!r} is not like Page1_Record2_Line0_Word4")
+            raise RegestaError(
+                f"{path}:{number}: {word_id!r} is not like Page1_Record2_Line0_Word4"
+            )
         if not word or (labelled and not cells[1]):
-            raise RegestaError(f"{path}:{number}: {word_id} has no {'category' if word else 'word'}")
+            raise RegestaError(
+                f"{path}:{number}: {word_id} has no {'category' if word else 'word'}"
+            )
         if word_id in seen:
             if seen[word_id] != cells:
-                raise RegestaError(f"{path}:{number}: {word_id} is there twice, with different contents")
+                raise RegestaError(
+                    f"{path}:{number}: {word_id} is there twice, with different contents"
+                )
             continue
         seen[word_id] = cells
         label = class_label(cells[1], cells[2]) if labelled else NO_LABEL
-        entries.append(Entry(word_id, word, label, parts["record"], parts["record"] + (parts["line"] or "")))
+        entries.append(
+            Entry(word_id, word, label, parts["record"], parts["record"] + (parts["line"] or ""))
+        )
     if not entries:
         raise RegestaError(f"{path}: the table has no rows")
     return entries
@@ -52,5 +60,7 @@ def to_sentences(entries: list[Entry]) -> list[Sentence]:
     for key, lines in records.items():
         words, labels = zip(*(pair for line in lines.values() for pair in line), strict=True)
         page = re.sub(r"_Record[0-9]+$", "", key)
-        sentences.append(Sentence(key, page, words, labels, tuple(lines), tuple(map(len, lines.values()))))
+        sentences.append(
+            Sentence(key, page, words, labels, tuple(lines), tuple(map(len, lines.values())))
+        )
     return sentences

@@ -28,7 +28,9 @@ def parse_xml(path: Path) -> Element:
     # Editors re-save files without changing the declaration, so Unicode is detected, not believed.
     if not declared or declared[1].lower().startswith(b"utf") or _is_utf8(raw):
         raw = _DECLARATION.sub("", decode_text(raw, path)).encode()
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
     try:
         root = etree.fromstring(raw, parser)
     except etree.XMLSyntaxError as error:
@@ -97,7 +99,7 @@ def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
 
 def label_name(text: str) -> str:
     """Labels are written between blanks, and `other` is the corpora's word for none."""
-    label = re.sub(r"\s+", "_", text.strip())
+    label = re.sub(r"[\s\[\]]+", "_", text.strip())
     return "-" if label.lower() in ("", "other", "none", "o") else label
 
 

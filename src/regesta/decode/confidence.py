@@ -15,7 +15,9 @@ _RIVALS_A_WORD = 12
 _ALTERNATIVES = 15
 
 
-def read_with_evidence(decoder: Decoder, scores: Array, weights: Weights) -> tuple[list[Word], Array]:
+def read_with_evidence(
+    decoder: Decoder, scores: Array, weights: Weights
+) -> tuple[list[Word], Array]:
     """The best path's words with their alternatives, and a row of evidence for each.
 
     The evidence: a constant, the lattice's log odds, whether the word was spelled, how far its
@@ -31,16 +33,23 @@ def read_with_evidence(decoder: Decoder, scores: Array, weights: Weights) -> tup
         rival = decoder.words([(label, 0) for label in labels.tolist()])
         for i, j in align([word.text for word in words], [word.text for word in rival]):
             if i is not None:
-                readings[i].setdefault(("", "-") if j is None else (rival[j].text, rival[j].label), cost)
+                readings[i].setdefault(
+                    ("", "-") if j is None else (rival[j].text, rival[j].label), cost
+                )
     shortfalls, evidence = scale * lattice.frame_costs(scale, penalties), []
     for word, costs in zip(words, readings, strict=True):
         odds = np.exp(-np.array(list(costs.values())))
         shares = (odds / odds.sum()).tolist()
-        others = [(text, label, round(share, 5)) for (text, label), share in zip(costs, shares, strict=True)]
+        others = [
+            (text, label, round(share, 5))
+            for (text, label), share in zip(costs, shares, strict=True)
+        ]
         word.alternatives = [other for other in others[1:] if other[0]][:_ALTERNATIVES]
         shortfall = shortfalls[word.start : max(word.end, word.start + 1)].mean()
         log_odds = -np.log(odds[1:].sum() + np.exp(-_LATTICE_WIDTH))
-        evidence.append((1.0, log_odds, word.spelled, np.log(shortfall + 0.02), np.log(len(word.text))))
+        evidence.append(
+            (1.0, log_odds, word.spelled, np.log(shortfall + 0.02), np.log(len(word.text)))
+        )
     return words, np.array(evidence)
 
 

@@ -106,13 +106,17 @@ class Decoder:
     def decode(self, scores: Array, weights: Weights) -> list[Word]:
         return self.words(self.best_path(scores, weights)[0].tolist())
 
-    def decode_with_lattice(self, scores: Array, weights: Weights, width: float) -> tuple[list[Word], Lattice | None]:
+    def decode_with_lattice(
+        self, scores: Array, weights: Weights, width: float
+    ) -> tuple[list[Word], Lattice | None]:
         """The best words, and the paths within `width` of theirs."""
         found = self._search(scores, weights)
         words = self.words(self._traced(found, len(scores))[0].tolist())
         return words, self._lattice(scores, weights, width, *found) if found else None
 
-    def _lattice(self, scores: Array, weights: Weights, width: float, bounds: Array, finals: Array) -> Lattice:
+    def _lattice(
+        self, scores: Array, weights: Weights, width: float, bounds: Array, finals: Array
+    ) -> Lattice:
         tokens, cost, slot = self._workspace(0)
         totals = cost[bounds[-2] : bounds[-1]] + finals
         limit = float(totals.min()) + width
@@ -124,7 +128,9 @@ class Decoder:
         read = scores[np.minimum(frame, len(scores) - 1), arcs["input"] - 1]
         ends = np.flatnonzero(totals <= limit)
         closing = np.broadcast_arrays(bounds[-2] + ends, bounds[-1], 0, len(scores))
-        links = np.vstack([np.column_stack([source, target, arcs["output"], frame]), np.column_stack(closing)])
+        links = np.vstack(
+            [np.column_stack([source, target, arcs["output"], frame]), np.column_stack(closing)]
+        )
         nodes, numbers = np.unique(links[:, :2], return_inverse=True)
         links[:, :2] = numbers.reshape(-1, 2)
         by_source = np.argsort(links[:, 0], kind="stable")

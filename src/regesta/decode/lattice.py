@@ -85,7 +85,9 @@ class Lattice:
         """How far the best path's state falls short of the best state, frame by frame."""
         _, via = _sweep(self.links, self._costs(scale, penalties), self.nodes, True)
         frames = int(self.links[:, FRAME].max())
-        return np.asarray(_optical_costs(self.links, via, self.optical_costs, self.nodes - 1, frames))
+        return np.asarray(
+            _optical_costs(self.links, via, self.optical_costs, self.nodes - 1, frames)
+        )
 
     def rivals(
         self, scale: float, penalties: Array, telling: Array, limit: int
@@ -98,7 +100,11 @@ class Lattice:
         before, back = _sweep(self.links, costs, self.nodes, True)
         after, onward = _sweep(self.links, costs, self.nodes, False)
         writing = np.flatnonzero(telling[self.links[:, LABEL]])
-        extra = before[self.links[writing, SOURCE]] + costs[writing] + after[self.links[writing, TARGET]]
+        extra = (
+            before[self.links[writing, SOURCE]]
+            + costs[writing]
+            + after[self.links[writing, TARGET]]
+        )
         order = np.argsort(extra, kind="stable")
         writing, extra = writing[order], extra[order] - before[-1]
         # An arc crossed a few frames earlier or later is the same reading.

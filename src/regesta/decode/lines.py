@@ -37,12 +37,16 @@ def greedy_words(scores: Array, alphabet: Alphabet, fillers: Collection[str]) ->
             start = start if letters else frame
             letters.append("?" if unit == UNKNOWN else alphabet.units[unit])
         elif letters:
-            words.append(Word(join_graphemes(letters, alphabet.marks), start=start, end=frame, spelled=True))
+            words.append(
+                Word(join_graphemes(letters, alphabet.marks), start=start, end=frame, spelled=True)
+            )
             letters = []
     return words
 
 
-def words_by_line(words: Sequence[Word], starts: Sequence[int], frames: int, widths: Sequence[float]) -> list[list[Word]]:
+def words_by_line(
+    words: Sequence[Word], starts: Sequence[int], frames: int, widths: Sequence[float]
+) -> list[list[Word]]:
     """Deal the words of joined lines out again, with `start` and `end` on the scale of `widths`."""
     lines: list[list[Word]] = [[] for _ in starts]
     lengths = np.diff([*starts, frames]) - 1

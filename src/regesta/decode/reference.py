@@ -31,12 +31,13 @@ class KaldiDecoder(Decoder):
         decoder.decode(kaldi_decoder.DecodableCtc(scaled))
         if not decoder.reached_final():
             return np.zeros((0, 2), np.int64), np.inf
-        _, lattice = decoder.get_best_path()
-        path, frame, cost, state = [], 0, 0.0, lattice.start
-        while arcs := list(kaldifst.ArcIterator(lattice, state)):
-            arc = arcs[0]
-            if arc.olabel:
-                path.append((arc.olabel, frame))
-            cost += arc.weight.value1 + arc.weight.value2
-            frame, state = frame + bool(arc.ilabel), arc.nextstate
-        return np.array(path, np.int64).reshape(-1, 2), cost + lattice.final(state).value1
+        _, best = decoder.get_best_path()
+        weight = kaldifst.get_linear_symbol_sequence(best)[3]
+        # The path's arcs are reachable only as text: source, target, input, output, weight.
+        rows = {row[0]: row for row in map(str.split, best.to_str().splitlines()) if len(row) > 3}
+        path, frame, state = [], 0, str(best.start)
+        while state in rows:
+            _, state, read, written, *_ = rows[state]
+            path += [(int(written), frame)] * (written != "0")
+            frame += read != "0"
+        return np.array(path, np.int64).reshape(-1, 2), weight.value1 + weight.value2

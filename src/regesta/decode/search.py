@@ -49,7 +49,9 @@ def _read_frame(
     """Extend the tokens by one frame. Returns the new end, or -1 when out of room."""
     limit, margin = np.float32(np.inf), np.float32(beam)
     state = tokens[leader, STATE]
-    for arc in range(states[state, FIRST] + states[state, SILENT], states[state, FIRST] + states[state, COUNT]):
+    for arc in range(
+        states[state, FIRST] + states[state, SILENT], states[state, FIRST] + states[state, COUNT]
+    ):
         step = costs[arc, COST] + frame[arcs[arc, INPUT]] + penalties[arcs[arc, OUTPUT]]
         limit = min(limit, cost[leader] + step + margin)
     end = high
@@ -163,10 +165,24 @@ def search(
             frame[column + 1] = -scale * scores[t, column]
         width = min(beam, cutoff - cost[leader] + 0.5)
         end, limit = _read_frame(
-            states, arcs, costs, penalties, frame, tokens, cost, slot, low, high, leader, cutoff, width
+            states,
+            arcs,
+            costs,
+            penalties,
+            frame,
+            tokens,
+            cost,
+            slot,
+            low,
+            high,
+            leader,
+            cutoff,
+            width,
         )
         if end >= 0:
-            end = _follow_silent(states, arcs, costs, penalties, tokens, cost, slot, again, high, end, limit)
+            end = _follow_silent(
+                states, arcs, costs, penalties, tokens, cost, slot, again, high, end, limit
+            )
     bounds[-1] = end
     if end < 0 or end > len(slot) // 8:
         slot[:] = 0
@@ -231,7 +247,9 @@ def lattice_links(
                             links.append((token, np.int64(other), np.int64(arc), t))
             for token in range(high, bounds[t + 2]):
                 slot[tokens[token, STATE]] = 0
-        silent = [token for token in range(high - 1, low - 1, -1) if states[tokens[token, STATE], SILENT]]
+        silent = [
+            token for token in range(high - 1, low - 1, -1) if states[tokens[token, STATE], SILENT]
+        ]
         for token in range(low, high):
             if cost[token] + rest[token] <= limit:
                 slot[tokens[token, STATE]] = token
@@ -241,10 +259,14 @@ def lattice_links(
             del links[kept:]
             for token in silent:
                 state = tokens[token, STATE]
-                for arc in range(states[state, FIRST], states[state, FIRST] + states[state, SILENT]):
+                for arc in range(
+                    states[state, FIRST], states[state, FIRST] + states[state, SILENT]
+                ):
                     other = slot[arcs[arc, TARGET]]
                     if other:
-                        total = np.float32(costs[arc, COST] + penalties[arcs[arc, OUTPUT]] + rest[other])
+                        total = np.float32(
+                            costs[arc, COST] + penalties[arcs[arc, OUTPUT]] + rest[other]
+                        )
                         if cost[token] + total <= limit:
                             links.append((token, np.int64(other), np.int64(arc), t))
                             if total < rest[token]:

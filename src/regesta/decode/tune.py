@@ -31,7 +31,9 @@ def _smoothed_best(values: Sequence[float], errors: Callable[[float], float]) ->
     return values[min(range(len(values)), key=score)]
 
 
-def _descend(start: Weights, grids: dict[str, Sequence[float]], errors: Callable[[Weights], int]) -> Weights:
+def _descend(
+    start: Weights, grids: dict[str, Sequence[float]], errors: Callable[[Weights], int]
+) -> Weights:
     best = start
     for name in itertools.islice(itertools.cycle(grids), 2 * len(grids)):
 
@@ -76,7 +78,9 @@ def tune(
             "insertion_penalty": _PENALTIES,
             "letter_penalty": _LETTER_PENALTIES if decoder.letters.any() else (0.0,),
         }
-        best = _descend(centre, {name: grid for name, grid in grids.items() if name not in fixed}, errors)
+        best = _descend(
+            centre, {name: grid for name, grid in grids.items() if name not in fixed}, errors
+        )
         print(f"{best}: {errors(best)} word errors", flush=True)
         if 0.6 < best.optical_scale / centre.optical_scale < 1.7:
             break

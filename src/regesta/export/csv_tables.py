@@ -32,7 +32,9 @@ def write_tables(folder: Path, transcripts: Iterable[Transcript], labels: Sequen
         for name in headers:
             scratch = stack.enter_context(atomic(folder / f"{name}.csv"))
             # Excel needs the byte-order mark to read UTF-8; pandas skips it.
-            stream = stack.enter_context(scratch.open("w", encoding="utf-8-sig", errors="replace", newline=""))
+            stream = stack.enter_context(
+                scratch.open("w", encoding="utf-8-sig", errors="replace", newline="")
+            )
             writers[name] = csv.writer(stream)
 
         def add(table: str, *values: object) -> None:
@@ -46,9 +48,24 @@ def write_tables(folder: Path, transcripts: Iterable[Transcript], labels: Sequen
             for record in transcript.records():
                 number, found, texts = record[0].record, list(fields(record)), defaultdict(list)
                 for item in found:
-                    add("entities", item.page, number, item.label, item.text, item.confidence, *item.box)
+                    add(
+                        "entities",
+                        item.page,
+                        number,
+                        item.label,
+                        item.text,
+                        item.confidence,
+                        *item.box,
+                    )
                     texts[item.label].append(item.text)
                 words = [word.confidence for line in record for word in line.words]
                 least = min([item.confidence for item in found] or words or [0.0])
                 cells = ("; ".join(texts[label]) for label in labels)
-                add("records", record[0].page, number, *cells, least, " ".join(line.text for line in record))
+                add(
+                    "records",
+                    record[0].page,
+                    number,
+                    *cells,
+                    least,
+                    " ".join(line.text for line in record),
+                )

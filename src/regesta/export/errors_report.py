@@ -29,12 +29,22 @@ def write_errors_report(
     generated: bool,
 ) -> None:
     utterances = [u for fold in folds.values() for u in fold]
-    scores, rates = Scores.of(utterances), {name: Scores.of(fold).rates(False) for name, fold in folds.items()}
+    scores, rates = (
+        Scores.of(utterances),
+        {name: Scores.of(fold).rates(False) for name, fold in folds.items()},
+    )
     plots, labels = ["by_fold.png"], sorted(scores.wanted) * labelled
-    bar_plot(folder / plots[0], list(rates), {name.upper(): [r[name] for r in rates.values()] for name in ("wer", "cer")})
+    bar_plot(
+        folder / plots[0],
+        list(rates),
+        {name.upper(): [r[name] for r in rates.values()] for name in ("wer", "cer")},
+    )
     if labels:
         plots.append("by_class.png")
-        series = {"precision": list(map(scores.precision, labels)), "recall": list(map(scores.recall, labels))}
+        series = {
+            "precision": list(map(scores.precision, labels)),
+            "recall": list(map(scores.recall, labels)),
+        }
         bar_plot(folder / plots[1], labels, series)
 
     def entry(u: Utterance) -> dict[str, object]:
@@ -42,7 +52,12 @@ def write_errors_report(
         errors = sum(len(word) > 4 for word in words)
         lines = [u.key] if u.key in images else records[u.key].split()
         sources = [link(os.path.relpath(images[line], folder.resolve())) for line in lines]
-        return {"title": f"{u.key}; {errors} wrong", "rank": -errors, "images": sources, "words": words}
+        return {
+            "title": f"{u.key}; {errors} wrong",
+            "rank": -errors,
+            "images": sources,
+            "words": words,
+        }
 
     caveat = " The images are generated." * generated
     about = {

@@ -25,7 +25,9 @@ def zipf_plot(path: Path, counts: Counter[str]) -> None:
 
 def learning_curve(path: Path, series: Mapping[str, Sequence[float]]) -> None:
     figure = Figure((5 * len(series), 3.5), layout="tight")
-    for axes, (name, values) in zip(figure.subplots(1, len(series), squeeze=False)[0], series.items(), strict=True):
+    for axes, (name, values) in zip(
+        figure.subplots(1, len(series), squeeze=False)[0], series.items(), strict=True
+    ):
         axes.semilogy(range(1, len(values) + 1), [max(value, 1e-3) for value in values], ".-")
         axes.set(xlabel="epoch", ylabel=name)
         axes.grid(which="both", alpha=0.3)
@@ -37,7 +39,9 @@ def bar_plot(path: Path, names: Sequence[str], series: Mapping[str, Sequence[flo
     axes = figure.add_axes((0.14 if len(names) < 12 else 0.07, 0.42, 0.84, 0.48))
     width = 0.8 / len(series)
     for index, (label, values) in enumerate(series.items()):
-        axes.bar([n + (index + 0.5) * width - 0.4 for n in range(len(names))], values, width, label=label)
+        axes.bar(
+            [n + (index + 0.5) * width - 0.4 for n in range(len(names))], values, width, label=label
+        )
     axes.set_xticks(range(len(names)), names, rotation=55, ha="right", fontsize=7, parse_math=False)
     axes.set(ylabel="%")
     figure.legend(loc="upper center", ncols=len(series), frameon=False)

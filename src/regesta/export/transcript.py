@@ -73,7 +73,10 @@ def fields(record: list[ReadLine]) -> Iterator[Field]:
         if label != NO_LABEL:
             run = list(group)
             box = union([word.box for page, word in run if page == run[0][0]])
-            text, confidence = " ".join(w.text for _, w in run), math.prod(w.confidence for _, w in run)
+            text, confidence = (
+                " ".join(w.text for _, w in run),
+                math.prod(w.confidence for _, w in run),
+            )
             yield Field(run[0][0], label, text, confidence, box)
 
 
@@ -96,7 +99,15 @@ class Transcript:
     def read(cls, path: Path) -> "Transcript":
         content = read_versioned(path, "transcript")
         try:
-            lines = [ReadLine(**n | {"words": [ReadWord(**w) for w in n["words"]]}) for n in content["lines"]]
-            return cls([Scan(**scan) for scan in content["scans"]], lines, content["skipped"], content["fingerprint"])
+            lines = [
+                ReadLine(**n | {"words": [ReadWord(**w) for w in n["words"]]})
+                for n in content["lines"]
+            ]
+            return cls(
+                [Scan(**scan) for scan in content["scans"]],
+                lines,
+                content["skipped"],
+                content["fingerprint"],
+            )
         except (KeyError, TypeError) as error:
             raise RegestaError(f"{path}: damaged ({error})") from None

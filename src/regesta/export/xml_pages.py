@@ -37,18 +37,30 @@ def _hull(points: Points) -> Points:
 
 
 def _outline(line: ReadLine) -> Points:
-    corners = [(x + dx, y + dy) for x, y, w, h in (word.box for word in line.words) for dx, dy in ((0, 0), (w, h))]
+    corners = [
+        (x + dx, y + dy)
+        for x, y, w, h in (word.box for word in line.words)
+        for dx, dy in ((0, 0), (w, h))
+    ]
     return line.polygon or _hull([*line.baseline, *corners])
 
 
 def _regions(scan: Scan, lines: Sequence[ReadLine]) -> list[_Region]:
     names = list(dict.fromkeys(line.region for line in lines))
-    ids = unique_names([_xml_id(text) for text in (*(line.id for line in lines), *(n or "region" for n in names))])
+    ids = unique_names(
+        [_xml_id(text) for text in (*(line.id for line in lines), *(n or "region" for n in names))]
+    )
     regions = []
     for region, region_id in zip(names, ids[len(lines) :], strict=True):
-        members = [(line_id, line) for line_id, line in zip(ids, lines, strict=False) if line.region == region]
+        members = [
+            (line_id, line)
+            for line_id, line in zip(ids, lines, strict=False)
+            if line.region == region
+        ]
         drawn = scan.regions.get(region, [])
-        polygon = drawn if len(drawn) > 2 else _hull([p for _, line in members for p in _outline(line)])
+        polygon = (
+            drawn if len(drawn) > 2 else _hull([p for _, line in members for p in _outline(line)])
+        )
         regions.append(_Region(region_id, polygon, members))
     return regions
 
@@ -77,7 +89,9 @@ def _spans(line: ReadLine) -> str:
 
 
 def _save(path: Path, root: Element) -> None:
-    write_bytes(path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+    write_bytes(
+        path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+    )
 
 
 def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) -> None:
@@ -85,7 +99,13 @@ def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) ->
     metadata, now = _add(root, "Metadata"), datetime.now(UTC).isoformat(timespec="seconds")
     for tag, text in (("Creator", "Regesta"), ("Created", now), ("LastChange", now)):
         _add(metadata, tag, text)
-    page = _add(root, "Page", imageFilename=image, imageWidth=round(scan.size[0]), imageHeight=round(scan.size[1]))
+    page = _add(
+        root,
+        "Page",
+        imageFilename=image,
+        imageWidth=round(scan.size[0]),
+        imageHeight=round(scan.size[1]),
+    )
     regions = _regions(scan, lines)
     if regions:
         order = _add(_add(page, "ReadingOrder"), "OrderedGroup", id="regesta_order")
@@ -95,7 +115,9 @@ def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) ->
         block = _add(page, "TextRegion", id=region.id)
         _add(block, "Coords", points=_points(region.polygon))
         for line_id, line in region.lines:
-            element = _add(block, "TextLine", id=line_id, custom=f"record {{id:{line.record};}}{_spans(line)}")
+            element = _add(
+                block, "TextLine", id=line_id, custom=f"record {{id:{line.record};}}{_spans(line)}"
+            )
             _add(element, "Coords", points=_points(_outline(line)))
             if line.baseline:
                 _add(element, "Baseline", points=_points(line.baseline))
@@ -110,7 +132,16 @@ def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) ->
 
 def _placed(parent: Element, tag: str, polygon: Points, **attributes: object) -> Element:
     left, top, right, bottom = map(round, Line("", polygon=polygon).box())
-    element = _add(parent, tag, None, **attributes, HPOS=left, VPOS=top, WIDTH=right - left, HEIGHT=bottom - top)
+    element = _add(
+        parent,
+        tag,
+        None,
+        **attributes,
+        HPOS=left,
+        VPOS=top,
+        WIDTH=right - left,
+        HEIGHT=bottom - top,
+    )
     _add(_add(element, "Shape"), "Polygon", POINTS=_points(polygon, " "))
     return element
 
@@ -128,18 +159,40 @@ def write_alto(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) ->
     for label, reference in references.items():
         _add(tags, "NamedEntityTag", ID=reference["TAGREFS"], LABEL=label)
     size = {"WIDTH": round(scan.size[0]), "HEIGHT": round(scan.size[1])}
-    page = _add(_add(root, "Layout"), "Page", None, ID="regesta_page", PHYSICAL_IMG_NR=scan.frame + 1, **size)
+    page = _add(
+        _add(root, "Layout"),
+        "Page",
+        None,
+        ID="regesta_page",
+        PHYSICAL_IMG_NR=scan.frame + 1,
+        **size,
+    )
     space = _add(page, "PrintSpace", None, HPOS=0, VPOS=0, **size)
     for region in _regions(scan, lines):
         block = _placed(space, "TextBlock", region.polygon, ID=region.id)
         for line_id, line in region.lines:
             baseline = {"BASELINE": _points(line.baseline, " ")} if line.baseline else {}
-            element = _placed(block, "TextLine", _outline(line), ID=line_id, TAGREFS=f"regesta_record{line.record}", **baseline)
+            element = _placed(
+                block,
+                "TextLine",
+                _outline(line),
+                ID=line_id,
+                TAGREFS=f"regesta_record{line.record}",
+                **baseline,
+            )
             if not line.words:
                 _add(element, "String", CONTENT="")
             for number, word in enumerate(line.words):
                 if number:
                     _add(element, "SP")
                 place = dict(zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), word.box, strict=True))
-                _add(element, "String", None, CONTENT=word.text, WC=f"{word.confidence:.4f}", **place, **references.get(word.label, {}))
+                _add(
+                    element,
+                    "String",
+                    None,
+                    CONTENT=word.text,
+                    WC=f"{word.confidence:.4f}",
+                    **place,
+                    **references.get(word.label, {}),
+                )
     _save(path, root)

@@ -19,7 +19,9 @@ def extract(ink: Array, settings: Settings) -> Array:
     rows = settings.integer("grid_rows")
     frames = max(1, round(ink.shape[1] / len(ink) * settings.number("frames_per_height")))
     if len(ink) >= 6 * rows:  # finer detail than a third of a cell is smoothed away anyway
-        ink = cv2.resize(ink, (max(1, ink.shape[1] // 2), len(ink) // 2), interpolation=cv2.INTER_AREA)
+        ink = cv2.resize(
+            ink, (max(1, ink.shape[1] // 2), len(ink) // 2), interpolation=cv2.INTER_AREA
+        )
     cell = len(ink) / rows
     mean, slope = _filters(settings.number("grid_smoothing") * cell)
     planes = [

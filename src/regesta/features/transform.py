@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from regesta.base.arrays import Array
+from regesta.base.compiled import kernel
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,13 @@ class Transform:
     matrix: Array
 
     def __call__(self, frames: Array) -> Array:
-        return np.asarray((splice(frames, self.offsets) - self.mean) @ self.matrix, np.float32)
+        result = np.tile(-self.mean @ self.matrix, (len(frames), 1))
+        rows = np.arange(len(frames))
+        for offset, block in zip(
+            self.offsets, np.split(self.matrix, len(self.offsets)), strict=True
+        ):
+            result += (frames @ block).take(rows + offset, axis=0, mode="clip")
+        return np.asarray(result, np.float32)
 
     def followed_by(self, matrix: Array) -> "Transform":
         return Transform(self.offsets, self.mean, (self.matrix @ matrix).astype(np.float32))
@@ -29,8 +36,6 @@ class Transform:
 
 
 def splice(frames: Array, offsets: Array) -> Array:
-    if len(offsets) == 1:
-        return frames
     rows = np.clip(np.arange(len(frames))[:, None] + offsets, 0, len(frames) - 1)
     return frames[rows].reshape(len(frames), -1)
 
@@ -59,9 +64,11 @@ def pca(lines: Iterable[Array], dimension: int) -> Array:
     return np.asarray((vectors / np.sqrt(np.maximum(values, 1e-4)))[:, ::-1][:, :dimension])
 
 
+@kernel
 def _add_by_class(sums: Array, frames: Array, classes: Array) -> None:
-    starts = np.flatnonzero(np.diff(classes, prepend=-1))
-    np.add.at(sums, classes[starts], np.add.reduceat(frames, starts))
+    for t in range(len(frames)):
+        for d in range(frames.shape[1]):
+            sums[classes[t], d] += frames[t, d]
 
 
 def lda(lines: Iterable[tuple[Array, Array]], classes: int, dimension: int) -> Array:

@@ -81,10 +81,15 @@ def _open_gaps(fst: Fst, gap: Gap, first_unit: int) -> Fst:
     if np.isfinite(gap.skip_cost):
         added.append((opened, make_arcs(0, BEGIN_LABEL, gap.skip_cost, targets)))
     for filler in gap.fillers:
-        added += [(s, make_arcs(first_unit + filler, 0, gap.filler_cost, inside)) for s in (opened, inside)]
+        added += [
+            (s, make_arcs(first_unit + filler, 0, gap.filler_cost, inside))
+            for s in (opened, inside)
+        ]
     finals = np.pad(fst.finals, (0, 3 * len(targets)), constant_values=np.inf)
     sources = np.concatenate([fst.sources, *(source for source, _ in added)])
-    return Fst(int(opened[shared[-1]]), finals, sources, np.concatenate([arcs, *(a for _, a in added)]))
+    return Fst(
+        int(opened[shared[-1]]), finals, sources, np.concatenate([arcs, *(a for _, a in added)])
+    )
 
 
 def make_graph(lang: Lang, topology: Topology, gap: Gap) -> Graph:

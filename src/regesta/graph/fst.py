@@ -37,7 +37,9 @@ class PackedFst:
 
     def write(self, path: Path) -> None:
         with atomic(path) as scratch, scratch.open("wb") as stream:
-            stream.write(_MAGIC + _HEADER.pack(2, 0, 1, self.start, len(self.states), len(self.arcs)))
+            stream.write(
+                _MAGIC + _HEADER.pack(2, 0, 1, self.start, len(self.states), len(self.arcs))
+            )
             stream.write(self.states.data)
             stream.write(self.arcs.data)
 
@@ -82,7 +84,9 @@ class Fst:
     arcs: Array
 
     @classmethod
-    def build(cls, rows: Iterable[tuple[int, int, int, int, float]], finals: Mapping[int, float]) -> "Fst":
+    def build(
+        cls, rows: Iterable[tuple[int, int, int, int, float]], finals: Mapping[int, float]
+    ) -> "Fst":
         """From (source, target, input, output, cost) rows; state 0 is the start."""
         table = np.array(list(rows), np.float64).reshape(-1, 5)
         costs = np.full(1 + int(max(table[:, :2].max(initial=0), *finals, 0)), np.inf, np.float32)

@@ -22,7 +22,7 @@ from regesta.graph.fst import Fst, PackedFst, splice
 from regesta.lm.classes import SPELLED, build_classes
 from regesta.lm.ngram import Automaton
 from regesta.lm.text import TokenModel
-from regesta.lm.tokens import BACKOFF, is_class, token_word
+from regesta.lm.tokens import BACKOFF, class_token, is_class, token_label, token_word
 
 EPSILON, WORD_BEGIN, WORD_END, SPELLED_END = "<eps>", "<w>", "</w>", "</spelled>"
 BEGIN_LABEL, END_LABEL = 1, 2
@@ -100,7 +100,14 @@ class Lang:
         names = ["top", *range(content["parts"])]
         top, *parts = (PackedFst.read(folder / "parts" / f"{n}.fst").unpacked() for n in names)
         lexicon = [(row[0], tuple(row[1:])) for row in rows]
-        return cls(read_symbols(folder / "words.txt"), lexicon, top, parts, content["calls"], content["marks"])
+        return cls(
+            read_symbols(folder / "words.txt"),
+            lexicon,
+            top,
+            parts,
+            content["calls"],
+            content["marks"],
+        )
 
 
 def read_symbols(path: Path) -> list[str]:
@@ -118,7 +125,9 @@ def read_spellings(settings: Settings) -> dict[str, list[str]]:
     return spellings
 
 
-def _lexicon(words: list[str], calls: dict[str, int], settings: Settings) -> list[tuple[str, Entry]]:
+def _lexicon(
+    words: list[str], calls: dict[str, int], settings: Settings
+) -> list[tuple[str, Entry]]:
     variants, marks = read_spellings(settings), settings.text("marks")
     lexicon: list[tuple[str, Entry]] = []
     seen: Counter[Entry] = Counter()
@@ -131,7 +140,9 @@ def _lexicon(words: list[str], calls: dict[str, int], settings: Settings) -> lis
             lexicon.append((symbol, (symbol, GAP) if symbol in calls else (symbol,)))
         elif not is_class(symbol):
             word = token_word(symbol)
-            for form in dict.fromkeys(split_graphemes(w, marks) for w in (word, *variants.get(word, ()))):
+            for form in dict.fromkeys(
+                split_graphemes(w, marks) for w in (word, *variants.get(word, ()))
+            ):
                 entry = tuple(map(_phone, form))
                 homograph = (f"#{seen[entry]}",) if seen[entry] else ()
                 seen[entry] += 1
@@ -166,10 +177,11 @@ def make_lang(model: TokenModel) -> Lang:
         if not is_class(token):
             rows.append(row(source, target, token, cost))
             continue
-        for part, probability in classes.calls.get(token[1:-1], {}).items():
-            call = f"#{token[1:-1]}:{part}"
+        for part, probability in classes.calls.get(token, {}).items():
+            tag = class_token(token_label(token))
+            call = f"#{tag}{part}"
             calls[call] = used.setdefault(part, len(used))
-            rows.append((source, target, label(call), label(token), cost - math.log(probability)))
+            rows.append((source, target, label(call), label(tag), cost - math.log(probability)))
 
     def part_fst(name: str, part: Automaton) -> Fst:
         arcs, finals = part.arcs, part.finals

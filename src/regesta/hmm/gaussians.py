@@ -31,7 +31,14 @@ def tile_frames(frames: Array) -> Array:
 
 @kernel
 def score_block(
-    tiles: Array, block: int, weights: Array, state: int, size: int, each: Array, out: Array, at: int
+    tiles: Array,
+    block: int,
+    weights: Array,
+    state: int,
+    size: int,
+    each: Array,
+    out: Array,
+    at: int,
 ) -> None:
     """Leave each Gaussian's scores in `each` and the mixture's at `out`'s flat offset `at`."""
     width = weights.shape[2]

@@ -9,8 +9,9 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.parallel import ordered_map
-from regesta.corpus.alphabet import Alphabet
+from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
+from regesta.corpus.marks import is_run
 from regesta.features.archive import read_matrix
 from regesta.features.transform import Transform
 
@@ -20,11 +21,20 @@ _CHUNK = 48  # fixed, so that sums are added in the same order with any number o
 class TrainingLines:
     def __init__(self, data: DataDir, alphabet: Alphabet, scratch: Path, threads: int) -> None:
         self.places = data["feats.scp"]
-        self.units = {key: np.array(alphabet.encode(data.ink(key))) for key in data.keys}
+        self.runs = np.array([is_run(unit) for unit in alphabet.units])
+        self.units = {
+            key: self._without_spaces_at_runs(alphabet.encode(data.ink(key))) for key in data.keys
+        }
         self.threads = threads
         self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 - see close()
         self._transform: Transform | None = None
         self._extents: dict[str, tuple[int, int]] = {}
+
+    def _without_spaces_at_runs(self, line: list[int]) -> Array:
+        """Given the choice, the space would learn leader dots and their own model would not."""
+        units = np.array(line)
+        beside = self.runs[units[:-2]] | self.runs[units[2:]]
+        return np.asarray(units[~np.pad(beside & (units[1:-1] == SPACE), 1)])
 
     def close(self) -> None:
         self._file.close()

@@ -30,7 +30,9 @@ def unit_bigram(lines: Iterable[Array], units: int) -> Array:
 
 
 @kernel
-def loop_posteriors(emissions: Array, stay: Array, firsts: Array, lasts: Array, bigram: Array) -> Array:
+def loop_posteriors(
+    emissions: Array, stay: Array, firsts: Array, lasts: Array, bigram: Array
+) -> Array:
     """Frames x states posteriors in a loop of all units; lines begin and end anywhere."""
     frames, states = emissions.shape
     units = len(firsts)
@@ -103,7 +105,9 @@ def update(model: Gmm, right: Statistics, rival: Statistics, floor_share: float)
     size = model.means.shape[2]
     true_moments, rival_moments = right.moments(size), rival.moments(size)
     boost = 1 + _I_SMOOTHING / np.maximum(true_moments[0], 5.0)
-    counts, sums, squares = (boost * a - b for a, b in zip(true_moments, rival_moments, strict=True))
+    counts, sums, squares = (
+        boost * a - b for a, b in zip(true_moments, rival_moments, strict=True)
+    )
     damping = _STEP_DAMPING * rival_moments[0] + 5.0
 
     def step(damping: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from regesta.base.arrays import Array, load_arrays, save_arrays
 from regesta.base.errors import RegestaError
-from regesta.corpus.alphabet import SPACE, Alphabet
+from regesta.corpus.alphabet import Alphabet
 from regesta.features.transform import Transform
 from regesta.hmm import trellis
 from regesta.hmm.gaussians import GROUP, score_all
@@ -58,20 +58,9 @@ class Gmm:
 
     def chain(self, units: Array, space_probability: float) -> tuple[Array, Array]:
         """The states of a line's units, and the moves between them (see `trellis`)."""
-        lengths = self.lengths[units]
-        starts = np.cumsum(lengths) - lengths
-        states = np.repeat(self.first_states[units] - starts, lengths) + np.arange(lengths.sum())
-        moves = np.zeros((len(states), 5))
-        leave = 1 - self.stay[states]
-        moves[:, trellis.STAY], moves[:, trellis.STEP] = self.stay[states], leave
-        before = starts[1:][units[1:] == SPACE] - 1
-        moves[before, trellis.STEP] *= space_probability
-        moves[before, trellis.JUMP] = leave[before] * (1 - space_probability)
-        moves[-1, trellis.END], moves[-1, trellis.STEP] = leave[-1], 0
-        moves[0, trellis.START] = 1
-        if len(states) > 1:  # a line may be cut so close that it has no margin
-            moves[-2, trellis.STEP:trellis.START] = leave[-2] / 2, 0, leave[-2] / 2
-            moves[:2, trellis.START] = 0.5
+        states, moves = trellis.chain(
+            units, self.first_states, self.lengths, self.stay, space_probability
+        )
         return states, moves
 
     def with_lengths(self, lengths: Array, frames_per_unit: Array) -> "Gmm":
@@ -88,7 +77,9 @@ class Gmm:
 
     def save(self, path: Path, **extra: Any) -> None:
         arrays = {name: getattr(self, name) for name in _ARRAYS} | vars(self.transform)
-        save_arrays(path, arrays | {"units": self.alphabet.units, "marks": self.alphabet.marks} | extra)
+        save_arrays(
+            path, arrays | {"units": self.alphabet.units, "marks": self.alphabet.marks} | extra
+        )
 
     @classmethod
     def load(cls, path: Path) -> "Gmm":

@@ -27,6 +27,8 @@ _FLAT_START_SCALES = (1.0, 0.05, 0.05, 0.1, 0.1, 0.2, 0.2, 0.4)  # soft first, a
 _START_LINES = 400  # lines that single Gaussians are trained on
 _PROJECTION_LINES = 1500
 _MAX_STATES = 24
+_LONGEST_STAY = 0.7
+_RUN_STATES = 3  # leader dots and rules have no length of their own
 
 
 class Trainer:
@@ -89,7 +91,11 @@ class Trainer:
                 print(f"step {index}/{len(steps)}: {name}{fit}", flush=True)
                 progress = {"done": index, "failed": np.array(self.failed, str)}
                 self.model.save(
-                    checkpoint, key=fingerprint, visits=self.visits, history=self.history, **progress
+                    checkpoint,
+                    key=fingerprint,
+                    visits=self.visits,
+                    history=self.history,
+                    **progress,
                 )
         finally:
             self.lines.close()
@@ -117,22 +123,30 @@ class Trainer:
             frames = (transform(self.lines.raw(key)) for key in few)
             transform = transform.followed_by(transforms.pca(frames, settings.integer("dimension")))
         raw = [self.lines.raw(key) for key in few]
-        width = np.median([len(x) / len(self.lines.units[k]) for k, x in zip(few, raw, strict=True)])
+        width = np.median(
+            [len(x) / len(self.lines.units[k]) for k, x in zip(few, raw, strict=True)]
+        )
         auto = settings.text("states") == "auto"
-        states = int(np.clip(0.45 * width, 1, _MAX_STATES)) if auto else settings.integer("states")
-        lengths = np.full(len(self.alphabet), states)
-        lengths[SPACE] = 1
+        count = int(np.clip(0.45 * width, 1, _MAX_STATES)) if auto else settings.integer("states")
+        lengths = np.full(len(self.alphabet), count)
+        lengths[SPACE], lengths[self.lines.runs] = 1, _RUN_STATES
         pooled = np.vstack([transform(frames) for frames in raw[:100]]).astype(np.float64)
         self.model = self._single_gaussians(transform, lengths, pooled)
-        self.model.stay[:] = np.clip(1 - states / width, 0.1, 0.95)
-        self.model.stay[SPACE] = 0.9
-        # The space starts from the stillest frames, or a letter could learn the blank paper.
+        self.model.stay[:] = np.clip(1 - count / width, 0.1, 0.95)
+        self.model.stay[SPACE] = self.model.stay[np.repeat(self.lines.runs, lengths)] = 0.9
+        # Spaces and leaders start from the stillest frames, or a letter would learn the blank paper.
         motion = np.square(np.diff(pooled, axis=0, append=pooled[-1:])).sum(axis=1)
-        still = pooled[motion <= np.quantile(motion, 0.15)]
-        self.model.means[SPACE, 0] = still.mean(axis=0)
-        self.model.variances[SPACE, 0] = 0.5 * (still.var(axis=0) + self.model.variances[SPACE, 0])
+        motion = np.convolve(motion, np.ones(3), "same")
+        for states, share in ((np.repeat(self.lines.runs, lengths), 0.3), (SPACE, 0.12)):
+            still = pooled[motion <= np.quantile(motion, share)]
+            self.model.means[states, 0] = still.mean(axis=0)
+            self.model.variances[states, 0] = (
+                0.7 * still.var(axis=0) + 0.3 * pooled.var(axis=0) + 1e-3
+            )
 
-    def _single_gaussians(self, transform: transforms.Transform, lengths: Array, frames: Array) -> Gmm:
+    def _single_gaussians(
+        self, transform: transforms.Transform, lengths: Array, frames: Array
+    ) -> Gmm:
         count = int(lengths.sum())
         means = np.tile(frames.mean(axis=0, dtype=np.float64), (count, 1, 1))
         variances = np.tile(frames.var(axis=0, dtype=np.float64) + 1e-3, (count, 1, 1))
@@ -147,8 +161,15 @@ class Trainer:
         self.visits, self.failed = statistics.visits, statistics.failed
 
     def _reestimate(self, statistics: Statistics) -> None:
-        limits = (self.settings.number("variance_floor"), self.settings.number("variance_smoothing"))
+        limits = (
+            self.settings.number("variance_floor"),
+            self.settings.number("variance_smoothing"),
+        )
         self.model = reestimate(self.model, statistics, *limits)
+        # A letter's state that may linger learns whatever stands before or after the letter.
+        letters = np.repeat(~self.lines.runs, self.model.lengths)
+        letters[SPACE] = False
+        self.model.stay[letters] = np.minimum(self.model.stay[letters], _LONGEST_STAY)
 
     def iterate(self, keys: Sequence[str], scale: float) -> None:
         self.lines.prepare(keys, self.model.transform)
@@ -170,10 +191,12 @@ class Trainer:
         typical = frames[UNKNOWN:].sum() / seen[UNKNOWN:].sum()
         widths = (frames + typical) / (seen + 1)
         wanted = np.rint(widths * self.settings.number("states_per_frame"))
-        # Leader dots are wide on average but may be short, so no unit is far longer than a letter.
-        longest = min(_MAX_STATES, max(1, round(2 * typical * self.settings.number("states_per_frame"))))
+        # A flourish is wide on average but may be short, so no unit is far longer than a letter.
+        longest = min(
+            _MAX_STATES, max(1, round(2 * typical * self.settings.number("states_per_frame")))
+        )
         lengths = np.clip(wanted, 1, longest).astype(np.int64)
-        lengths[SPACE] = 1
+        lengths[SPACE], lengths[self.lines.runs] = 1, _RUN_STATES
         self.model = model.with_lengths(lengths, widths)
 
     def split(self, size: int) -> None:
@@ -202,12 +225,17 @@ class Trainer:
             for key, path in paths.items()
         )
         count = len(old.sizes)
-        transform = transform.followed_by(transforms.lda(stacked, count, settings.integer("dimension")))
+        transform = transform.followed_by(
+            transforms.lda(stacked, count, settings.integer("dimension"))
+        )
         frames = np.vstack([transform(self.lines.raw(key)) for key in paths])
         states = np.concatenate(list(paths.values()))
         if settings.flag("mllt"):
             rotation = transforms.mllt(*transforms.class_covariances(frames, states))
-            transform, frames = transform.followed_by(rotation), frames @ rotation.astype(np.float32)
+            transform, frames = (
+                transform.followed_by(rotation),
+                frames @ rotation.astype(np.float32),
+            )
         self.model = self._single_gaussians(transform, old.lengths, frames)
         statistics = Statistics.empty(self.model)
         for column, values in enumerate((*frames.T, *np.square(frames.T), None)):

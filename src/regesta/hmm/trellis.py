@@ -9,10 +9,32 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
 from regesta.base.vectors import LANES
+from regesta.corpus.alphabet import SPACE
 from regesta.hmm.gaussians import score_block
 
 STAY, STEP, JUMP, END, START = range(5)
 _NEGLIGIBLE = 1e-7
+
+
+@kernel
+def chain(
+    units: Array, firsts: Array, lengths: Array, stay: Array, space_probability: float
+) -> tuple[Array, Array]:
+    count = lengths[units].sum()
+    states, moves = np.empty(count, np.int64), np.zeros((count, 5))
+    i = 0
+    for unit in units:
+        if unit == SPACE and i:
+            # A line may be cut so close that it has no margin.
+            shown = space_probability if i < count - 1 else 0.5
+            moves[i - 1, JUMP if i < count - 1 else END] = moves[i - 1, STEP] * (1 - shown)
+            moves[i - 1, STEP] *= shown
+        for state in range(firsts[unit], firsts[unit] + lengths[unit]):
+            states[i], moves[i, STAY], moves[i, STEP] = state, stay[state], 1 - stay[state]
+            i += 1
+    moves[-1, END], moves[-1, STEP] = moves[-1, STEP], 0
+    moves[:2, START] = 1 / min(count, 2)
+    return states, moves
 
 
 @kernel
@@ -140,7 +162,9 @@ def _occupy(occupancy: Array, occupied: Array, t: int, state: int, share: float)
 
 
 @kernel
-def occupy_path(states: Array, path: Array, occupancy: Array, occupied: Array, visits: Array) -> None:
+def occupy_path(
+    states: Array, path: Array, occupancy: Array, occupied: Array, visits: Array
+) -> None:
     """Count a single path. `visits` gathers each state's frames and self-loops."""
     for t in range(len(path)):
         state = states[path[t]]

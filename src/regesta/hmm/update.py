@@ -60,6 +60,9 @@ def split(model: Gmm, frames: Array, target: int, frames_per_gaussian: float) ->
             signs = random.choice((-1, 1), means.shape[2])
             offset = _SPLIT_OFFSET * np.sqrt(variances[state, old]) * signs
             priors[state, [old, new]] = priors[state, old] / 2
-            means[state, new], variances[state, new] = means[state, old] + offset, variances[state, old]
+            means[state, new], variances[state, new] = (
+                means[state, old] + offset,
+                variances[state, old],
+            )
             means[state, old] -= offset
     return replace(model, priors=priors, means=means, variances=variances)

@@ -36,7 +36,9 @@ def line_spacing(lines: Sequence[Line], page_height: float) -> float:
     return float(np.median(gaps)) if gaps else page_height / 30
 
 
-def cut_line(page: Array, line: Line, scale: tuple[float, float], spacing: float, straighten: bool) -> Strip:
+def cut_line(
+    page: Array, line: Line, scale: tuple[float, float], spacing: float, straighten: bool
+) -> Strip:
     """`scale` takes the line's coordinates to the page's pixels."""
     height, width = page.shape
     polygon = np.array(line.polygon, float).reshape(-1, 2) * scale
@@ -58,10 +60,14 @@ def cut_line(page: Array, line: Line, scale: tuple[float, float], spacing: float
     across = np.ascontiguousarray(np.broadcast_to(columns - left, rows.shape))
     first = int(np.clip(rows.min(), 0, height - 1))
     window = page[first : int(max(rows.max(), first)) + 2, left:right]
-    grey = cv2.remap(window, across, rows - first, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    grey = cv2.remap(
+        window, across, rows - first, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
+    )
     mask = np.ones(grey.shape, np.uint8)
     if len(polygon):
         inside = np.zeros(window.shape, np.uint8)
-        cv2.fillPoly(inside, [np.rint(np.clip(polygon - (left, first), -3e4, 3e4)).astype(np.int32)], 1)
+        cv2.fillPoly(
+            inside, [np.rint(np.clip(polygon - (left, first), -3e4, 3e4)).astype(np.int32)], 1
+        )
         mask = cv2.remap(inside, across, rows - first, cv2.INTER_NEAREST)
     return Strip(grey, mask, left, -top if follows else None)

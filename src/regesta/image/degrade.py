@@ -15,7 +15,7 @@ _PAPER_HEIGHT = 120
 _KANUNGO_DECAY = (7.0, 5.5, 4.5)
 # The paper does not say where a pixel's distance is measured from. This offset from the nearest
 # pixel of the other colour gives the numbers of flipped pixels that it reports.
-_KANUNGO_OFFSET = 0.17
+_KANUNGO_OFFSET = 0.19
 _SPOTS = ((8.5, 5, 5), (7.0, 3, 7), (7.0, 3, 10))  # decay, smallest and largest size
 _FLATNESS = 0.6
 _SURFACES = (("sinusoidal", 10, 0.5), ("sinusoidal", 15, 0.25), ("parabolic", 20, 0.2))
@@ -56,9 +56,14 @@ def character(image: Array, level: int, random: np.random.Generator) -> Array:
     spotted, binary = image.astype(np.float32), is_binary(image)
     for seed, angle in zip(seeds, np.arctan2(down, across), strict=True):
         y, x = divmod(int(seed), width)
-        major = max(1.0, 0.5 * random.integers(smallest, largest + 1) * height / _PAPER_HEIGHT + 0.5)
+        major = max(
+            1.0, 0.5 * random.integers(smallest, largest + 1) * height / _PAPER_HEIGHT + 0.5
+        )
         minor, reach = max(0.7, major * (1 - _FLATNESS) + 0.5), int(1.5 * major) + 1
-        window = np.s_[max(y - reach, 0) : min(y + reach + 1, height), max(x - reach, 0) : min(x + reach + 1, width)]
+        window = np.s_[
+            max(y - reach, 0) : min(y + reach + 1, height),
+            max(x - reach, 0) : min(x + reach + 1, width),
+        ]
         rows, columns = np.mgrid[window]
         along = (columns - x) * np.cos(angle) + (rows - y) * np.sin(angle)
         beside = (rows - y) * np.cos(angle) - (columns - x) * np.sin(angle)
@@ -69,7 +74,9 @@ def character(image: Array, level: int, random: np.random.Generator) -> Array:
 
 
 def _warp(image: Array, columns: Array, rows: Array) -> Array:
-    columns, rows = (np.ascontiguousarray(a, np.float32) for a in np.broadcast_arrays(columns, rows))
+    columns, rows = (
+        np.ascontiguousarray(a, np.float32) for a in np.broadcast_arrays(columns, rows)
+    )
     return cv2.remap(image, columns, rows, cv2.INTER_LINEAR, borderValue=255)
 
 
@@ -85,7 +92,9 @@ def geometric(image: Array, level: int, random: np.random.Generator) -> Array:
     shape, amplitude, wavelength = _SURFACES[level - 1]
     height, width = image.shape
     phase = (np.arange(width) / max(wavelength * width, 2 * height) + random.random()) % 1
-    wave = np.sin(2 * np.pi * phase) / 2 if shape == "sinusoidal" else 4 * phase * (1 - phase) - 2 / 3
+    wave = (
+        np.sin(2 * np.pi * phase) / 2 if shape == "sinusoidal" else 4 * phase * (1 - phase) - 2 / 3
+    )
     depth = wave * amplitude * height / _PAPER_HEIGHT
     # Paper does not stretch: a slope packs more of it into a column, and what is nearer is larger.
     nearer = 1 + depth / (1.5 * height)
@@ -102,12 +111,16 @@ def jitter(image: Array, level: int, random: np.random.Generator) -> Array:
 
     def drift(spread: float) -> Array:
         values = spread * strength * np.clip(random.normal(size=knots), -2, 2)
-        return np.asarray(np.interp(np.linspace(0, knots - 1, width), np.arange(knots), values), np.float32)
+        return np.asarray(
+            np.interp(np.linspace(0, knots - 1, width), np.arange(knots), values), np.float32
+        )
 
     pace = np.cumsum(np.exp(drift(0.1)))
     offsets = (np.arange(height, dtype=np.float32) - height / 2)[:, None]
     columns = (pace * (width / pace[-1]) - 1).astype(np.float32) + offsets * drift(0.1)
-    warped = _warp(image, columns, offsets * np.exp(drift(0.06)) + height / 2 + height * drift(0.018))
+    warped = _warp(
+        image, columns, offsets * np.exp(drift(0.06)) + height / 2 + height * drift(0.018)
+    )
     size = max(3, round(height / 40) | 1)
     pen = cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (size, size))
     weight = np.clip(drift(0.4), -1, 1)

@@ -57,7 +57,9 @@ def read_grey(
     with _opened(path) as image:
         image.seek(frame)
         if image.width * image.height > MAX_PIXELS:
-            raise RegestaError(f"{path}: {image.width} x {image.height} pixels; the limit is {MAX_PIXELS}")
+            raise RegestaError(
+                f"{path}: {image.width} x {image.height} pixels; the limit is {MAX_PIXELS}"
+            )
         if image.format == "JPEG" and channel == "grey":
             image.draft("L", None)
         image.load()

@@ -36,9 +36,13 @@ def skew(ink: Array, widest: float = 6.0) -> float:
     reach = int(np.abs(shifts).max())
     padded = np.pad(profiles.T, ((0, 0), (2 * reach, 2 * reach)))
     windows = np.lib.stride_tricks.sliding_window_view(padded, height + 2 * reach, axis=1)
-    scores = np.array([np.square(windows[np.arange(slices), reach + s].sum(axis=0)).sum() for s in shifts])
+    scores = np.array(
+        [np.square(windows[np.arange(slices), reach + s].sum(axis=0)).sum() for s in shifts]
+    )
     # A short line fits many angles about equally well: prefer the level one.
-    return peak(angles, np.convolve(np.pad(scores, 1, "edge"), (1, 2, 1), "valid") * (1 - angles**2))
+    return peak(
+        angles, np.convolve(np.pad(scores, 1, "edge"), (1, 2, 1), "valid") * (1 - angles**2)
+    )
 
 
 def shear_rows(ink: Array, angle: float) -> Array:
@@ -65,7 +69,10 @@ def slant_scores(ink: Array) -> Array:
     rows = np.arange(height)
     shifts = margin - np.rint(np.tan(SLANTS)[:, None] * (rows - height / 2)).astype(int)
     profiles = np.array([windows[rows, shift].sum(axis=0) for shift in shifts])
-    return np.asarray(np.square(profiles[:, 2:] - profiles[:, :-2]).sum(axis=1))
+    changes = np.square(profiles[:, 2:] - profiles[:, :-2])
+    # One ruled line would outweigh a hundred strokes, so no column counts for more than a stroke.
+    cap = np.quantile(changes[::2, ::3], 0.985) + 1e-9
+    return np.asarray(np.log1p(changes / cap).sum(axis=1) * cap)
 
 
 def body_height(profile: Array) -> float:
@@ -89,7 +96,9 @@ def body_centres(energy: Array, body: float, baseline: float | None, follow: boo
     bands = cv2.resize(energy, (slices, height), interpolation=cv2.INTER_AREA)
     bands = cv2.GaussianBlur(bands, (1, 0), 0, sigmaY=0.35 * body, borderType=cv2.BORDER_CONSTANT)
     rows = np.arange(height, dtype=float)
-    expected, spread = (height / 2, height / 2) if baseline is None else (baseline - body / 2, 1.5 * body)
+    expected, spread = (
+        (height / 2, height / 2) if baseline is None else (baseline - body / 2, 1.5 * body)
+    )
     profile = bands.sum(axis=1) * np.exp(-0.5 * ((rows - expected) / spread) ** 2)
     centre = peak(rows, profile) if profile.any() and height > 2 else expected
     if not follow or slices < 3 or not profile.any():
@@ -101,12 +110,16 @@ def body_centres(energy: Array, body: float, baseline: float | None, follow: boo
     kernel = np.exp(-0.5 * (np.subtract.outer(*[np.arange(slices)] * 2) / 1.5) ** 2) * weights
     prior = 0.1 * weights.mean()
     smooth = (kernel @ found + prior * centre) / (kernel.sum(axis=1) + prior)
-    return np.asarray(np.interp(np.arange(width), (np.arange(slices) + 0.5) * width / slices, smooth))
+    return np.asarray(
+        np.interp(np.arange(width), (np.arange(slices) + 0.5) * width / slices, smooth)
+    )
 
 
 def stroke_gaps(band: Array, body: float) -> Array:
     """The distances between neighbouring strokes that cross the middle of the body zone."""
     profile = cv2.GaussianBlur(band.mean(axis=0)[None], (0, 1), 0.06 * body + 0.3)[0]
     middle = profile[1:-1]
-    strokes = np.flatnonzero((middle > profile[:-2]) & (middle >= profile[2:]) & (middle > 0.3 * profile.max()))
+    strokes = np.flatnonzero(
+        (middle > profile[:-2]) & (middle >= profile[2:]) & (middle > 0.3 * profile.max())
+    )
     return np.diff(strokes).astype(float)

@@ -33,7 +33,9 @@ def _ink(strip: Strip, settings: Settings) -> Array:
         binarise = clean.sauvola if method == "sauvola" else clean.difference_of_gaussians
         return np.asarray(binarise(grey, window) * strip.mask)
     flat = float(np.median(grey[::2, ::2]))
-    dark = clean.darkness(grey, clean.paper(grey, window) if settings.flag("remove_background") else flat)
+    dark = clean.darkness(
+        grey, clean.paper(grey, window) if settings.flag("remove_background") else flat
+    )
     sample = dark[::2, ::2][inside[::2, ::2]]
     levels = clean.ink_levels(sample) if settings.flag("normalise_grey") else (0.0, 1.0)
     return np.asarray(clean.stretch(dark, levels) * strip.mask)
@@ -47,10 +49,14 @@ def _resized(image: Array, width: float, height: int) -> Array:
 
 def _levelled(ink: Array, centres: Array, body: float, settings: Settings) -> Array:
     """The rows around the body zone, with its middle at the same height in every column."""
-    above, below = (body * (0.5 + settings.number(name)) for name in ("ascender_zone", "descender_zone"))
+    above, below = (
+        body * (0.5 + settings.number(name)) for name in ("ascender_zone", "descender_zone")
+    )
     offsets = np.linspace(-above, below, max(4, round(above + below)), dtype=np.float32)
     rows = offsets[:, None] + centres.astype(np.float32)
-    columns = np.ascontiguousarray(np.broadcast_to(np.arange(ink.shape[1], dtype=np.float32), rows.shape))
+    columns = np.ascontiguousarray(
+        np.broadcast_to(np.arange(ink.shape[1], dtype=np.float32), rows.shape)
+    )
     return cv2.remap(ink, columns, rows, cv2.INTER_LINEAR)
 
 
@@ -61,9 +67,13 @@ def _zoned(ink: Array, width: float, settings: Settings) -> Array:
     source = np.array([0, above, above + 1, above + 1 + below]) / (above + 1 + below)
     top = (1 - share) * above / (above + below)
     fine = 3 * height
-    rows = np.interp((np.arange(fine) + 0.5) / fine, (0, top, top + share, 1), source) * len(ink) - 0.5
+    rows = (
+        np.interp((np.arange(fine) + 0.5) / fine, (0, top, top + share, 1), source) * len(ink) - 0.5
+    )
     narrow = _resized(ink, width, len(ink))
-    columns, rows = np.meshgrid(np.arange(narrow.shape[1], dtype=np.float32), rows.astype(np.float32))
+    columns, rows = np.meshgrid(
+        np.arange(narrow.shape[1], dtype=np.float32), rows.astype(np.float32)
+    )
     return _resized(cv2.remap(narrow, columns, rows, cv2.INTER_LINEAR), narrow.shape[1], height)
 
 
@@ -91,22 +101,34 @@ def _by_zones(inks: list[Array], baselines: list[float | None], settings: Settin
     plain = [ink for ink, body in zip(inks, bodies, strict=True) if body == usual] or inks
     if settings.flag("correct_slant"):
         slant = _slant(plain)
-        inks = [measure.shear_columns(ink, slant, middle * b) for ink, b in zip(inks, bodies, strict=True)]
+        inks = [
+            measure.shear_columns(ink, slant if body == usual else _slant([ink]), middle * body)
+            for ink, body in zip(inks, bodies, strict=True)
+        ]
     height = settings.integer("line_height")
     stretch = settings.number("body_share") * height / usual
     if settings.flag("normalise_width"):
         band = slice(round((middle - 0.25) * usual), round((middle + 0.25) * usual) + 1)
-        found = [measure.stroke_gaps(ink[band], usual) for ink, b in zip(inks, bodies, strict=True) if b == usual]
+        found = [
+            measure.stroke_gaps(ink[band], usual)
+            for ink, b in zip(inks, bodies, strict=True)
+            if b == usual
+        ]
         gaps = np.sort(np.concatenate([np.zeros(0), *found]))
         if len(gaps) >= 20:
             pitch = gaps[len(gaps) // 10 : len(gaps) * 7 // 10].mean()  # the rest are spaces
             stretch = height / settings.number("strokes_per_height") / pitch
-    return [_zoned(ink, ink.shape[1] * stretch * usual / b, settings) for ink, b in zip(inks, bodies, strict=True)]
+    return [
+        _zoned(ink, ink.shape[1] * stretch * usual / b, settings)
+        for ink, b in zip(inks, bodies, strict=True)
+    ]
 
 
 def _slant(inks: Sequence[Array]) -> float:
     sample = inks[:: max(1, len(inks) // 16)]
-    return measure.peak(measure.SLANTS, np.sum([measure.slant_scores(ink) for ink in sample], axis=0))
+    return measure.peak(
+        measure.SLANTS, np.sum([measure.slant_scores(ink) for ink in sample], axis=0)
+    )
 
 
 def normalise_strips(strips: Sequence[Strip], margin: int, settings: Settings) -> list[Array]:
@@ -114,10 +136,12 @@ def normalise_strips(strips: Sequence[Strip], margin: int, settings: Settings) -
     inks = [np.pad(_ink(strip, settings), ((0, 0), (margin, margin))) for strip in strips]
     baselines = [strip.baseline for strip in strips]
     if settings.flag("correct_skew"):
-        inks = [
-            measure.shear_rows(ink, measure.skew(ink)) if baseline is None else ink
-            for ink, baseline in zip(inks, baselines, strict=True)
-        ]
+        # Drawn baselines are often a little off the writing's course, so those lines are levelled too.
+        for index, (ink, baseline) in enumerate(zip(inks, baselines, strict=True)):
+            inks[index] = measure.shear_rows(
+                ink, measure.skew(ink, 6.0 if baseline is None else 1.5)
+            )
+            baselines[index] = baseline and baseline + (len(inks[index]) - len(ink)) / 2
     if settings.flag("normalise_zones"):
         inks = _by_zones(inks, baselines, settings)
     else:
@@ -147,9 +171,19 @@ def normalise_scan(
         bare = any(not line.polygon for line in lines)
         spacing = line_spacing(lines, height / scale[1]) if bare else 0.0
         straighten = settings.text("cut") == "baseline"
+        if settings.flag("remove_rules"):
+            heights = [box[3] - box[1] for box in map(Line.box, lines)]
+            scan = clean.without_rules(
+                scan, max(12.0, scale[1] * max(float(np.median(heights)), spacing))
+            )
         strips = [cut_line(scan, line, scale, spacing, straighten) for line in lines]
     margin = int(np.median([len(strip.grey) for strip in strips]) / 5)
     return [
-        NormalLine(image, (s.left - margin) / scale[0], (s.left + s.grey.shape[1] + margin) / scale[0], s.grey)
+        NormalLine(
+            image,
+            (s.left - margin) / scale[0],
+            (s.left + s.grey.shape[1] + margin) / scale[0],
+            s.grey,
+        )
         for s, image in zip(strips, normalise_strips(strips, margin, settings), strict=True)
     ]

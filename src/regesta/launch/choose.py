@@ -27,7 +27,11 @@ def launcher_words(setting: str) -> list[str]:
     if Path(program).name in _OWN:
         return [sys.executable, "-m", "regesta.launch", _OWN[Path(program).name], *options]
     places = (os.environ.get(name, ".") for name in ("REGESTA_CALLER", "REGESTA_RECIPE"))
-    found = next(filter(None, map(shutil.which, (program, *(f"{p}/{program}" for p in places)))), None)
+    found = next(
+        filter(None, map(shutil.which, (program, *(f"{p}/{program}" for p in places)))), None
+    )
     if found is None:
-        raise RegestaError(f"--cmd: no launcher {program}; use local, slurm, or a program such as queue.pl")
+        raise RegestaError(
+            f"--cmd: no launcher {program}; use local, slurm, or a program such as queue.pl"
+        )
     return [os.path.abspath(found), *options]

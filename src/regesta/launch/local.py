@@ -25,7 +25,11 @@ def _start(request: Request, job: int) -> "subprocess.Popen[bytes]":
     with log.open("w", errors="surrogateescape") as stream:
         print(f"# {shlex.join(words)}\n# started {time.ctime()}", file=stream, flush=True)
         return subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=stream, stderr=stream, preexec_fn=_die_with_parent
+            words,
+            stdin=subprocess.DEVNULL,
+            stdout=stream,
+            stderr=stream,
+            preexec_fn=_die_with_parent,
         )
 
 

@@ -24,7 +24,18 @@ _CAUSES = {
     "FAILED": "failed",
     "COMPLETED": "",
 }
-_NEVER_STARTS = ("PartitionTimeLimit", "PartitionNodeLimit", "PartitionConfig", "BadConstraints", "DependencyNeverSatisfied", "InvalidAccount", "InvalidQOS", "JobHeld", "launch failed", "PerJob")
+_NEVER_STARTS = (
+    "PartitionTimeLimit",
+    "PartitionNodeLimit",
+    "PartitionConfig",
+    "BadConstraints",
+    "DependencyNeverSatisfied",
+    "InvalidAccount",
+    "InvalidQOS",
+    "JobHeld",
+    "launch failed",
+    "PerJob",
+)
 _SILENCE_SECONDS = 300  # how long the controller may fail to answer
 _SUBMITTED = Path("exp/log/slurm-jobs")
 
@@ -35,7 +46,9 @@ def sbatch_options(request: Request) -> list[str]:
     options.pop("max_jobs_run", None)
     recipe = Path(os.environ.get("REGESTA_RECIPE", "."))
     named = options.pop("config", "conf/slurm.conf")
-    candidates = [Path(named), recipe / named] + [share_folder() / named] * ("config" not in request.options)
+    candidates = [Path(named), recipe / named] + [share_folder() / named] * (
+        "config" not in request.options
+    )
     path = next((path for path in candidates if path.is_file()), Path(named))
     words, rules = ["sbatch"], {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
@@ -50,7 +63,9 @@ def sbatch_options(request: Request) -> list[str]:
             elif kind:
                 raise ValueError(kind)
         except (ValueError, TypeError):
-            raise RegestaError(f"{path}:{number}: expected command, option NAME=VALUE or default NAME=VALUE") from None
+            raise RegestaError(
+                f"{path}:{number}: expected command, option NAME=VALUE or default NAME=VALUE"
+            ) from None
     for name, value in options.items():
         rule = rules.get(f"{name}={value}", rules.get(f"{name}=*"))
         if rule is None:
@@ -73,15 +88,24 @@ def _status_file(request: Request, job: int) -> Path:
 
 
 def _submit(request: Request) -> str:
-    lines = ["#!/usr/bin/env bash", f"cd {shlex.quote(os.getcwd())} || exit 1", "unset REGESTA_RUN_PROCESS"]
+    lines = [
+        "#!/usr/bin/env bash",
+        f"cd {shlex.quote(os.getcwd())} || exit 1",
+        "unset REGESTA_RUN_PROCESS",
+    ]
     lines.append('case "$SLURM_ARRAY_TASK_ID" in')
     for job in request.jobs:
         request.log_of(job).parent.mkdir(parents=True, exist_ok=True)
         request.log_of(job).unlink(missing_ok=True)
         _status_file(request, job).unlink(missing_ok=True)
-        log, status = (shlex.quote(str(p)) for p in (request.log_of(job), _status_file(request, job)))
+        log, status = (
+            shlex.quote(str(p)) for p in (request.log_of(job), _status_file(request, job))
+        )
         lines.append(f"{job}) note={status}; {shlex.join(request.words(job))} >{log} 2>&1 ;;")
-    lines += ["esac", 'status=$?; echo "$status" >"$note.new" && mv "$note.new" "$note"; exit "$status"']
+    lines += [
+        "esac",
+        'status=$?; echo "$status" >"$note.new" && mv "$note.new" "$note"; exit "$status"',
+    ]
     script = request.log_of(request.jobs[0]).with_suffix(".sbatch")
     write_lines(script, lines)
     limit = request.options.get("max_jobs_run")
@@ -89,9 +113,16 @@ def _submit(request: Request) -> str:
     output = f"--output={str(script.absolute()).replace('%', '%%')}.%a.out"
     name = f"--job-name={script.name.partition('.')[0]}"
     # A run that is itself a Slurm job must not hand its own allocation's limits down.
-    for variable in ("SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE", "SLURM_MEM_PER_GPU", "SLURM_CPUS_PER_TASK"):
+    for variable in (
+        "SLURM_MEM_PER_CPU",
+        "SLURM_MEM_PER_NODE",
+        "SLURM_MEM_PER_GPU",
+        "SLURM_CPUS_PER_TASK",
+    ):
         os.environ.pop(variable, None)
-    answer = _ask(*sbatch_options(request), "--parsable", "--no-requeue", name, array, output, str(script))
+    answer = _ask(
+        *sbatch_options(request), "--parsable", "--no-requeue", name, array, output, str(script)
+    )
     if answer.returncode:
         raise RegestaError(f"Slurm refused the jobs: {answer.stderr.strip()}")
     return answer.stdout.split()[-1].partition(";")[0]
@@ -99,7 +130,9 @@ def _submit(request: Request) -> str:
 
 def _states(array: str) -> dict[int, tuple[str, str]] | None:
     """Each job's state and reason. Slurm forgets ended jobs; None means that it did not answer."""
-    answer = _ask("squeue", "--noheader", "--array", "--states=all", f"--jobs={array}", "--format=%K|%T|%r")
+    answer = _ask(
+        "squeue", "--noheader", "--array", "--states=all", f"--jobs={array}", "--format=%K|%T|%r"
+    )
     if answer.returncode:
         return {} if "Invalid job id" in answer.stderr else None
     rows = (line.split("|", 2) for line in answer.stdout.splitlines())
@@ -112,10 +145,18 @@ def _outcome(request: Request, job: int, state: str) -> str:
         return _CAUSES[state]
     note = _status_file(request, job)
     said = request.log_of(request.jobs[0]).with_suffix(f".sbatch.{job}.out")
-    if state == "FAILED" and said.exists() and any(w in said.read_text().lower() for w in ("oom", "memory limit")):
+    if (
+        state == "FAILED"
+        and said.exists()
+        and any(w in said.read_text().lower() for w in ("oom", "memory limit"))
+    ):
         return _CAUSES["OUT_OF_MEMORY"]
     if not appears(note, 2 if state == "FAILED" else patience()):
-        return "failed" if state == "FAILED" else "ended without leaving its status; is the file system shared?"
+        return (
+            "failed"
+            if state == "FAILED"
+            else "ended without leaving its status; is the file system shared?"
+        )
     status = note.read_text().strip()
     if status == "137":
         return "was killed, perhaps for lack of memory"
@@ -138,7 +179,9 @@ def run(request: Request) -> None:
             states = _states(array)
             if states is None:
                 if time.monotonic() - answered > _SILENCE_SECONDS:
-                    raise RegestaError(f"Slurm has not answered about job {array} for {_SILENCE_SECONDS} s")
+                    raise RegestaError(
+                        f"Slurm has not answered about job {array} for {_SILENCE_SECONDS} s"
+                    )
                 continue
             answered = time.monotonic()
             for job in sorted(waiting):
@@ -160,12 +203,16 @@ def run(request: Request) -> None:
 def cancel_leftovers() -> None:
     """End the jobs of a run that was killed outright, before a new one writes their files."""
     for noted in _SUBMITTED.glob("[0-9]*") if shutil.which("squeue") else ():
-        folder = _ask("squeue", "--noheader", f"--jobs={noted.name}", "--format=%Z").stdout.splitlines()
+        folder = _ask(
+            "squeue", "--noheader", f"--jobs={noted.name}", "--format=%Z"
+        ).stdout.splitlines()
         if folder[:1] == [os.getcwd()]:  # job numbers are reused
             _ask("scancel", noted.name)
             deadline = time.monotonic() + 90
             while any(s not in _CAUSES for s, _ in (_states(noted.name) or {}).values()):
                 if time.monotonic() > deadline:
-                    raise RegestaError(f"Slurm job {noted.name} of an earlier run is still ending; try again")
+                    raise RegestaError(
+                        f"Slurm job {noted.name} of an earlier run is still ending; try again"
+                    )
                 time.sleep(0.5)
         noted.unlink()

@@ -25,7 +25,9 @@ def sides(sheet: Sheet) -> list[Span]:
     if width < 1.1 * height or width < 40 * BODY:
         return [(0, width)]
     middle = np.arange(int(0.4 * width), int(0.6 * width))
-    paper = cv2.GaussianBlur(np.median(sheet.paper[height // 8 : -height // 8], axis=0)[None], (0, 1), BODY / 2)[0]
+    paper = cv2.GaussianBlur(
+        np.median(sheet.paper[height // 8 : -height // 8], axis=0)[None], (0, 1), BODY / 2
+    )[0]
     shadow = 1 - paper[middle] / np.quantile(paper[middle], 0.8)
     written = run_length_smoothing(sheet.ink > 0.4, BODY).mean(axis=0)
     crossing = cv2.blur(written[None], (BODY, 1))[0][middle] / max(np.quantile(written, 0.8), 1e-6)
@@ -40,7 +42,9 @@ def columns(sheet: Sheet, side: Span, at_rules: bool) -> list[Span]:
     left, right = side
     marked = (sheet.ink[:, left:right] > 0.35) | (sheet.rules[:, left:right] & (not at_rules))
     profile = run_length_smoothing(marked, 3 * BODY).sum(axis=0)
-    written = run_length_smoothing((profile > 0.05 * np.quantile(profile, 0.9))[None], 2 * BODY)[0] > 0
+    written = (
+        run_length_smoothing((profile > 0.05 * np.quantile(profile, 0.9))[None], 2 * BODY)[0] > 0
+    )
     if at_rules:
         rules = cv2.dilate(sheet.rules[:, left:right].astype(np.uint8), box(BODY, 1))
         for start, end in spans(rules.mean(axis=0) > 0.4):

@@ -32,7 +32,12 @@ class Ridge:
     def joined(self, other: "Ridge") -> "Ridge":
         new = (other.xs < self.xs[0]) | (other.xs > self.xs[-1]) | ~np.isin(other.xs, self.xs)
         order = np.argsort(np.append(self.xs, other.xs[new]), kind="stable")
-        return Ridge(*(np.append(a, b[new])[order] for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
+        return Ridge(
+            *(
+                np.append(a, b[new])[order]
+                for a, b in zip(vars(self).values(), vars(other).values(), strict=True)
+            )
+        )
 
 
 def density(ink: Array) -> Array:
@@ -49,13 +54,21 @@ def usual_peak(field: Array) -> float:
 
 def _pieces(field: Array) -> list[Ridge]:
     peaks = (field == cv2.dilate(field, box(1, 2 * BODY))) & (field > _FAINT)
-    _, labels, stats, _ = cv2.connectedComponentsWithStats(cv2.dilate(peaks.astype(np.uint8), box(1, 3)))
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(
+        cv2.dilate(peaks.astype(np.uint8), box(1, 3))
+    )
     pieces = []
     for label, (left, top, width, height, _) in enumerate(stats[1:], 1):
         if width >= 1.5 * BODY:
             window = np.s_[top : top + height, left : left + width]
             values = field[window] * (labels[window] == label)
-            pieces.append(Ridge(np.arange(left, left + width), top + values.argmax(axis=0).astype(float), values.max(axis=0)))
+            pieces.append(
+                Ridge(
+                    np.arange(left, left + width),
+                    top + values.argmax(axis=0).astype(float),
+                    values.max(axis=0),
+                )
+            )
     return pieces
 
 
@@ -86,13 +99,22 @@ def find_ridges(field: Array) -> list[Ridge]:
     lines: list[Ridge] = []
     for piece in sorted(_pieces(field), key=lambda piece: -piece.mass):
         level = piece.ys.mean()
-        near = [(*_offset(line, piece), i) for i, line in enumerate(lines) if abs(line.ys.mean() - level) < 8 * BODY]
+        near = [
+            (*_offset(line, piece), i)
+            for i, line in enumerate(lines)
+            if abs(line.ys.mean() - level) < 8 * BODY
+        ]
         offset, overlaps, index = min(near, default=(np.inf, False, 0))
         if offset < 1.4 * BODY:
             lines[index] = lines[index].joined(piece)
-        elif not (offset < 2.3 * BODY or (overlaps and offset < 3 * BODY and piece.mass < 0.2 * lines[index].mass)):
+        elif not (
+            offset < 2.3 * BODY
+            or (overlaps and offset < 3 * BODY and piece.mass < 0.2 * lines[index].mass)
+        ):
             lines.append(piece)
-    kept = [line for line in map(_trimmed, lines) if line.mass > 3 * BODY and line.strength.max() > 0.55]
+    kept = [
+        line for line in map(_trimmed, lines) if line.mass > 3 * BODY and line.strength.max() > 0.55
+    ]
     return sorted(kept, key=lambda line: float(line.ys.mean()))
 
 
@@ -122,20 +144,34 @@ def outlines(ink: Array, ridges: list[Ridge]) -> list[tuple[Array, Array]]:
     lowest, highest = np.full(count, len(ridges)), np.full(count, -1)
     np.minimum.at(lowest, strokes[crossing], nearest[crossing])
     np.maximum.at(highest, strokes[crossing], nearest[crossing])
-    owner = np.where((lowest == highest)[strokes], highest[strokes], np.where(strokes > 0, nearest, -1))
+    owner = np.where(
+        (lowest == highest)[strokes], highest[strokes], np.where(strokes > 0, nearest, -1)
+    )
     shapes = []
     for index, (ridge, course) in enumerate(zip(ridges, courses, strict=True)):
         first = max(0, int(course.min() - 1.5 * _ABOVE))
         own = owner[first : int(course.max() + 1.5 * _BELOW) + 1] == index
         inked = spans((own & crossing[first : first + len(own)]).any(axis=0))
-        touching = [(a, b) for a, b in inked if b > ridge.xs[0] - 2 * BODY and a < ridge.xs[-1] + 2 * BODY]
+        touching = [
+            (a, b) for a, b in inked if b > ridge.xs[0] - 2 * BODY and a < ridge.xs[-1] + 2 * BODY
+        ]
         left, right = (touching[0][0], touching[-1][1]) if touching else ridge.xs[[0, -1]]
         left, right = max(0, left - BODY), min(width - 1, right + BODY)
-        tops = np.minimum(np.where(own.any(axis=0), first + own.argmax(axis=0) - 2, height), course - 1.7 * BODY)
-        bottoms = np.maximum(np.where(own.any(axis=0), first + len(own) - own[::-1].argmax(axis=0) + 1, 0), course + 1.3 * BODY)
+        tops = np.minimum(
+            np.where(own.any(axis=0), first + own.argmax(axis=0) - 2, height), course - 1.7 * BODY
+        )
+        bottoms = np.maximum(
+            np.where(own.any(axis=0), first + len(own) - own[::-1].argmax(axis=0) + 1, 0),
+            course + 1.3 * BODY,
+        )
         xs = np.linspace(left, right, 2 + (right - left) // BODY).astype(int)
-        tops, bottoms = cv2.erode(tops[None], box(2 * BODY, 1))[0], cv2.dilate(bottoms[None], box(2 * BODY, 1))[0]
-        polygon = np.vstack([np.column_stack([xs, tops[xs]]), np.column_stack([xs, bottoms[xs]])[::-1]])
+        tops, bottoms = (
+            cv2.erode(tops[None], box(2 * BODY, 1))[0],
+            cv2.dilate(bottoms[None], box(2 * BODY, 1))[0],
+        )
+        polygon = np.vstack(
+            [np.column_stack([xs, tops[xs]]), np.column_stack([xs, bottoms[xs]])[::-1]]
+        )
         xs = np.linspace(left, right, 2 + (right - left) // (12 * BODY)).astype(int)
         simple = cv2.approxPolyDP(polygon.astype(np.float32), 0.8, True)[:, 0]
         shapes.append((simple, np.column_stack([xs, course[xs] + BODY / 2])))

@@ -27,7 +27,9 @@ def _without_strays(ridges: list[Ridge], height: int) -> list[Ridge]:
         return ridges
     levels = np.array([ridge.ys.mean() for ridge in ridges])
     gaps, usual = np.diff(levels), np.median([ridge.mass for ridge in ridges])
-    apart = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf)) > 1.5 * np.quantile(gaps, 0.3)
+    apart = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf)) > 1.5 * np.quantile(
+        gaps, 0.3
+    )
     stray = np.array([ridge.mass for ridge in ridges]) < 0.1 * usual
     for end in (0, -1):
         at_edge = not 2 * BODY < levels[end] < height - 2 * BODY
@@ -45,21 +47,35 @@ def find_layout(scan: Array, columns_expected: int, at_rules: bool | None = None
     at_rules = columns_expected > len(sides) if at_rules is None else at_rules
     peak = usual_peak(density(sheet.ink))
     for side in sides:
-        found = {span: find_ridges(density(sheet.ink[:, slice(*span)]) / peak) for span in blocks.columns(sheet, side, at_rules)}
+        found = {
+            span: find_ridges(density(sheet.ink[:, slice(*span)]) / peak)
+            for span in blocks.columns(sheet, side, at_rules)
+        }
         masses = {span: sum(ridge.mass for ridge in ridges) for span, ridges in found.items()}
         main = [span for span in found if masses[span] > _MARGIN_SHARE * max(masses.values())]
         for number, (left, right) in enumerate(main):
             limit = main[number + 1][0] if number + 1 < len(main) else side[1]
             marks = [ridge for span in found if right <= span[0] < limit for ridge in found[span]]
-            ridges, region = _without_strays(found[left, right], len(sheet.ink)), f"block{len({n.region for n in layout.lines}) + 1}"
+            ridges, region = (
+                _without_strays(found[left, right], len(sheet.ink)),
+                f"block{len({n.region for n in layout.lines}) + 1}",
+            )
             levels = np.array([ridge.ys.mean() for ridge in ridges])
             pitch = np.quantile(np.diff(levels), 0.3) if len(ridges) > 1 else np.inf
             for index, (polygon, baseline) in enumerate(outlines(sheet.ink[:, left:right], ridges)):
                 shape = (sheet.on_scan(polygon + (left, 0)), sheet.on_scan(baseline + (left, 0)))
-                line = Line(f"line{len(layout.lines) + 1}", polygon=shape[0], baseline=shape[1], region=region)
+                line = Line(
+                    f"line{len(layout.lines) + 1}",
+                    polygon=shape[0],
+                    baseline=shape[1],
+                    region=region,
+                )
                 layout.lines.append(line)
                 if index and levels[index] - levels[index - 1] > _RECORD_GAP * pitch:
                     layout.after_gap.add(line.id)
-                if any(abs(mark.ys.mean() - ridges[index].ys[-1]) < min(pitch / 2, 2 * BODY) for mark in marks):
+                if any(
+                    abs(mark.ys.mean() - ridges[index].ys[-1]) < min(pitch / 2, 2 * BODY)
+                    for mark in marks
+                ):
                     layout.marked.add(line.id)
     return layout

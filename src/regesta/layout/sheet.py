@@ -36,9 +36,13 @@ def box(width: float, height: float) -> Array:
 def _photograph(scan: Array) -> tuple[slice, slice]:
     """Archives paste the photograph on a white page with captions: find it."""
     step = max(1, max(scan.shape) // 600)
-    tinted = cv2.morphologyEx((scan[::step, ::step] < 253).astype(np.uint8), cv2.MORPH_OPEN, box(9, 9))
+    tinted = cv2.morphologyEx(
+        (scan[::step, ::step] < 253).astype(np.uint8), cv2.MORPH_OPEN, box(9, 9)
+    )
     _, _, stats, _ = cv2.connectedComponentsWithStats(tinted)
-    left, top, width, height, area = stats[1:][stats[1:, 4].argmax()] if len(stats) > 1 else (0,) * 5
+    left, top, width, height, area = (
+        stats[1:][stats[1:, 4].argmax()] if len(stats) > 1 else (0,) * 5
+    )
     if area < 0.2 * tinted.size or area < 0.9 * width * height:
         return slice(0, None), slice(0, None)
     return slice(top * step, (top + height) * step), slice(left * step, (left + width) * step)
@@ -59,17 +63,25 @@ def _ink_and_rules(grey: Array, body: float) -> tuple[Array, Array, Array]:
     core = float(np.quantile(strokes, 0.8)) if strokes.size > 50 else 1.0
     rules = upright > max(2 * grain, 0.2 * core)
     # The edges of the leaves below look like many rules side by side.
-    streaks = cv2.blur((upright > 2 * grain).astype(np.float32), (int(5 * body), int(12 * body))) > 0.45
+    streaks = (
+        cv2.blur((upright > 2 * grain).astype(np.float32), (int(5 * body), int(12 * body))) > 0.45
+    )
     writing[cv2.dilate(streaks.astype(np.uint8), box(2 * body, 6 * body)) > 0] = 0
     return clean.stretch(writing, (grain, max(core, 4 * grain, 0.05))), rules, paper
 
 
 def _body_height(ink: Array) -> float:
     """From how far down the rows' profile still resembles itself, in narrow slices of the page."""
-    slices = cv2.resize(measure.stroke_energy(ink), (max(1, ink.shape[1] // 80), len(ink)), interpolation=cv2.INTER_AREA)
+    slices = cv2.resize(
+        measure.stroke_energy(ink),
+        (max(1, ink.shape[1] // 80), len(ink)),
+        interpolation=cv2.INTER_AREA,
+    )
     slices = np.sqrt(slices + 0.01)
     slices -= cv2.GaussianBlur(slices, (1, 0), 0, sigmaY=len(ink) / 40)
-    likeness = np.fft.irfft(np.square(np.abs(np.fft.rfft(slices, 2 * len(ink), axis=0))).sum(axis=1))
+    likeness = np.fft.irfft(
+        np.square(np.abs(np.fft.rfft(slices, 2 * len(ink), axis=0))).sum(axis=1)
+    )
     if len(likeness) < 8 or likeness[1] <= 0:
         return float(BODY)
     level = 0.2 * likeness[1]
@@ -84,7 +96,9 @@ def prepare_sheet(scan: Array) -> Sheet:
     ink = _ink_and_rules(_scaled(photograph, survey), 10)[0]
     factor = min(2.0, survey * BODY / _body_height(ink))
     grey = _scaled(photograph, factor)
-    turn = cv2.getRotationMatrix2D((grey.shape[1] / 2, len(grey) / 2), np.degrees(measure.skew(ink)), 1)
+    turn = cv2.getRotationMatrix2D(
+        (grey.shape[1] / 2, len(grey) / 2), np.degrees(measure.skew(ink)), 1
+    )
     grey = cv2.warpAffine(grey, turn, grey.shape[::-1], borderMode=cv2.BORDER_REPLICATE)
     to_scan = cv2.invertAffineTransform(turn) / factor
     to_scan[:, 2] += (columns.start, rows.start)

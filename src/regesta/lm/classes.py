@@ -11,7 +11,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.lm.ngram import Automaton
 from regesta.lm.spelling import Spelling, speller
 from regesta.lm.text import Text
-from regesta.lm.tokens import UNKNOWN, category, is_class, word_token
+from regesta.lm.tokens import UNKNOWN, category, class_token, is_class, word_token
 
 SPELLED = "spelled"
 
@@ -20,7 +20,7 @@ SPELLED = "spelled"
 class Classes:
     """A part is an automaton of words or letters; several classes may call the same one."""
 
-    calls: dict[str, dict[str, float]] = field(default_factory=dict)  # label, part: probability
+    calls: dict[str, dict[str, float]] = field(default_factory=dict)  # token, part: probability
     parts: dict[str, Automaton] = field(default_factory=dict)
 
 
@@ -59,15 +59,27 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     members: dict[str, Counter[str]] = defaultdict(Counter, {NO_LABEL: Counter()})
     new: Counter[str] = Counter()
     spellings: dict[str, dict[Spelling, str]] = defaultdict(dict)
+    classes = Classes()
+
+    def in_class(word: str, label: str) -> bool:
+        token = text.token(word, label)
+        if is_class(token) and token != class_token(label):
+            classes.calls[token] = {f"word:{word}": 1.0}
+            classes.parts[f"word:{word}"] = _unigram({word: 1})
+            members[label][word] = 1  # a way in from the contexts that never had it
+        return token == class_token(label)
+
     for record in text.records:
         for word, label in zip(record.words, record.labels, strict=True):
-            spellings[category(label)].setdefault(tuple(map(letter_token, split(word))), record.page)
-            if is_class(text.token(word, label)):
+            spellings[category(label)].setdefault(
+                tuple(map(letter_token, split(word))), record.page
+            )
+            if in_class(word, label):
                 members[label][word] += 1
                 new[label] += text.is_rare(word, label)
     for record in text.extra:
         for word, label in zip(record.words, record.labels, strict=True):
-            if is_class(text.token(word, label)):
+            if in_class(word, label):
                 members[label][word] = members[label][word] or 1
     common: dict[str, Counter[str]] = defaultdict(Counter)
     for label, words in members.items():
@@ -79,14 +91,15 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     share = settings.flag("share_words") and settings.text("vocab") != "closed"
     order = settings.integer("spell_order")
 
-    classes = Classes()
     for label, words in sorted(members.items()):
         kind = category(label)
         unknown = min(0.9, (new[label] + 0.5) / (words.total() + 1))
         calls = {}
         if words and order:
             calls[f"words:{label}"] = 1 - unknown
-            classes.parts[f"words:{label}"] = _unigram(_shared(words, common[kind]) if share else words)
+            classes.parts[f"words:{label}"] = _unigram(
+                _shared(words, common[kind]) if share else words
+            )
         listed = [name for name in dict.fromkeys((label, kind)) if name in lists]
         for name in listed:
             weight = settings.number("word_list_weight") if text.spells else 1.0
@@ -99,5 +112,5 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
             if name not in classes.parts:
                 classes.parts[name] = speller(spellings[kind], alphabet, order)
         total = sum(calls.values())
-        classes.calls[label] = {part: p / total for part, p in calls.items()}
+        classes.calls[class_token(label)] = {part: p / total for part, p in calls.items()}
     return classes

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from regesta.lm.ngram import Automaton
 from regesta.lm.text import Text, TokenModel
-from regesta.lm.tokens import BACKOFF, RARE, is_class, person, word_token
+from regesta.lm.tokens import BACKOFF, RARE, is_class, person, token_label, word_token
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Relabelling:
             if token in self.anchors:
                 anchor, mentioned = self.anchors[token], ""
             elif self.by_person and is_class(token) and token != RARE:
-                mentioned = (person(token[1:-1]) or token[1:-1]).replace("@", "")
+                mentioned = (person(token_label(token)) or token_label(token)).replace("@", "")
             relabelled.append(f"{token}@{anchor}{mentioned and ':'}{mentioned}")
         return relabelled
 

@@ -1,8 +1,8 @@
 """Prior grammars: named patterns over words and classes, compiled with OpenFst.
 
-    # the last rule is the whole line or record
-    name  = <surname>+ "-"? <given>*
-    entry = name (<page> | '"')
+# the last rule is the whole line or record
+name  = <surname>+ "-"? <given>*
+entry = name (<page> | '"')
 """
 
 import re

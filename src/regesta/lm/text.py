@@ -37,6 +37,9 @@ class Text:
     extra: Sequence[Sentence] = ()
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
+    own_tokens: frozenset[tuple[str, str]] = (
+        frozenset()
+    )  # (category, word) pairs kept out of classes
 
     @property
     def spells(self) -> bool:
@@ -62,12 +65,18 @@ class Text:
 
     def token(self, word: str, label: str) -> str:
         if label != NO_LABEL:
-            return class_token(label)
+            return class_token(label, word * ((category(label), word) in self.own_tokens))
         pooled = (self.spells or self.rare_class) and self.is_rare(word, label)
         return RARE if pooled else word_token(word)
 
     def tokens(self, record: Sentence) -> list[str]:
-        return [self.token(*pair) for pair in zip(record.words, record.labels, strict=True)]
+        if record not in self._tokens:
+            self._tokens[record] = list(map(self.token, record.words, record.labels))
+        return self._tokens[record]
+
+    @cached_property
+    def _tokens(self) -> dict[Sentence, list[str]]:
+        return {}
 
     def utterances(self, record: Sentence, items: Sequence[Item]) -> list[Sequence[Item]]:
         """One item a word, cut into what is decoded in one piece."""
@@ -90,7 +99,9 @@ class Text:
             return [replace(r, labels=(NO_LABEL,) * len(r.words)) for r in records]
 
         listed = bool(self.settings.text("word_lists"))  # listed words enter as rare ones
-        return replace(self, records=plain(self.records), extra=plain(self.extra), rare_class=listed)
+        return replace(
+            self, records=plain(self.records), extra=plain(self.extra), rare_class=listed
+        )
 
     def require_labels(self, kind: str) -> None:
         if all(label == NO_LABEL for record in self.records for label in record.labels):

@@ -14,8 +14,13 @@ def token_word(token: str) -> str:
     return token.removeprefix("\\")
 
 
-def class_token(label: str) -> str:
-    return f"[{label}]"
+def class_token(label: str, word: str = "") -> str:
+    """With a word, the token is that word alone in that class."""
+    return f"[{label}]{word}"
+
+
+def token_label(token: str) -> str:
+    return token[1:].partition("]")[0]
 
 
 def is_class(token: str) -> bool:

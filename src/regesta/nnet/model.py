@@ -24,7 +24,11 @@ def to_arrays(tensors: Mapping[str, torch.Tensor], prefix: str) -> dict[str, Arr
 
 
 def to_tensors(arrays: Mapping[str, Array], prefix: str) -> dict[str, torch.Tensor]:
-    return {k.removeprefix(prefix): torch.from_numpy(v) for k, v in arrays.items() if k.startswith(prefix)}
+    return {
+        k.removeprefix(prefix): torch.from_numpy(v)
+        for k, v in arrays.items()
+        if k.startswith(prefix)
+    }
 
 
 @dataclass
@@ -36,7 +40,10 @@ class Recogniser:
         """A unit is its own column for some frames, then perhaps the blank for some more."""
         blank = len(self.alphabet)
         units = [
-            [State(unit if unit == SPACE else blank + 1 + unit, unit, may_end=True), State(blank, blank)]
+            [
+                State(unit if unit == SPACE else blank + 1 + unit, unit, may_end=True),
+                State(blank, blank),
+            ]
             for unit in range(blank)
         ]
         return Topology(kind, self.alphabet, units)
@@ -59,7 +66,11 @@ class Recogniser:
         return np.hstack([posteriors, beginning])
 
     def save(self, path: Path) -> None:
-        about = {"shape": json.dumps(asdict(self.network.shape)), "units": self.alphabet.units, "marks": self.alphabet.marks}
+        about = {
+            "shape": json.dumps(asdict(self.network.shape)),
+            "units": self.alphabet.units,
+            "marks": self.alphabet.marks,
+        }
         save_arrays(path, to_arrays(self.network.state_dict(), "weights/") | about)
 
     @classmethod

@@ -24,11 +24,25 @@ class Shape:
     @classmethod
     def from_settings(cls, settings: Settings, inputs: int) -> "Shape":
         if settings.text("optical") == "blstm":
-            return cls(inputs, [], [], [], 1, False, settings.integer("blstm_cells"), settings.integer("blstm_layers"))
-        channels, rows, columns = (list(map(int, settings.words(f"conv_{n}"))) for n in ("channels", "pool_rows", "pool_columns"))
+            return cls(
+                inputs,
+                [],
+                [],
+                [],
+                1,
+                False,
+                settings.integer("blstm_cells"),
+                settings.integer("blstm_layers"),
+            )
+        channels, rows, columns = (
+            list(map(int, settings.words(f"conv_{n}")))
+            for n in ("channels", "pool_rows", "pool_columns")
+        )
         stride = settings.integer("conv_first_stride")
         if not len(channels) == len(rows) == len(columns) > 0:
-            raise RegestaError("conv_channels, conv_pool_rows and conv_pool_columns must be equally long")
+            raise RegestaError(
+                "conv_channels, conv_pool_rows and conv_pool_columns must be equally long"
+            )
         if inputs < stride * math.prod(rows):
             raise RegestaError(f"pixel_rows={inputs} is too few for this much pooling")
         recurrent = (settings.integer("crnn_cells"), settings.integer("crnn_layers"))
@@ -51,10 +65,14 @@ class Network(nn.Module):
         self.register_buffer("deviation", torch.ones(shape.inputs))
         blocks: list[nn.Module] = []
         depth, rows = 1, shape.inputs
-        for index, (channels, *pool) in enumerate(zip(shape.channels, shape.pool_rows, shape.pool_columns, strict=True)):
+        for index, (channels, *pool) in enumerate(
+            zip(shape.channels, shape.pool_rows, shape.pool_columns, strict=True)
+        ):
             # A strided first layer spares a processor the largest maps, where it waits on memory.
             step = shape.first_stride if index == 0 else 1
-            blocks.append(nn.Conv2d(depth, channels, 3 * step, step, step, bias=not shape.batch_norm))
+            blocks.append(
+                nn.Conv2d(depth, channels, 3 * step, step, step, bias=not shape.batch_norm)
+            )
             if pool != [1, 1]:
                 blocks.append(nn.MaxPool2d((pool[0], pool[1])))
             if shape.batch_norm:
@@ -63,7 +81,9 @@ class Network(nn.Module):
             depth, rows = channels, rows // step // pool[0]
         self.convolutions = nn.Sequential(*blocks)
         sizes = [depth * rows] + [2 * shape.cells] * shape.layers
-        self.recurrent = nn.ModuleList(nn.LSTM(size, shape.cells, bidirectional=True) for size in sizes[:-1])
+        self.recurrent = nn.ModuleList(
+            nn.LSTM(size, shape.cells, bidirectional=True) for size in sizes[:-1]
+        )
         self.dropout = nn.Dropout(dropout)
         self.output = nn.Linear(sizes[-1], units + 1)  # the blank comes last
         self.guide = nn.Linear(sizes[0] if blocks else sizes[-1], units)

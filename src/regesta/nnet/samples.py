@@ -32,11 +32,17 @@ class Piece:
         edges = self.edges
         if edges is None:
             return [self]
-        visible = [i for i, u in enumerate(self.units[:-1]) if i and u == SPACE and edges[i + 1] > edges[i]]
+        visible = [
+            i for i, u in enumerate(self.units[:-1]) if i and u == SPACE and edges[i + 1] > edges[i]
+        ]
         cuts = [0, *(i for i in visible if random.random() < _CUT_CHANCE), len(self.units) - 1]
         columns = [0, *((edges[i] + edges[i + 1]) // 2 for i in cuts[1:-1]), self.image.shape[1]]
         return [
-            Piece(self.image[:, left:right], self.units[a : b + 1], np.clip(edges[a : b + 2], left, right) - left)
+            Piece(
+                self.image[:, left:right],
+                self.units[a : b + 1],
+                np.clip(edges[a : b + 2], left, right) - left,
+            )
             for a, b, left, right in zip(cuts, cuts[1:], columns, columns[1:], strict=False)
         ]
 
@@ -72,9 +78,14 @@ def strips(lines: Sequence[Piece], random: np.random.Generator) -> list[list[Pie
     return joined
 
 
-def batches(samples: list[list[Piece]], size: int, random: np.random.Generator) -> list[list[list[Piece]]]:
+def batches(
+    samples: list[list[Piece]], size: int, random: np.random.Generator
+) -> list[list[list[Piece]]]:
     """Samples of like width go together, so that little is padding."""
-    widths = [sum(piece.image.shape[1] for piece in sample) * random.uniform(0.95, 1.05) for sample in samples]
+    widths = [
+        sum(piece.image.shape[1] for piece in sample) * random.uniform(0.95, 1.05)
+        for sample in samples
+    ]
     ordered = [samples[index] for index in np.argsort(widths)]
     grouped = [ordered[start : start + size] for start in range(0, len(ordered), size)]
     return [grouped[index] for index in random.permutation(len(grouped))]
@@ -83,16 +94,22 @@ def batches(samples: list[list[Piece]], size: int, random: np.random.Generator) 
 def distort(image: Array, strength: float, random: np.random.Generator) -> Array:
     """Rotation, shift, scale and shear; then perhaps erosion, dilation or a degradation model."""
     height, width = image.shape
-    wide, tall, shear, tilt, shift = strength * np.clip(random.normal(size=5), -2, 2) * (0.1, 0.07, 0.12, 0.04, 0.025)
+    wide, tall, shear, tilt, shift = (
+        strength * np.clip(random.normal(size=5), -2, 2) * (0.1, 0.07, 0.12, 0.04, 0.025)
+    )
     new_width = max(1, round(width * np.exp(wide)))
     tilt *= height / max(width, height)  # the ends move alike, however long the line
     linear = np.array([[new_width / width, shear], [tilt, np.exp(tall)]])
     offset = np.array([new_width, height * (1 + 2 * shift)]) / 2 - linear @ (width / 2, height / 2)
-    image = cv2.warpAffine(image, np.column_stack([linear, offset]), (new_width, height), borderValue=255)
+    image = cv2.warpAffine(
+        image, np.column_stack([linear, offset]), (new_width, height), borderValue=255
+    )
     choice = random.random() / strength
     if choice < 0.2:
         pen = np.ones((max(2, height // 50),) * 2, np.uint8)
-        image = cv2.addWeighted(image, 0.3, (cv2.erode if choice < 0.1 else cv2.dilate)(image, pen), 0.7, 0)
+        image = cv2.addWeighted(
+            image, 0.3, (cv2.erode if choice < 0.1 else cv2.dilate)(image, pen), 0.7, 0
+        )
     elif choice < 0.7:
         model = random.choice(list(MODELS), p=(0.1, 0.2, 0.2, 0.5))
         image = MODELS[model](image, int(random.integers(1, 3)), random)

@@ -37,14 +37,21 @@ def use_threads(count: int) -> None:
 
 
 class Trainer:
-    def __init__(self, train: DataDir, valid: DataDir, alignments: Path | None, settings: Settings) -> None:
+    def __init__(
+        self, train: DataDir, valid: DataDir, alignments: Path | None, settings: Settings
+    ) -> None:
         self.settings, self.source = settings, train.path
         words = (word for key in train.keys for word in train.ink(key))
-        self.alphabet = Alphabet.from_text(words, settings.text("marks"), settings.integer("min_character_count"))
+        self.alphabet = Alphabet.from_text(
+            words, settings.text("marks"), settings.integer("min_character_count")
+        )
         self.lines = samples.read_pieces(train, self.alphabet, alignments)
         self.aligned = any(line.edges is not None for line in self.lines)
         self.valid = [
-            (extract(read_grey(Path(valid["images.scp"][key])), settings), " ".join(valid.words(key)))
+            (
+                extract(read_grey(Path(valid["images.scp"][key])), settings),
+                " ".join(valid.words(key)),
+            )
             for key in spread(valid.keys, _VALID_LINES)
         ]
         torch.manual_seed(settings.integer("seed"))
@@ -54,7 +61,9 @@ class Trainer:
         self.optimiser: torch.optim.Optimizer = (
             torch.optim.AdamW(parameters, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
             if name == "adamw"
-            else torch.optim.RMSprop(parameters) if name == "rmsprop" else torch.optim.SGD(parameters, momentum=0.9)
+            else torch.optim.RMSprop(parameters)
+            if name == "rmsprop"
+            else torch.optim.SGD(parameters, momentum=0.9)
         )
         self.losses: list[float] = []
         self.errors: list[float] = []
@@ -65,13 +74,21 @@ class Trainer:
         frames = np.vstack([extract(line.image, settings) for line in self.lines[:100]])
         if start := settings.path("init_model"):
             network = Recogniser.load(start / "final.npz").for_alphabet(self.alphabet, dropout)
-            if network.shape.inputs != frames.shape[1] or bool(network.shape.channels) != (settings.text("optical") == "crnn"):
-                raise RegestaError(f"{start}: trained as another kind of network, or on other features")
+            if network.shape.inputs != frames.shape[1] or bool(network.shape.channels) != (
+                settings.text("optical") == "crnn"
+            ):
+                raise RegestaError(
+                    f"{start}: trained as another kind of network, or on other features"
+                )
             return network
-        network = Network(Shape.from_settings(settings, frames.shape[1]), len(self.alphabet), dropout)
+        network = Network(
+            Shape.from_settings(settings, frames.shape[1]), len(self.alphabet), dropout
+        )
         if not network.shape.channels:
             network.mean[:] = torch.from_numpy(frames.mean(axis=0))
-            network.deviation[:] = torch.from_numpy(frames.std(axis=0) + 0.1 * frames.std(axis=0).mean())
+            network.deviation[:] = torch.from_numpy(
+                frames.std(axis=0) + 0.1 * frames.std(axis=0).mean()
+            )
         return network
 
     @property
@@ -81,24 +98,36 @@ class Trainer:
         length = sum(line.image.shape[1] / len(line.image) for line in self.lines)
         return int(np.clip(self.settings.number("training_length") / length, 5, 200))
 
-    def _batch(self, batch: Sequence[Sequence[samples.Piece]], random: np.random.Generator) -> tuple[Array, Array, list[list[int]]]:
+    def _batch(
+        self, batch: Sequence[Sequence[samples.Piece]], random: np.random.Generator
+    ) -> tuple[Array, Array, list[list[int]]]:
         """Frames, each output frame's aligned unit, and each sample's units."""
         strength, stride = self.settings.number("distortion"), self.network.shape.stride
         images, guides, targets = [], [], []
         for sample in batch:
-            parts = [samples.distort(p.image, strength, random) if strength else p.image for p in sample]
+            parts = [
+                samples.distort(p.image, strength, random) if strength else p.image for p in sample
+            ]
             images.append(np.hstack(parts))
-            guides.append(np.concatenate([p.guide(x.shape[1]) for p, x in zip(sample, parts, strict=True)]))
+            guides.append(
+                np.concatenate([p.guide(x.shape[1]) for p, x in zip(sample, parts, strict=True)])
+            )
             targets.append([unit for piece in sample for unit in piece.units[1:]][:-1])
         # Few distinct widths, because PyTorch prepares its processor kernels anew for each.
         step = len(images[0])
         width = -(-max(image.shape[1] for image in images) // step) * step
-        padded = (np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255) for image in images)
+        padded = (
+            np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255)
+            for image in images
+        )
         frames = np.stack([extract(image, self.settings) for image in padded])
         frames = np.pad(frames, ((0, 0), (0, -frames.shape[1] % stride), (0, 0)), "edge")
         count = frames.shape[1] // stride
         columns = ((np.arange(count) + 0.5) * width / count).astype(int)
-        guide = [np.pad(g, (0, width - len(g)), constant_values=samples.UNGUIDED)[columns] for g in guides]
+        guide = [
+            np.pad(g, (0, width - len(g)), constant_values=samples.UNGUIDED)[columns]
+            for g in guides
+        ]
         return frames, np.stack(guide, axis=1), targets
 
     def _rate(self, done: float) -> float:
@@ -113,7 +142,11 @@ class Trainer:
         torch.manual_seed(seed)
         whole = not self.aligned or (epoch and random.random() < _WHOLE_LINES)
         chosen = [[line] for line in self.lines] if whole else samples.strips(self.lines, random)
-        batches, total, shown = samples.batches(chosen, self.settings.integer("batch_size"), random), 0.0, time.monotonic()
+        batches, total, shown = (
+            samples.batches(chosen, self.settings.integer("batch_size"), random),
+            0.0,
+            time.monotonic(),
+        )
         self.network.train()
         for index, batch in enumerate(batches):
             done = (epoch + index / len(batches)) / epochs
@@ -131,7 +164,9 @@ class Trainer:
             loss = ctc
             if (guide != samples.UNGUIDED).any():
                 wanted = torch.from_numpy(guide).to(device()).flatten()
-                loss = ctc + max(0.1, 1 - 2 * done) * functional.cross_entropy(guide_logits.flatten(0, 1), wanted)
+                loss = ctc + max(0.1, 1 - 2 * done) * functional.cross_entropy(
+                    guide_logits.flatten(0, 1), wanted
+                )
             for group in self.optimiser.param_groups:
                 group["lr"] = self._rate(done)
             self.optimiser.zero_grad()
@@ -147,23 +182,34 @@ class Trainer:
 
     def _average(self, keep: float) -> None:
         """A running mean of the weights reads better than their last value."""
-        pairs = zip(self.averaged.state_dict().values(), self.network.state_dict().values(), strict=True)
+        pairs = zip(
+            self.averaged.state_dict().values(), self.network.state_dict().values(), strict=True
+        )
         for mean, value in pairs:
             if mean.is_floating_point():
                 mean.lerp_(value, 1 - keep)
 
     def _validate(self) -> float:
-        model, fillers, errors = Recogniser(self.averaged, self.alphabet), self.settings.words("fillers"), 0
+        model, fillers, errors = (
+            Recogniser(self.averaged, self.alphabet),
+            self.settings.words("fillers"),
+            0,
+        )
         for frames, text in self.valid:
             found = greedy_words(model.scores(frames), self.alphabet, fillers)
             errors += character_errors(text, " ".join(word.text for word in found))
         return 100 * errors / sum(len(text) for _, text in self.valid)
 
     def _save(self, checkpoint: Path, fingerprint: str) -> None:
-        arrays = to_arrays(self.network.state_dict(), "now/") | to_arrays(self.averaged.state_dict(), "mean/")
+        arrays = to_arrays(self.network.state_dict(), "now/") | to_arrays(
+            self.averaged.state_dict(), "mean/"
+        )
         for index, state in self.optimiser.state_dict()["state"].items():
             arrays |= to_arrays(state, f"optimiser/{index}/")
-        save_arrays(checkpoint, arrays | self.best | {"key": fingerprint, "losses": self.losses, "errors": self.errors})
+        save_arrays(
+            checkpoint,
+            arrays | self.best | {"key": fingerprint, "losses": self.losses, "errors": self.errors},
+        )
 
     def _resume(self, checkpoint: Path, fingerprint: str) -> None:
         try:
@@ -175,7 +221,10 @@ class Trainer:
         self.network.load_state_dict(to_tensors(saved, "now/"))
         self.averaged.load_state_dict(to_tensors(saved, "mean/"))
         state = self.optimiser.state_dict()
-        moments = {index: to_tensors(saved, f"optimiser/{index}/") for index in state["param_groups"][0]["params"]}
+        moments = {
+            index: to_tensors(saved, f"optimiser/{index}/")
+            for index in state["param_groups"][0]["params"]
+        }
         self.optimiser.load_state_dict(state | {"state": {k: v for k, v in moments.items() if v}})
         self.best = {name: array for name, array in saved.items() if name.startswith("best/")}
         self.losses, self.errors = saved["losses"].tolist(), saved["errors"].tolist()
@@ -186,7 +235,9 @@ class Trainer:
 
     def train(self, checkpoint: Path, fingerprint: str) -> Recogniser:
         self._resume(checkpoint, fingerprint)
-        while len(self.errors) < min(self.epochs, self._best_epoch() + 1 + self.settings.integer("patience")):
+        while len(self.errors) < min(
+            self.epochs, self._best_epoch() + 1 + self.settings.integer("patience")
+        ):
             self.losses.append(self._epoch(len(self.errors)))
             if not math.isfinite(self.losses[-1]):
                 raise RegestaError(f"{self.source}: training diverged; lower learning_rate")

@@ -24,7 +24,9 @@ def _plan(name: str, arguments: list[str]) -> None:
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)
         raise SystemExit(0 if arguments else 2)
-    batch = arguments[-1] == "--batch"  # one task a line of standard input, with tabs between arguments
+    batch = (
+        arguments[-1] == "--batch"
+    )  # one task a line of standard input, with tabs between arguments
     settings, positional = _run_settings().with_arguments(arguments[: -1 if batch else None])
     rows = [line.split("\t") for line in sys.stdin.read().splitlines()] if batch else [positional]
     if settings.text("features") == "auto":
@@ -72,7 +74,10 @@ def main() -> None:
     elif command == "trials":
         from regesta.pipeline.trials import next_trials
 
-        print("".join(f"{shlex.join(row)}\n" for row in next_trials(_run_settings(), *arguments)), end="")
+        print(
+            "".join(f"{shlex.join(row)}\n" for row in next_trials(_run_settings(), *arguments)),
+            end="",
+        )
     elif command == "data":
         from regesta.pipeline.data_tools import main as data_tools
 

@@ -62,11 +62,15 @@ STEPS = {
         ("degradation", "seed"),
         "shards",
     ),
-    "make_features": Step("Extract features.", (Input("lines", 1, _IMAGES),), ("@features",), "shards"),
+    "make_features": Step(
+        "Extract features.", (Input("lines", 1, _IMAGES),), ("@features",), "shards"
+    ),
     "select_fold": Step(
         "Assemble a fold's train, valid and test directories.",
         (
-            Input("fold", 0, tuple(f"{part}/{name}" for part in _PARTS for name in (*_TEXT, "ink?"))),
+            Input(
+                "fold", 0, tuple(f"{part}/{name}" for part in _PARTS for name in (*_TEXT, "ink?"))
+            ),
             Input("features", 3, ("images.scp", "feats.scp", "feats.sum")),
         ),
         (),
@@ -127,7 +131,19 @@ STEPS = {
     "pack_model": Step(
         "Pack all that is needed to read new pages.",
         (_MODEL, Input("graph", 6, _GRAPH.files + _TUNING_GRAPH.files), _WEIGHTS, _VALID),
-        ("@lines", "@features", "@search", "@records", "@layout", "marks", "fillers", "level", "lm", "vocab", "optical"),
+        (
+            "@lines",
+            "@features",
+            "@search",
+            "@records",
+            "@layout",
+            "marks",
+            "fillers",
+            "level",
+            "lm",
+            "vocab",
+            "optical",
+        ),
         "threads",
     ),
 }

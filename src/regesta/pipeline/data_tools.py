@@ -34,10 +34,14 @@ def _split(options: argparse.Namespace) -> None:
     data = DataDir.read(options.data)
     groups = [[key] for key in data.keys] if options.per_utt else list(data.pages().values())
     if not 0 < options.count <= len(groups):
-        raise RegestaError(f"{options.data}: {len(groups)} pages or lines cannot make {options.count} parts")
+        raise RegestaError(
+            f"{options.data}: {len(groups)} pages or lines cannot make {options.count} parts"
+        )
     folder = options.data / f"split{options.count}{'utt' * options.per_utt}"
     for index in range(options.count):
-        part = groups[index * len(groups) // options.count : (index + 1) * len(groups) // options.count]
+        part = groups[
+            index * len(groups) // options.count : (index + 1) * len(groups) // options.count
+        ]
         data.subset([key for group in part for key in group]).write(folder / str(index + 1))
 
 
@@ -50,7 +54,9 @@ def _subset(options: argparse.Namespace) -> None:
         raise RegestaError(f"{options.data}: give a list, or a count from 1 to {len(data.keys)}")
     else:
         ends = data.keys[: options.count] if options.first else data.keys[-options.count :]
-        part = data.subset(ends if options.first or options.last else spread(data.keys, options.count))
+        part = data.subset(
+            ends if options.first or options.last else spread(data.keys, options.count)
+        )
     if not part.keys:
         raise RegestaError(f"{listing}: names nothing in {options.data}")
     part.write(options.out)
@@ -60,7 +66,11 @@ def _combine(options: argparse.Namespace) -> None:
     parts = [DataDir.read(path) for path in options.data]
     whole = combine(parts)
     for part in parts:
-        if clash := [k for k in part.keys if any(part[n].get(k) != whole[n].get(k) for n in ("text", "images.scp"))]:
+        if clash := [
+            k
+            for k in part.keys
+            if any(part[n].get(k) != whole[n].get(k) for n in ("text", "images.scp"))
+        ]:
             raise RegestaError(f"{part.path}: {clash[0]} is another line in an earlier directory")
     mended(whole).write(options.out)
 
@@ -83,5 +93,11 @@ def main(arguments: list[str]) -> None:
             parser.add_argument(flag, type=Path)
         for flag in ("--first", "--last"):
             parser.add_argument(flag, action="store_true")
-    tools = {"validate": _validate, "fix": _fix, "split": _split, "subset": _subset, "combine": _combine}
+    tools = {
+        "validate": _validate,
+        "fix": _fix,
+        "split": _split,
+        "subset": _subset,
+        "combine": _combine,
+    }
     tools[tool.partition("_")[0]](parser.parse_args(arguments[1:]))

@@ -52,7 +52,9 @@ def _describe(name: str, step: Step, row: Sequence[str], settings: Settings) -> 
         raise RegestaError(usage(name))
     *arguments, out = paths
     if name == "score" and settings.text("fold") == "all":  # pool the folds that are up to date
-        arguments = [path for path in arguments if provenance.is_current(Path(path))] or arguments[:1]
+        arguments = [path for path in arguments if provenance.is_current(Path(path))] or arguments[
+            :1
+        ]
     inputs: dict[str, str] = {}
     for index, folder in enumerate(arguments):
         inputs |= _input_files(step.inputs[min(index, len(step.inputs) - 1)], folder)
@@ -62,7 +64,13 @@ def _describe(name: str, step: Step, row: Sequence[str], settings: Settings) -> 
         if not inputs[path]:
             raise RegestaError(f"{path}: no such file")
     key = digest(json.dumps([name, used, list(inputs.values())]).encode())
-    return {"arguments": arguments, "out": out, "settings": used, "inputs": inputs, "fingerprint": key}
+    return {
+        "arguments": arguments,
+        "out": out,
+        "settings": used,
+        "inputs": inputs,
+        "fingerprint": key,
+    }
 
 
 def _reason(task: dict[str, Any]) -> str:
@@ -75,12 +83,16 @@ def _reason(task: dict[str, Any]) -> str:
         if (out / RECORD).exists():
             return f"{RECORD} is damaged"
         if out.exists() and any(out.iterdir()):
-            raise RegestaError(f"{out} holds files that no step made; name a new or empty directory")
+            raise RegestaError(
+                f"{out} holds files that no step made; name a new or empty directory"
+            )
         return "new"
     if record["step"] != task["step"]:
         raise RegestaError(f"{out} holds the output of {record['step']}; name another directory")
     forced = os.environ.get("REGESTA_FORCE") and record["run"] != os.environ.get("REGESTA_RUN")
-    changed = provenance.difference(record, task["settings"], task["inputs"]) or provenance.damage(out, record)
+    changed = provenance.difference(record, task["settings"], task["inputs"]) or provenance.damage(
+        out, record
+    )
     return changed or ("--stage asks for it" if forced else "")
 
 
@@ -94,14 +106,21 @@ def _clear(out: Path) -> None:
             entry.unlink()
 
 
-def _waves(step: Step, tasks: list[dict[str, Any]], cores: int) -> list[tuple[int, list[dict[str, Any]]]]:
+def _waves(
+    step: Step, tasks: list[dict[str, Any]], cores: int
+) -> list[tuple[int, list[dict[str, Any]]]]:
     """Batches of tasks, each with the threads that its jobs get."""
     if step.parallel == "shards":
         shards = cores if len(tasks) % cores else 1
-        return [(1, [task | {"shard": n, "shards": shards} for task in tasks for n in range(shards)])]
+        return [
+            (1, [task | {"shard": n, "shards": shards} for task in tasks for n in range(shards)])
+        ]
     # Tasks that would leave cores idle run last, and share those cores out.
     spare = len(tasks) % cores if step.parallel == "threads" else 0
-    waves = [(1, tasks[: len(tasks) - spare]), (cores // max(spare, 1), tasks[len(tasks) - spare :])]
+    waves = [
+        (1, tasks[: len(tasks) - spare]),
+        (cores // max(spare, 1), tasks[len(tasks) - spare :]),
+    ]
     return [(threads, batch) for threads, batch in waves if batch]
 
 
@@ -131,7 +150,10 @@ def plan(name: str, rows: Sequence[Sequence[str]], settings: Settings, cores: in
         stem = logs / (f"{name}.{digest(pending[0]['out'].encode())[:4]}" + "_last" * index)
         shutil.rmtree(f"{stem}.claims", ignore_errors=True)
         threads = min(threads, settings.integer("max_threads"))
-        write_json(Path(f"{stem}.plan"), {"threads": threads, "tasks": tasks, "run": os.environ.get("REGESTA_RUN")})
+        write_json(
+            Path(f"{stem}.plan"),
+            {"threads": threads, "tasks": tasks, "run": os.environ.get("REGESTA_RUN")},
+        )
         memory = settings.text("large_job_memory" if step.heavy else "job_memory")
         gpus = settings.integer("gpus") if name == "train_nnet" else 0
         launches.append(f"{min(cores, len(tasks))} {threads} {memory} {gpus} {stem}")

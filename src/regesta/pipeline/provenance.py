@@ -43,7 +43,11 @@ def _walk(folder: Path) -> Iterator[tuple[str, os.stat_result]]:
         folders.sort()
         prefix = os.path.relpath(root, folder).removeprefix(".")
         for name in sorted(names):
-            if name[0] != "." and name != RECORD and os.path.exists(path := os.path.join(root, name)):
+            if (
+                name[0] != "."
+                and name != RECORD
+                and os.path.exists(path := os.path.join(root, name))
+            ):
                 yield os.path.join(prefix, name), os.stat(path)
 
 
@@ -67,7 +71,11 @@ def fingerprint(name: str) -> str:
     if path.is_dir():
         listing = [(name, status.st_size, status.st_mtime_ns) for name, status in _walk(path)]
         return digest(ascii((str(path.resolve()), listing)).encode())
-    if path.suffix in _BINARY and (folder := owner(path.parent)) and (record := read_record(folder)):
+    if (
+        path.suffix in _BINARY
+        and (folder := owner(path.parent))
+        and (record := read_record(folder))
+    ):
         status, noted = path.stat(), record["outputs"].get(str(path.relative_to(folder)), [])
         if noted[:2] == [status.st_size, status.st_mtime_ns]:
             return str(noted[2])
@@ -80,7 +88,9 @@ def named_files(settings: Settings, names: list[str]) -> list[str]:
     for name in names:
         kind = declarations()[name].kind
         if kind in ("path", "files"):
-            paths += [settings.path(name)] if kind == "path" else [p for _, p in settings.files(name)]
+            paths += (
+                [settings.path(name)] if kind == "path" else [p for _, p in settings.files(name)]
+            )
     return [str(path) for path in paths if path]
 
 
@@ -94,7 +104,11 @@ def damage(folder: Path, record: dict[str, Any]) -> str:
             return f"{name} is truncated or damaged"
         if len(noted) > 1 and fingerprint(str(folder / name)) != noted[2]:
             return f"{name} is damaged"
-        if name.endswith((".json", ".scp", ".sum")) and size < noted[0] and not _ends_a_line(folder / name):
+        if (
+            name.endswith((".json", ".scp", ".sum"))
+            and size < noted[0]
+            and not _ends_a_line(folder / name)
+        ):
             return f"{name} is truncated"
     return ""
 
@@ -109,7 +123,9 @@ def difference(record: dict[str, Any], settings: dict[str, str], inputs: dict[st
         before = record["settings"].get(name, declarations()[name].default)
         if before != value:
             short = max(len(before), len(value)) < 40 and "\n" not in before + value
-            return f"{name} changed" + (f" from {before or 'nothing'} to {value or 'nothing'}" * short)
+            return f"{name} changed" + (
+                f" from {before or 'nothing'} to {value or 'nothing'}" * short
+            )
     for name in (*inputs, *record["inputs"]):
         if record["inputs"].get(name) != inputs.get(name):
             return f"{name.removesuffix('/*')} changed"
@@ -122,7 +138,9 @@ def is_current(folder: Path) -> bool:
     record = read_record(folder)
     if record is None or (folder / UNFINISHED).exists():
         return False
-    if any(fingerprint(name) != value for name, value in record["inputs"].items() if name[-1] != "*"):
+    if any(
+        fingerprint(name) != value for name, value in record["inputs"].items() if name[-1] != "*"
+    ):
         return False
     sources = {owner(Path(path)) for path in record["arguments"] if path != "-"}
     return all(is_current(source) for source in sources if source and source != folder)

@@ -34,7 +34,9 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
     settings = Settings().with_file(recipe / "conf" / "recipe.conf")
     # `--config conf/paper.conf` means the recipe's file from any directory.
     arguments = [
-        str(recipe / value) if flag == "--config" and not Path(value).exists() and (recipe / value).exists() else value
+        str(recipe / value)
+        if flag == "--config" and not Path(value).exists() and (recipe / value).exists()
+        else value
         for flag, value in zip(["", *arguments], arguments, strict=False)
     ]
     optical = settings.with_arguments(arguments)[0].text("optical")
@@ -42,13 +44,17 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
         settings = settings.with_file(special)
     settings, surplus = settings.with_arguments(arguments)
     if surplus:
-        raise RegestaError(f'unexpected argument {surplus[0]!r}; quote a list, as in --lms "cb mggi"')
+        raise RegestaError(
+            f'unexpected argument {surplus[0]!r}; quote a list, as in --lms "cb mggi"'
+        )
     if settings.text("features") == "auto":
         settings = settings.with_values(features="pixels" if optical == "crnn" else "prhlt")
     if optical == "crnn" and settings.text("features") != "pixels":
         raise RegestaError("--optical crnn reads --features pixels")
     if optical != "gmm" and settings.text("augment") == "best":
-        raise RegestaError("--augment best compares GMMs; run it with --optical gmm, then name its choice")
+        raise RegestaError(
+            "--augment best compares GMMs; run it with --optical gmm, then name its choice"
+        )
     return settings.with_values(nj=cores(settings), work=settings.path("work") or recipe)
 
 
@@ -58,11 +64,17 @@ def degradations(settings: Settings) -> list[str]:
     if augment == "best":
         return [f"{model}{level}" for model in DEGRADATIONS for level in (1, 2, 3)]
     names = [name for name in augment.split("+") if name != "none"]
-    return list(dict.fromkeys(n if n[-1].isdigit() else n + settings.text(f"{n}_level") for n in names))
+    return list(
+        dict.fromkeys(n if n[-1].isdigit() else n + settings.text(f"{n}_level") for n in names)
+    )
 
 
 def shell_variables(settings: Settings) -> str:
-    values = {name: settings.text(name) for name, d in declarations().items() if d.group in ("run", "experiment")}
+    values = {
+        name: settings.text(name)
+        for name, d in declarations().items()
+        if d.group in ("run", "experiment")
+    }
     values |= {name: settings.text(name) for name in ("features", "start_from_alignments")}
     values["degradations"] = " ".join(degradations(settings))
     if broken := [name for name, value in values.items() if "\n" in value or "\t" in value]:
@@ -78,7 +90,10 @@ def help_text(settings: Settings) -> str:
             lines += ["", f"Options ({group}):"]
             for name, declared in items:
                 value = settings.text(name).replace("\n", " ")[:60]
-                lines += [f"  --{name.replace('_', '-')} ({declared.kind}) [{value}]", f"      {declared.help}"]
+                lines += [
+                    f"  --{name.replace('_', '-')} ({declared.kind}) [{value}]",
+                    f"      {declared.help}",
+                ]
     return "\n".join(lines)
 
 
@@ -92,7 +107,9 @@ def lock(descriptor: int, settings: Settings) -> None:
         except BlockingIOError:
             host, _, process = path.read_text().strip().partition(" ")
             # The children of a killed run notice its death within moments.
-            dying = host == socket.gethostname() and process.isdigit() and not is_alive(int(process))
+            dying = (
+                host == socket.gethostname() and process.isdigit() and not is_alive(int(process))
+            )
             if not dying or time.monotonic() > deadline:
                 raise RegestaError(
                     f"another run (process {process} on {host}) is using {Path.cwd()}; wait for it, or choose another --work"

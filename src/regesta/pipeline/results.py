@@ -28,9 +28,16 @@ def collect() -> list[dict[str, str]]:
             continue
         rates = read_json(folder / "scores.json")["rates"]
         row = {key: record["settings"][key] for key in KEYS}
-        rows.append(row | {name: f"{rates[name]:.2f}" if name in rates else "" for name in RATES} | {"dir": str(folder)})
+        rows.append(
+            row
+            | {name: f"{rates[name]:.2f}" if name in rates else "" for name in RATES}
+            | {"dir": str(folder)}
+        )
     if stale:
-        print(f"left out of results.csv until they are run again: {stale[0]} and {len(stale) - 1} more", file=sys.stderr)
+        print(
+            f"left out of results.csv until they are run again: {stale[0]} and {len(stale) - 1} more",
+            file=sys.stderr,
+        )
     kinds = declarations()["lms"].kind.split()
 
     def order(row: dict[str, str]) -> object:
@@ -42,7 +49,10 @@ def collect() -> list[dict[str, str]]:
 
 def _table(rows: Sequence[dict[str, str]]) -> list[str]:
     titles = ("lm", "fold", "WER", "CER", "I-prec", "I-recall", "C-prec", "C-recall")
-    cells = [titles, *([row["lm"], row["fold"], *(row[name] or "-" for name in RATES)] for row in rows)]
+    cells = [
+        titles,
+        *([row["lm"], row["fold"], *(row[name] or "-" for name in RATES)] for row in rows),
+    ]
     return [f"{line[0]:<9}" + "".join(f"{cell:>9}" for cell in line[1:]) for line in cells]
 
 
@@ -54,12 +64,18 @@ def report(settings: Settings) -> None:
     path = Path("exp/results.csv")
     if not path.exists() or path.read_text() != stream.getvalue():
         write_text(path, stream.getvalue())
-    chosen = {key: settings.text(key) for key in ("optical", "features", "augment", "vocab", "level")}
+    chosen = {
+        key: settings.text(key) for key in ("optical", "features", "augment", "vocab", "level")
+    }
     print("\n" + ", ".join(f"{key} {value}" for key, value in chosen.items()))
-    shown = [row for row in rows if row["lm"] in settings.words("lms") and chosen.items() <= row.items()]
+    shown = [
+        row for row in rows if row["lm"] in settings.words("lms") and chosen.items() <= row.items()
+    ]
     print("\n".join(_table(shown)))
     if chosen["vocab"] == "closed":
-        print("Closed vocabulary: the test pages' words are in the lexicon, which no real use can have.")
+        print(
+            "Closed vocabulary: the test pages' words are in the lexicon, which no real use can have."
+        )
     if images_are_generated():
         print("Generated images: these figures say nothing about real handwriting.")
     skipped = Path("data/all/skipped.txt")

@@ -41,11 +41,17 @@ class _Fold:
 
     def pairs(self) -> list[Trial]:
         best = [min(self.levels(model), key=self.error).augment for model in DEGRADATIONS]
-        return [self.usual._replace(augment="+".join(pair)) for pair in itertools.combinations(best, 2)]
+        return [
+            self.usual._replace(augment="+".join(pair)) for pair in itertools.combinations(best, 2)
+        ]
 
     def _varied(self, earlier: list[Trial], name: str) -> list[Trial]:
         best = min(earlier, key=self.error)
-        return list(dict.fromkeys([best, *(best._replace(**{name: n}) for n in self.settings.words(f"best_{name}"))]))
+        return list(
+            dict.fromkeys(
+                [best, *(best._replace(**{name: n}) for n in self.settings.words(f"best_{name}"))]
+            )
+        )
 
     def iterations(self) -> list[Trial]:
         return self._varied(self.pairs(), "iterations")
@@ -54,17 +60,29 @@ class _Fold:
         return self._varied(self.iterations(), "gaussians")
 
     def choice(self) -> list[Trial]:
-        best, folder = min(self.gaussians(), key=self.error), Path("exp", f"{self.prefix}best", f"fold{self.fold}")
+        best, folder = (
+            min(self.gaussians(), key=self.error),
+            Path("exp", f"{self.prefix}best", f"fold{self.fold}"),
+        )
         tried = dict.fromkeys(self.models() + self.pairs() + self.iterations() + self.gaussians())
         rows = (f"{' '.join(trial)} {self.error(trial):.2f}" for trial in tried)
         write_lines(folder / "trials.txt", ["augment iterations gaussians validation_wer", *rows])
-        levels = (f"{m}_level={min(self.levels(m), key=self.error).augment[-1]}" for m in DEGRADATIONS)
-        write_lines(folder / "choice.conf", [*(f"{k}={v}" for k, v in best._asdict().items()), *levels])
-        print(f"  fold {self.fold} chose {' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with --config {(folder / 'choice.conf').absolute()}", file=sys.stderr)
+        levels = (
+            f"{m}_level={min(self.levels(m), key=self.error).augment[-1]}" for m in DEGRADATIONS
+        )
+        write_lines(
+            folder / "choice.conf", [*(f"{k}={v}" for k, v in best._asdict().items()), *levels]
+        )
+        print(
+            f"  fold {self.fold} chose {' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with --config {(folder / 'choice.conf').absolute()}",
+            file=sys.stderr,
+        )
         return [best]
 
 
 def next_trials(settings: Settings, round_name: str, *folds: str) -> list[list[str]]:
     """Rows of fold, system, augment, iterations, Gaussians."""
     choosers = [_Fold(settings, fold) for fold in folds]
-    return [[c.fold, c.system(trial), *trial] for c in choosers for trial in getattr(c, round_name)()]
+    return [
+        [c.fold, c.system(trial), *trial] for c in choosers for trial in getattr(c, round_name)()
+    ]

@@ -17,7 +17,16 @@ from regesta.pipeline.catalog import STEPS
 from regesta.pipeline.provenance import RECORD, UNFINISHED, list_outputs
 from regesta.pipeline.task import NOTICES, SHARDS, Task
 
-_PACKAGES = ("regesta", "numpy", "numba", "opencv-python-headless", "pillow", "kaldifst", "kaldi-decoder", "torch")
+_PACKAGES = (
+    "regesta",
+    "numpy",
+    "numba",
+    "opencv-python-headless",
+    "pillow",
+    "kaldifst",
+    "kaldi-decoder",
+    "torch",
+)
 _NOTICES_SHOWN = 12
 
 
@@ -37,7 +46,11 @@ def _record(task: dict[str, Any], run: str | None, versions: dict[str, str]) -> 
     out = Path(task["out"])
     (out / "checkpoint.npz").unlink(missing_ok=True)
     kept = {name: task[name] for name in ("step", "arguments", "settings", "inputs")}
-    write_versioned(out / RECORD, "provenance", kept | {"run": run, "packages": versions, "outputs": list_outputs(out)})
+    write_versioned(
+        out / RECORD,
+        "provenance",
+        kept | {"run": run, "packages": versions, "outputs": list_outputs(out)},
+    )
     (out / UNFINISHED).unlink()
 
 
@@ -49,7 +62,11 @@ def work(stem: str) -> None:
             if expected:
                 wait_for(Path(name.removesuffix("/*")))
         task = Task(
-            *([Path(path) for path in spec["arguments"]], Path(spec["out"]), Settings(spec["settings"])),
+            *(
+                [Path(path) for path in spec["arguments"]],
+                Path(spec["out"]),
+                Settings(spec["settings"]),
+            ),
             *(spec["fingerprint"], spec.get("shard", 0), spec.get("shards", 1), plan["threads"]),
         )
         print(f"{task.out}: started", flush=True)
@@ -67,7 +84,13 @@ def _merge_shards(out: Path, shards: int) -> None:
     for folder in folders:
         wait_for(folder / ".done")
     for name in {name for folder in folders for name in os.listdir(folder)} - {".done"}:
-        rows = [row for f in folders if (f / name).exists() for row in read_text(f / name).split("\n") if row]
+        rows = [
+            row
+            for f in folders
+            if (f / name).exists()
+            for row in read_text(f / name).split("\n")
+            if row
+        ]
         write_lines(out / name, sorted(rows, key=lambda row: row.split(" ", 1)[0]))
     shutil.rmtree(out / SHARDS)
 
@@ -85,7 +108,9 @@ def finish(stem: str) -> None:
         try:
             wait_for(out / RECORD)
         except RegestaError:
-            raise RegestaError(f"{out}: its job ended without finishing it; see {stem}.*.log") from None
+            raise RegestaError(
+                f"{out}: its job ended without finishing it; see {stem}.*.log"
+            ) from None
         if (out / NOTICES).exists():
             shown += read_text(out / NOTICES).splitlines()[:_NOTICES_SHOWN]
     for line in shown:

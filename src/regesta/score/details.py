@@ -14,7 +14,12 @@ from regesta.score.align import Utterance, align
 from regesta.score.iehhr import iehhr_score
 from regesta.score.metrics import Scores, bootstrap, interval, percent
 
-_FILES = {"ref.txt": "words", "hyp.txt": "found", "ref.labels": "labels", "hyp.labels": "found_labels"}
+_FILES = {
+    "ref.txt": "words",
+    "hyp.txt": "found",
+    "ref.labels": "labels",
+    "hyp.labels": "found_labels",
+}
 
 
 def write_utterances(folder: Path, utterances: Sequence[Utterance]) -> None:
@@ -22,24 +27,33 @@ def write_utterances(folder: Path, utterances: Sequence[Utterance]) -> None:
     for name, attribute in _FILES.items():
         if labelled or name.endswith(".txt"):
             write_table(folder / name, {u.key: " ".join(getattr(u, attribute)) for u in utterances})
-    write_table(folder / "ref.known", {u.key: " ".join(str(int(k)) for k in u.known) for u in utterances})
+    write_table(
+        folder / "ref.known", {u.key: " ".join(str(int(k)) for k in u.known) for u in utterances}
+    )
 
 
 def read_utterances(folder: Path) -> list[Utterance]:
     """A hypothesis that is missing counts as empty."""
-    optional = [name for name in ("ref.labels", "hyp.labels", "ref.known") if (folder / name).exists()]
+    optional = [
+        name for name in ("ref.labels", "hyp.labels", "ref.known") if (folder / name).exists()
+    ]
     tables = {name: read_table(folder / name) for name in ("ref.txt", "hyp.txt", *optional)}
 
     def row(name: str, key: str, words: Sequence[str], default: str) -> list[str]:
         values = tables.get(name, {}).get(key, "").split() or [default] * len(words)
         if len(values) != len(words):
-            raise RegestaError(f"{folder / name}: {key} has {len(values)} entries for {len(words)} words")
+            raise RegestaError(
+                f"{folder / name}: {key} has {len(values)} entries for {len(words)} words"
+            )
         return values
 
     utterances = []
     for key, text in tables["ref.txt"].items():
         words, found = text.split(), tables["hyp.txt"].get(key, "").split()
-        labels, found_labels = row("ref.labels", key, words, NO_LABEL), row("hyp.labels", key, found, NO_LABEL)
+        labels, found_labels = (
+            row("ref.labels", key, words, NO_LABEL),
+            row("hyp.labels", key, found, NO_LABEL),
+        )
         known = [flag == "1" for flag in row("ref.known", key, words, "1")]
         utterances.append(Utterance(key, words, labels, found, found_labels, known))
     return utterances
@@ -67,7 +81,10 @@ def novelty_recall(scores: Scores) -> dict[str, dict[str, float]]:
     for name, count in sorted(counts.items()):
         for known, kind in ((True, "known"), (False, "unknown")):
             total = count[known, True] + count[known, False]
-            table[name] |= {kind: total, f"{kind}_recall": round(percent(count[known, True], total), 2)}
+            table[name] |= {
+                kind: total,
+                f"{kind}_recall": round(percent(count[known, True], total), 2),
+            }
     return table
 
 
@@ -76,7 +93,10 @@ def _records(utterances: Sequence[Utterance], records: Mapping[str, str]) -> lis
     joined = []
     for key, lines in records.items():
         parts = [by_key[name] for name in dict.fromkeys((key, *lines.split())) if name in by_key]
-        columns = ([x for u in parts for x in getattr(u, name)] for name in ("words", "labels", "found", "found_labels"))
+        columns = (
+            [x for u in parts for x in getattr(u, name)]
+            for name in ("words", "labels", "found", "found_labels")
+        )
         joined.append(Utterance(key, *columns))
     return joined
 
@@ -92,7 +112,9 @@ def write_competition_files(folder: Path, records: Iterable[Utterance]) -> None:
         write_text(folder / f"{record.key}_output.txt", stream.getvalue())
 
 
-def write_scores(folder: Path, utterances: Sequence[Utterance], records: Mapping[str, str], labelled: bool) -> None:
+def write_scores(
+    folder: Path, utterances: Sequence[Utterance], records: Mapping[str, str], labelled: bool
+) -> None:
     """`labelled` says whether the language model gives labels at all."""
     scores, details = Scores.of(utterances), folder / "wer_details"
     low, high = interval(bootstrap(scores.per_utterance))
@@ -101,18 +123,31 @@ def write_scores(folder: Path, utterances: Sequence[Utterance], records: Mapping
     write_lines(folder / "wer", [scores.wer_line()])
     write_lines(details / "per_utt", _alignment_rows(utterances))
     write_lines(details / "wer_bootci", [f"95% interval of the WER: {low:.2f} to {high:.2f}"])
-    for name, counts in (("confusions", scores.word_confusions), ("class_confusions", scores.class_confusions)):
-        write_lines(details / name, (f"{n} {wanted} {found}" for (wanted, found), n in counts.most_common()))
+    for name, counts in (
+        ("confusions", scores.word_confusions),
+        ("class_confusions", scores.class_confusions),
+    ):
+        write_lines(
+            details / name, (f"{n} {wanted} {found}" for (wanted, found), n in counts.most_common())
+        )
     summary: dict[str, object] = {"rates": scores.rates(labelled), "labelled": labelled}
     if labelled and scores.wanted:
         joined, novelty = _records(utterances, records), novelty_recall(scores)
-        classes = {c: (scores.wanted[c], scores.precision(c), scores.recall(c)) for c in sorted(scores.wanted)}
+        classes = {
+            c: (scores.wanted[c], scores.precision(c), scores.recall(c))
+            for c in sorted(scores.wanted)
+        }
         rows = (f"{name} {n} {p:.2f} {r:.2f}" for name, (n, p, r) in classes.items())
         write_lines(details / "per_class", ["class words precision recall", *rows])
         rows = (" ".join([name, *map(str, row.values())]) for name, row in novelty.items())
         write_lines(details / "unknown_words", ["category known recall unknown recall", *rows])
-        tracks = {"category": iehhr_score(joined, False), "category_and_person": iehhr_score(joined, True)}
-        write_lines(details / "iehhr_style", (f"{name} {value:.2f}" for name, value in tracks.items()))
+        tracks = {
+            "category": iehhr_score(joined, False),
+            "category_and_person": iehhr_score(joined, True),
+        }
+        write_lines(
+            details / "iehhr_style", (f"{name} {value:.2f}" for name, value in tracks.items())
+        )
         write_competition_files(folder / "iehhr", joined)
         summary |= {"classes": classes, "novelty": novelty, "iehhr_style": tracks}
     write_json(folder / "scores.json", summary)

@@ -8,7 +8,9 @@ from regesta.lm.tokens import category
 from regesta.score.align import Utterance, character_errors
 
 
-def _fields(words: Sequence[str], labels: Sequence[str], name: Callable[[str], str]) -> dict[str, str]:
+def _fields(
+    words: Sequence[str], labels: Sequence[str], name: Callable[[str], str]
+) -> dict[str, str]:
     fields = defaultdict(list)
     for word, label in zip(words, labels, strict=True):
         if label != NO_LABEL:

@@ -24,7 +24,9 @@ class Scores:
     wanted: Counter[str] = field(default_factory=Counter)  # by label, like the next two
     found: Counter[str] = field(default_factory=Counter)
     correct: Counter[str] = field(default_factory=Counter)
-    by_novelty: Counter[tuple[str, bool, bool]] = field(default_factory=Counter)  # label, known, right
+    by_novelty: Counter[tuple[str, bool, bool]] = field(
+        default_factory=Counter
+    )  # label, known, right
     word_confusions: Counter[tuple[str, str]] = field(default_factory=Counter)
     class_confusions: Counter[tuple[str, str]] = field(default_factory=Counter)
     per_utterance: list[tuple[int, int]] = field(default_factory=list)  # errors, words
@@ -96,7 +98,9 @@ class Scores:
 def bootstrap(counts: Sequence[tuple[int, int]]) -> np.ndarray:
     """Sorted percentages of errors over words, in seeded resamples of the utterances."""
     table, random = np.array(counts).reshape(-1, 2), np.random.default_rng(0)
-    sums = np.array([table[random.integers(len(table), size=len(table))].sum(0) for _ in range(_RESAMPLES)])
+    sums = np.array(
+        [table[random.integers(len(table), size=len(table))].sum(0) for _ in range(_RESAMPLES)]
+    )
     return np.sort(100 * sums[:, 0] / np.maximum(sums[:, 1], 1))
 
 

@@ -13,15 +13,17 @@ from functools import cache
 from kaldialign import edit_distance
 
 from regesta.base.settings import Settings
-from regesta.corpus.datadir import Sentence
+from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.mggi import Relabelling, base, segment, training_tokens, unlabelled
 from regesta.lm.ngram import Context, Event, Ngram, events, kneser_ney
 from regesta.lm.text import Text, TokenModel
-from regesta.lm.tokens import START, is_class, token_word
+from regesta.lm.tokens import START, category, is_class, token_word
 
 _CANDIDATES = 24
+_UNSEEN_COST = 10.0
+_OWN_TOKEN_COUNTS = (120, 50, 20, 10)  # how often a labelled word must occur to be its own token
 _RETRIED = 6  # candidates that are scored again after each choice
-_MIN_GAIN = 0.004  # of the validation cost; every segment enlarges the graph
+_MIN_GAIN = 0.002  # of the validation cost; every segment enlarges the graph
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Form:
     anchors: tuple[tuple[str, ...], ...] = ()  # each with its spelling variants
     by_person: bool = False
     order: int = 2
+    own_tokens: frozenset[tuple[str, str]] = frozenset()
 
     @property
     def relabel(self) -> Relabelling:
@@ -51,6 +54,21 @@ def _estimate(text: Text, form: Form) -> Ngram:
     return kneser_ney(seen, text.modified, singletons)
 
 
+def _labelled_words(records: Sequence[Sentence]) -> Counter[tuple[str, str]]:
+    pairs = (pair for record in records for pair in zip(record.labels, record.words, strict=True))
+    return Counter((category(label), word) for label, word in pairs if label != NO_LABEL)
+
+
+def _word_cost(text: Text, held_out: Sequence[Sentence]) -> float:
+    """What it costs to pick the words from their categories, once the tokens are known."""
+    counts = {k: n for k, n in _labelled_words(text.records).items() if k not in text.own_tokens}
+    totals: Counter[str] = Counter()
+    for (kind, _), count in counts.items():
+        totals[kind] += count
+    wanted = [(k, n) for k, n in _labelled_words(held_out).items() if k not in text.own_tokens]
+    return -sum(n * math.log(counts.get(key, 0.5) / (totals[key[0]] + 1)) for key, n in wanted)
+
+
 def _cost(text: Text, held_out: Sequence[Sentence], form: Form) -> float:
     """A token unseen in its segment is read in its commonest one, as the graph would."""
     model = _estimate(text, form)
@@ -58,7 +76,10 @@ def _cost(text: Text, held_out: Sequence[Sentence], form: Form) -> float:
     usual = {base(token): token for token in sorted(unigrams, key=unigrams.__getitem__)}
     total = 0.0
     for record in held_out:
-        tokens = [t if t in unigrams else usual.get(base(t)) for t in form.relabel(text.tokens(record))]
+        tokens = [
+            t if t in unigrams else usual.get(base(t)) for t in form.relabel(text.tokens(record))
+        ]
+        total += tokens.count(None) * _UNSEEN_COST
         for utterance in text.utterances(record, tokens):
             known = [token for token in utterance if token]
             total -= sum(math.log(model.probability(*e)) for e in _events(known, form.order))
@@ -71,9 +92,15 @@ def _resembles(word: str, anchor: str) -> bool:
 
 
 @cache
-def _choose(records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], settings: Settings) -> Form:
+def _choose(
+    records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], settings: Settings
+) -> Form:
     text = Text(records, settings, rare_class=True)
-    cost = cache(lambda form: _cost(text, held_out, form))
+    texts = cache(lambda own: replace(text, own_tokens=own))
+    word_cost = cache(lambda own: _word_cost(texts(own), held_out))
+    cost = cache(
+        lambda form: _cost(texts(form.own_tokens), held_out, form) + word_cost(form.own_tokens)
+    )
 
     def better(form: Form, rival: Form, margin: float = _MIN_GAIN) -> Form:
         return rival if cost(rival) < cost(form) * (1 - margin) else form
@@ -95,9 +122,13 @@ def _choose(records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], setti
                 anchors = list(form.anchors)
                 anchors[index] += (word,)
                 form = better(form, replace(form, anchors=tuple(anchors)), 0.0)
+    # "de" within a trade or a place tells what follows, which its class cannot.
+    for least in _OWN_TOKEN_COUNTS:
+        own = frozenset(key for key, count in _labelled_words(records).items() if count >= least)
+        form = better(form, replace(form, own_tokens=own))
     form = better(form, replace(form, by_person=not form.by_person))
     for order in (3, 4):
-        form = better(form, replace(form, order=order), 5 * _MIN_GAIN)
+        form = better(form, replace(form, order=order), 2 * _MIN_GAIN)
     return form
 
 
@@ -105,8 +136,10 @@ def build(text: Text) -> TokenModel:
     text.require_labels("auto")
     records, held_out = text.selection
     form = _choose(tuple(records), tuple(held_out), text.settings)
+    text = replace(text, own_tokens=form.own_tokens)
     names = ["|".join(map(token_word, words)) for words in form.anchors]
     about = f"order {form.order}" + ", relabelled by the last person too" * form.by_person
+    about += f", {len(form.own_tokens)} frequent labelled words as tokens" * bool(form.own_tokens)
 
     def described(token: str) -> tuple[str, str]:
         number = int(segment(token).partition(":")[0])

@@ -65,4 +65,6 @@ def build(text: Text) -> TokenModel:
                 automaton.finals[state] = cost
             else:
                 automaton.arcs.append((state, following[token], token, cost))
-    return TokenModel(automaton, text, about=f"accepts {accepted} of {len(utterances)} training utterances")
+    return TokenModel(
+        automaton, text, about=f"accepts {accepted} of {len(utterances)} training utterances"
+    )

@@ -17,7 +17,9 @@ def _adopt(foreign: Ngram, text: Text) -> Ngram:
     model = Ngram(
         {
             tuple(map(token, context)): {
-                token(word): p for word, p in following.items() if text.spells or token(word) != RARE
+                token(word): p
+                for word, p in following.items()
+                if text.spells or token(word) != RARE
             }
             for context, following in foreign.probabilities.items()
         },

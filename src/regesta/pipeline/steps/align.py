@@ -19,7 +19,9 @@ from regesta.pipeline.task import Task
 
 def run(task: Task) -> None:
     model, data = Gmm.load(task.inputs[0] / "final.npz"), DataDir.read(task.inputs[1])
-    how = Alignment(task.settings.number("train_beam"), task.settings.number("space_probability"), viterbi=True)
+    how = Alignment(
+        task.settings.number("train_beam"), task.settings.number("space_probability"), viterbi=True
+    )
 
     def rows(key: str) -> list[str]:
         words = data.ink(key)
@@ -31,8 +33,14 @@ def run(task: Task) -> None:
         pixels = describe_image(Path(data["images.scp"][key]))[0] / len(line.frames)
         ends = np.searchsorted(line.path(), np.cumsum(model.lengths[units]))
         edges = np.rint(pixels * np.append(0, ends)).astype(int)
-        names = [SPACE_NAME, *(g for w in words for g in (*split_graphemes(w, model.alphabet.marks), SPACE_NAME))]
-        return [f"{key} 1 {a} {b - a} {name}" for name, a, b in zip(names, edges, edges[1:], strict=False)]
+        names = [
+            SPACE_NAME,
+            *(g for w in words for g in (*split_graphemes(w, model.alphabet.marks), SPACE_NAME)),
+        ]
+        return [
+            f"{key} 1 {a} {b - a} {name}"
+            for name, a, b in zip(names, edges, edges[1:], strict=False)
+        ]
 
     aligned = [row for line in ordered_map(rows, data.keys, task.threads) for row in line]
     if not aligned:

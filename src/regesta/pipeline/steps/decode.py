@@ -18,14 +18,19 @@ from regesta.score.details import write_utterances
 
 def run(task: Task) -> None:
     (model, graph, tuned, test), settings = task.inputs, task.settings
-    utterances, known = Utterances(model, test, settings), set(read_text(graph / "known.txt").split())
+    utterances, known = (
+        Utterances(model, test, settings),
+        set(read_text(graph / "known.txt").split()),
+    )
     decoder, data = make_decoder(Graph.read(graph), settings), utterances.data
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
 
     def recognise(utterance: Sentence) -> list[list[Word]]:
         scores, starts = utterances.scores(utterance)
         if utterances.greedy:
-            words = greedy_words(scores, utterances.optical.topology.alphabet, settings.words("fillers"))
+            words = greedy_words(
+                scores, utterances.optical.topology.alphabet, settings.words("fillers")
+            )
         else:
             try:
                 words = decoder.decode(scores, weights)
@@ -39,7 +44,9 @@ def run(task: Task) -> None:
     for u, lines in zip(utterances.all, decoded, strict=True):
         found = [word for line in lines for word in line]
         texts, labels = [word.text for word in found], [word.label for word in found]
-        results.append(Utterance(u.key, u.words, u.labels, texts, labels, [w in known for w in u.words]))
+        results.append(
+            Utterance(u.key, u.words, u.labels, texts, labels, [w in known for w in u.words])
+        )
         for key, line in zip(u.lines, lines, strict=True):
             ctm += [f"{key} 1 {word.start} {word.end - word.start} {word.text}" for word in line]
     write_utterances(task.out, results)
@@ -47,4 +54,6 @@ def run(task: Task) -> None:
     write_table(task.out / "records", {r.key: " ".join(r.lines) for r in data.sentences()})
     write_table(task.out / "images.scp", data["images.scp"])
     if empty := [result.key for result in results if not result.found]:
-        task.notify(f"{task.out}: {len(empty)} utterances gave no words and count as empty, such as {empty[0]}")
+        task.notify(
+            f"{task.out}: {len(empty)} utterances gave no words and count as empty, such as {empty[0]}"
+        )

@@ -33,5 +33,7 @@ def run(task: Task) -> None:
     if task.shard == 0:
         write_table(task.out / "utt2spk", data["utt2spk"])
         names = ["original", *(f"{model}{level}" for model in MODELS for level in (1, 2, 3))]
-        shown = [(f"{key} {name}", copy(key, name)) for key in spread(data.keys, 2) for name in names]
+        shown = [
+            (f"{key} {name}", copy(key, name)) for key in spread(data.keys, 2) for name in names
+        ]
         write_sheet(task.out / "sheet.png", shown)

@@ -28,12 +28,20 @@ def _counts(records: Sequence[Sentence], others: Sequence[Sentence]) -> dict[str
 def run(task: Task) -> None:
     records = DataDir.read(task.inputs[0]).sentences()
     columns = {}
-    for number, part, *pages in map(str.split, read_text(task.inputs[1] / "folds.txt").splitlines()):
+    for number, part, *pages in map(
+        str.split, read_text(task.inputs[1] / "folds.txt").splitlines()
+    ):
         if part == "test":
             test = set(pages)
             parts = ([r for r in records if (r.page in test) == inside] for inside in (True, False))
             columns[f"test {number}"] = _counts(*parts)
     columns["total"] = _counts(records, ())
-    rows = [("", *columns), *((name, *(c[name] for c in columns.values())) for name in columns["total"])]
-    write_lines(task.out / "counts.txt", (f"{row[0]:<15}" + "".join(f"{c!s:>9}" for c in row[1:]) for row in rows))
+    rows = [
+        ("", *columns),
+        *((name, *(c[name] for c in columns.values())) for name in columns["total"]),
+    ]
+    write_lines(
+        task.out / "counts.txt",
+        (f"{row[0]:<15}" + "".join(f"{c!s:>9}" for c in row[1:]) for row in rows),
+    )
     zipf_plot(task.out / "zipf.png", Counter(word for record in records for word in record.words))

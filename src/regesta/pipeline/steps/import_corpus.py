@@ -15,7 +15,13 @@ def run(task: Task) -> None:
     pages = [page for page in corpus.pages if any(line.words for line in page.lines)]
     write_lines(task.out / "pages", (f"{page.name} {page.split}".strip() for page in pages))
     # Stage 1 measures a scan on all its lines, as `regesta transcribe` does.
-    others = (f"{n.key} {p.name} {shape_of(p, n)}" for p in pages if p.image for n in p.lines if not n.words)
+    others = (
+        f"{n.key} {p.name} {shape_of(p, n)}"
+        for p in pages
+        if p.image
+        for n in p.lines
+        if not n.words
+    )
     write_lines(task.out / "other_shapes", others)
     reasons = [item.reason.replace("\n", " ") for item in corpus.skipped]
     write_lines(task.out / "skipped.txt", reasons)

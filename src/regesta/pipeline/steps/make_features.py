@@ -28,8 +28,13 @@ def run(task: Task) -> None:
                 yield key, frames
 
     number = task.shard + 1
-    write_table(task.shard_file("feats.scp"), write_archive(task.out / f"feats.{number}.ark", matrices()))
-    write_table(task.shard_file("cmvn.scp"), write_archive(task.out / f"cmvn.{number}.ark", statistics.items()))
+    write_table(
+        task.shard_file("feats.scp"), write_archive(task.out / f"feats.{number}.ark", matrices())
+    )
+    write_table(
+        task.shard_file("cmvn.scp"),
+        write_archive(task.out / f"cmvn.{number}.ark", statistics.items()),
+    )
     write_table(task.shard_file("feats.sum"), digests)
     if task.shard == 0:
         link_tables(task.inputs[0], task.out, ("images.scp", "images.sum"))

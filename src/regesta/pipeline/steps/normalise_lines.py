@@ -21,23 +21,32 @@ def _scans(data: DataDir) -> list[tuple[Path, dict[str, str]]]:
     path = data.path / "other_shapes"
     scans: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for key in data.keys:
-        scans[data["utt2spk"][key], data["images.scp"][key]][key] = data.tables.get("shapes", {}).get(key, "")
+        scans[data["utt2spk"][key], data["images.scp"][key]][key] = data.tables.get(
+            "shapes", {}
+        ).get(key, "")
     by_page = {page: shapes for (page, _), shapes in scans.items()}
     for key, row in (read_table(path) if path.exists() else {}).items():
         page, shape = row.split(" ", 1)
         by_page.get(page, {})[key] = shape
-    return [(Path(image), dict(sorted(shapes.items(), key=lambda item: line_of(item[1])[0].box()))) for (_, image), shapes in scans.items()]
+    return [
+        (Path(image), dict(sorted(shapes.items(), key=lambda item: line_of(item[1])[0].box())))
+        for (_, image), shapes in scans.items()
+    ]
 
 
 def run(task: Task) -> None:
     data = DataDir.read(task.inputs[0])
     scans, writer = task.share(_scans(data)), ImageWriter(task)
-    shown = spread([key for _, shapes in scans for key in shapes if key in data["text"]], _SHEET_LINES)
+    shown = spread(
+        [key for _, shapes in scans for key in shapes if key in data["text"]], _SHEET_LINES
+    )
     sheet: list[tuple[str, Array]] = []
     for image, shapes in progress(scans, "images"):
         lines, sizes, frames = zip(*map(line_of, shapes.values()), strict=True)
         scan = read_grey(image, frames[0], sizes[0], task.settings.text("channel"))
-        for key, line in zip(shapes, normalise_scan(scan, lines, sizes[0], task.settings), strict=True):
+        for key, line in zip(
+            shapes, normalise_scan(scan, lines, sizes[0], task.settings), strict=True
+        ):
             if key in data["text"]:
                 writer.add(key, line.image)
             if key in shown:

@@ -33,19 +33,30 @@ def _columns(data: DataDir) -> int:
 def run(task: Task) -> None:
     (model, graph, tuned, valid), settings = task.inputs, task.settings
     utterances = Utterances(model, valid, settings)
-    decoder = Decoder(Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active"))
+    decoder = Decoder(
+        Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active")
+    )
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
-    labels = sorted({symbol[1:-1] for symbol in read_symbols(graph / "words.txt") if is_class(symbol)} - {NO_LABEL})
+    labels = sorted(
+        {symbol[1:-1] for symbol in read_symbols(graph / "words.txt") if is_class(symbol)}
+        - {NO_LABEL}
+    )
 
     def judged(truth: Sentence) -> tuple[Array, Array]:
         words, evidence = read_with_evidence(decoder, utterances.scores(truth)[0], weights)
         right = np.zeros(len(words))
         for i, j in align(truth.words, [word.text for word in words]):
             if i is not None and j is not None:
-                right[j] = truth.words[i] == words[j].text and (not labels or truth.labels[i] == words[j].label)
+                right[j] = truth.words[i] == words[j].text and (
+                    not labels or truth.labels[i] == words[j].label
+                )
         return evidence, right
 
     sample = progress(utterances.sample(_CALIBRATION_WORDS), "validation utterances")
-    evidence, right = map(np.concatenate, zip(*ordered_map(judged, sample, task.threads), strict=True))
-    manifest = Manifest(settings, weights, calibrate(evidence, right), _columns(utterances.data), labels)
+    evidence, right = map(
+        np.concatenate, zip(*ordered_map(judged, sample, task.threads), strict=True)
+    )
+    manifest = Manifest(
+        settings, weights, calibrate(evidence, right), _columns(utterances.data), labels
+    )
     manifest.pack(task.out, model, graph, STEPS["pack_model"].settings)

@@ -25,9 +25,17 @@ def run(task: Task) -> None:
     lang.write(task.out)
     phones = [index for index, phone in enumerate(lang.phones) if index and phone[0] != "#"]
     write_lines(task.out / "topo", ["<Topology>", *kaldi_topo(phones, _TOPO_STATES), "</Topology>"])
-    write_lines(task.out / "known.txt", sorted({word for record in train + valid for word in record.words}))
-    parts = sorted(path for name in ("parts/*", "lexicon.txt", "words.txt", "lang.json") for path in task.out.rglob(name))
-    write_lines(task.out / "parts.sum", (f"{p.relative_to(task.out)} {file_digest(p)}" for p in parts))
+    write_lines(
+        task.out / "known.txt", sorted({word for record in train + valid for word in record.words})
+    )
+    parts = sorted(
+        path
+        for name in ("parts/*", "lexicon.txt", "words.txt", "lang.json")
+        for path in task.out.rglob(name)
+    )
+    write_lines(
+        task.out / "parts.sum", (f"{p.relative_to(task.out)} {file_digest(p)}" for p in parts)
+    )
     if model.ngram:
         write_arpa(task.out / "lm.arpa", model.ngram)
     if model.structure:

@@ -17,7 +17,10 @@ def run(task: Task) -> None:
     labelled = task.settings.text("lm") not in ("none", "word")
     labelled = labelled and any(label != NO_LABEL for u in utterances for label in u.labels)
     write_scores(task.out, utterances, records, labelled)
-    write_lines(task.out / "ctm", (row for f in task.inputs for row in (f / "ctm").read_text("utf-8").splitlines()))
+    write_lines(
+        task.out / "ctm",
+        (row for f in task.inputs for row in (f / "ctm").read_text("utf-8").splitlines()),
+    )
     if task.settings.text("fold") == "all":
         from regesta.export.errors_report import write_errors_report
 

@@ -21,4 +21,6 @@ def run(task: Task) -> None:
         reasons.append(f"{key}: {cause if frames < needed else 'its text does not fit its image'}")
     if reasons:
         write_lines(task.out / "skipped.txt", reasons)
-        task.notify(f"{len(reasons)} lines left out of training, listed in {task.out / 'skipped.txt'}; {reasons[0]}")
+        task.notify(
+            f"{len(reasons)} lines left out of training, listed in {task.out / 'skipped.txt'}; {reasons[0]}"
+        )

@@ -17,11 +17,19 @@ def run(task: Task) -> None:
     if utterances.greedy:
         write_versioned(task.out / "weights.json", "weights", {"weights": asdict(Weights(1.0))})
         return
-    decoder = Decoder(Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active"))
+    decoder = Decoder(
+        Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active")
+    )
     sample = utterances.sample(settings.integer("tune_words"))
     scale = utterances.optical.usual_scale
-    weights, errors = tune(decoder, sample, lambda u: utterances.scores(u)[0], scale, settings, task.threads)
+    weights, errors = tune(
+        decoder, sample, lambda u: utterances.scores(u)[0], scale, settings, task.threads
+    )
     words = sum(len(utterance.words) for utterance in sample)
-    content = {"weights": asdict(weights), "validation_words": words, "validation_wer": round(percent(errors, words), 2)}
+    content = {
+        "weights": asdict(weights),
+        "validation_words": words,
+        "validation_wer": round(percent(errors, words), 2),
+    }
     write_versioned(task.out / "weights.json", "weights", content)
     print(f"validation WER {percent(errors, words):.2f}")

@@ -1,0 +1,54 @@
+import fcntl
+import os
+import sys
+
+from regesta.launch.threads import limit_threads
+
+limit_threads()
+os.environ["REGESTA_PYTHON"] = sys.executable
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from helpers import SMALL_MODEL, TINY, draw_register, licences, recipe  # noqa: E402
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def _once(factory, name, make):
+    """Build a folder once, for all of pytest's workers."""
+    base = factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with open(base / f"{name}.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (base / f"{name}.done").exists():
+            make(base / name)
+            (base / f"{name}.done").touch()
+    return base / name
+
+
+@pytest.fixture(scope="session")
+def tiny_run(tmp_path_factory):
+    """The main recipe, all stages. Not to be changed."""
+    return _once(tmp_path_factory, "tiny run é", lambda work: recipe("esposalles", work, *TINY))
+
+
+@pytest.fixture(scope="session")
+def register(tmp_path_factory):
+    """Eight tagged pages in `corpus`, and the custom recipe's run on them in `work`."""
+
+    def make(folder):
+        records = licences(8, 5)
+        for page in range(8):
+            draw_register(folder / "corpus", f"folio {page}", records[5 * page : 5 * page + 5])
+        flags = ("--lms", "word auto", "--records", "region", "--augment", "none", *SMALL_MODEL)
+        recipe("custom", folder / "work", "--corpus", folder / "corpus", *flags, "--gaussians", 4)
+
+    return _once(tmp_path_factory, "register", make)
