@@ -1,0 +1,1 @@
+"""Benchmarks: speed, memory and the figures that no recipe prints."""

@@ -17,7 +17,7 @@ changes=("$@")
 printf '%s\n' 0006 0010 0016 0029 0032 0034 0037 0040 0044 0049 >train.txt
 printf '%s\n' 0005 0013 0021 0030 0038 0046 >valid.txt
 echo 0002 >unused.txt # a split needs a third part
-for page in $(cat train.txt valid.txt unused.txt); do
+cat train.txt valid.txt unused.txt | while read -r page; do
   ln -sf "$corpus/$page.jpg" "$corpus/page/$page.xml" pages/
 done
 

@@ -84,7 +84,8 @@ def licences(pages=12, records=6, seed=0):
 def page_xml(body, image="p.png", size=(400, 200), namespace=PAGE_NS):
     return (
         f'<?xml version="1.0" encoding="UTF-8"?><PcGts xmlns="{namespace}"><Page '
-        f'imageFilename="{image}" imageWidth="{size[0]}" imageHeight="{size[1]}">{body}</Page></PcGts>'
+        f'imageFilename="{image}" imageWidth="{size[0]}" '
+        f'imageHeight="{size[1]}">{body}</Page></PcGts>'
     )
 
 
@@ -108,8 +109,10 @@ def draw_register(folder, name, records, gap=70, marks=False):
                 if label != "-"
             )
             lines.append(
-                f'<TextLine id="l{len(boxes)}" custom="{tags}"><Coords points="100,{top + 8} {right},{top + 8} '
-                f'{right},{bottom - 8} 100,{bottom - 8}"/><Baseline points="100,{top + 54} {right},{top + 54}"/>'
+                f'<TextLine id="l{len(boxes)}" custom="{tags}"><Coords points="100,{top + 8} '
+                f"{right},{top + 8} "
+                f'{right},{bottom - 8} 100,{bottom - 8}"/><Baseline points="100,{top + 54} '
+                f'{right},{top + 54}"/>'
                 f"<TextEquiv><Unicode>{escape(' '.join(words))}</Unicode></TextEquiv></TextLine>"
             )
             boxes.append((100, top, right, bottom))
@@ -120,7 +123,8 @@ def draw_register(folder, name, records, gap=70, marks=False):
                 fee / np.quantile(fee, 0.35), 1
             )
         regions.append(
-            f'<TextRegion id="r{number}"><Coords points="0,0 9,0 9,9"/>{"".join(lines)}</TextRegion>'
+            f'<TextRegion id="r{number}"><Coords points="0,0 9,0 '
+            f'9,9"/>{"".join(lines)}</TextRegion>'
         )
         top += gap
     folder.mkdir(parents=True, exist_ok=True)

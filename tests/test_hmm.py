@@ -9,7 +9,7 @@ from regesta.corpus.alphabet import Alphabet
 from regesta.features import transform
 from regesta.hmm import mmi, trellis
 from regesta.hmm.model import Gmm
-from regesta.hmm.statistics import Alignment, LineTrellis, Statistics, gather
+from regesta.hmm.statistics import Alignment, LineTrellis, gather
 from regesta.hmm.update import reestimate, split
 
 UNITS = np.array([0, 2, 0, 3, 0])

@@ -18,7 +18,7 @@ from regesta.image.cut import cut_line
 from regesta.image.files import read_grey
 from regesta.image.normalise import normalise_scan
 
-WORDS = "dit dia rebere de Pere Mallol mariner habitant en Bara".split()
+WORDS = ["dit", "dia", "rebere", "de", "Pere", "Mallol", "mariner", "habitant", "en", "Bara"]
 
 
 def written(seed=0):

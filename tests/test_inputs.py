@@ -33,7 +33,10 @@ SCAN = np.where(
 
 
 def region(line=COORDS + BASELINE + TEXT, attributes="", name="r"):
-    return f'<TextRegion id="{name}"><TextLine id="l{name}" {attributes}>{line}</TextLine></TextRegion>'
+    return (
+        f'<TextRegion id="{name}"><TextLine id="l{name}" '
+        f"{attributes}>{line}</TextLine></TextRegion>"
+    )
 
 
 def word(text, **properties):
@@ -45,7 +48,8 @@ def alto(line, version=4, unit="pixel", size=(400, 200), tags=""):
     return (
         f'<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#"><Description><MeasurementUnit>{unit}'
         f"</MeasurementUnit></Description><Tags>{tags}</Tags><Layout>"
-        f'<Page WIDTH="{size[0]}" HEIGHT="{size[1]}"><PrintSpace><TextBlock ID="r">{line}</TextBlock>'
+        f'<Page WIDTH="{size[0]}" HEIGHT="{size[1]}"><PrintSpace><TextBlock '
+        f'ID="r">{line}</TextBlock>'
         "</PrintSpace></Page></Layout></alto>"
     )
 
@@ -81,7 +85,8 @@ PAGE_TWINS = {
     ),
     "floats": CLEAN.replace("10,20", "10.0,2e1"),
     "table cell": page_xml(
-        f'<TableRegion id="t"><TableCell id="c" row="0"><TextLine>{COORDS}{BASELINE}{TEXT}</TextLine></TableCell></TableRegion>'
+        '<TableRegion id="t"><TableCell id="c" '
+        f'row="0"><TextLine>{COORDS}{BASELINE}{TEXT}</TextLine></TableCell></TableRegion>'
     ),
     "nested regions": page_xml(f'<TextRegion id="outer">{region()}</TextRegion>'),
     "vendor elements": page_xml(
@@ -221,7 +226,10 @@ def test_limits_refuse_at_once(tmp_path, monkeypatch):
     [
         page_xml(
             region(
-                attributes='custom="readingOrder {index:0;} textStyle {offset:0; length:1;} husband.name {offset:2; length:4;}"'
+                attributes=(
+                    'custom="readingOrder {index:0;} textStyle {offset:0; length:1;} '
+                    'husband.name {offset:2; length:4;}"'
+                )
             )
         ),
         page_xml(
@@ -244,7 +252,10 @@ def test_entity_tags(tmp_path, content):
 
 def placed(name, x, y, text=None, width=80):
     shape = f'<Coords points="{x},{y} {x + width},{y + 18}"/>'
-    return f'<TextLine id="{name}">{shape}<TextEquiv><Unicode>{text or name}</Unicode></TextEquiv></TextLine>'
+    return (
+        "<TextLine "
+        f'id="{name}">{shape}<TextEquiv><Unicode>{text or name}</Unicode></TextEquiv></TextLine>'
+    )
 
 
 def records_of(lines):
@@ -255,8 +266,14 @@ def records_of(lines):
 
 
 def test_reading_order_is_the_files_or_else_the_pages(tmp_path):
-    body = f'<TextRegion id="B">{placed("d", 200, 40)}{placed("c", 200, 10)}</TextRegion><TextRegion id="A">{placed("a", 9, 90)}</TextRegion>'
-    order = '<ReadingOrder><OrderedGroup><RegionRefIndexed index="1" regionRef="A"/><RegionRefIndexed index="0" regionRef="B"/></OrderedGroup></ReadingOrder>'
+    body = (
+        f'<TextRegion id="B">{placed("d", 200, 40)}{placed("c", 200, 10)}</TextRegion><TextRegion '
+        f'id="A">{placed("a", 9, 90)}</TextRegion>'
+    )
+    order = (
+        '<ReadingOrder><OrderedGroup><RegionRefIndexed index="1" '
+        'regionRef="A"/><RegionRefIndexed index="0" regionRef="B"/></OrderedGroup></ReadingOrder>'
+    )
     assert records_of(load(tmp_path, page_xml(body), records="region")[0]) == [["a"], ["c", "d"]]
     assert records_of(load(tmp_path, page_xml(order + body), records="region")[0]) == [
         ["c", "d"],
@@ -414,7 +431,10 @@ def test_table_mistakes_name_their_line(tmp_path):
 def test_conf_files(tmp_path):
     conf = tmp_path / "my.conf"
     conf.write_bytes(
-        '\ufeff# note\r\nbeam = 9.50 # wide\r\nlms="cb word"\r\ngrammar=g\r\nanchors=$(rm x)\r\n'.encode()
+        (
+            '\ufeff# note\r\nbeam = 9.50 # wide\r\nlms="cb '
+            'word"\r\ngrammar=g\r\nanchors=$(rm x)\r\n'
+        ).encode()
     )
     settings, rest = Settings().with_arguments(["--beam", "7", "x", "--config", str(conf)])
     assert (settings.number("beam"), settings.words("lms"), rest) == (7, ["cb", "word"], ["x"])

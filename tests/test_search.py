@@ -12,6 +12,7 @@ from regesta import RegestaError
 from regesta.app.tag import Tagger
 from regesta.base.settings import Settings
 from regesta.corpus.alphabet import Alphabet
+from regesta.corpus.datadir import Sentence
 from regesta.decode.confidence import calibrate, confidence, read_with_evidence
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.reference import KaldiDecoder
@@ -22,7 +23,6 @@ from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.text import Text
 from regesta.lm.tokens import word_token
-from regesta.corpus.datadir import Sentence
 
 RECORDS = [sentence(text) for text in ("a ab", "ab b a", "b", "ab ab")]
 ALPHABET = Alphabet(["<space>", "<unk>", "a", "b"], "none")
@@ -189,7 +189,10 @@ def test_unknown_words_are_spelled_in_their_class():
     ]
     assert sum(a == b for a, b in pairs) > 0.95 * len(pairs)
     assert (
-        tagger("Dit dia rebere de Pere Žižkø pages de Vich ab Anna".split())[5] == "husband.surname"
+        tagger(
+            ["Dit", "dia", "rebere", "de", "Pere", "Žižkø", "pages", "de", "Vich", "ab", "Anna"]
+        )[5]
+        == "husband.surname"
     )
 
 

@@ -27,7 +27,7 @@ exec 9>>"$work/exp/.lock"
 pipeline lock "$REGESTA_RECIPE" "$@"
 cd "$work"
 export REGESTA_SETTINGS=$PWD/exp/log/settings.json REGESTA_LOGS=exp/log
-[[ $stage == auto ]] && stage=0 || export REGESTA_FORCE=1
+if [[ $stage == auto ]]; then stage=0; else export REGESTA_FORCE=1; fi
 
 for ((number = stage; number <= stop_stage; number++)); do
   for script in "$REGESTA_RECIPE/stages/${number}_"*.sh; do

@@ -22,7 +22,8 @@ Sant Feliu de Codines, Olesa, Begues, Canet, Calella, Pineda""".replace("\n", " 
 WEEKDAYS = ["Dilluns", "Dimars", "Dimecres", "Dijous", "Divendres", "Dissapte", "Diumenge"]
 _SURNAMES = """Ferrer Vila Serra Puig Font Soler Roca Pujol Mas Vidal Riera Sala Torres Pages Marti
 Costa Bosch Oliver Casas Prat Rovira Valls Camps Pons Sabater Coll Roig Mir Carbonell Comas Duran
-Fabregas Gali Illa Julia Llobet Nadal Oller Planas Quintana Ribas Sunyer Tarres Ubach Verges""".split()
+Fabregas Gali Illa Julia Llobet Nadal Oller Planas Quintana Ribas Sunyer Tarres Ubach
+Verges""".split()
 _STEMS = """Alm Arg Bad Ball Barc Bell Bert Bon Bru Cab Cal Camp Can Carr Cast Clar Corb Cuy Dalm
 Esp Estr Fabr Ferr Fig Font Forn Gal Garr Gir Gual Guard Jan Jov Llad Llor Mas Mat Mir Mont Mor Nog
 Oliv Pal Par Ped Pin Plan Puj Quer Rib Roc Ros Rov Sabat Sal Serr Sol Tarr Terr Torr Tries Vall Vent

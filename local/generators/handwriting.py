@@ -34,7 +34,7 @@ def _font() -> dict[str, object]:
 @cache
 def _glyph(letter: str) -> tuple[list[Array], float]:
     """Strokes with the origin at the left end of the baseline, and the letter's width."""
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base == "#":  # crossed-out writing
         return [
             np.array([(3 * i, -9 * (i % 2)) for i in range(9)], float),

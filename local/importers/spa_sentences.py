@@ -44,7 +44,7 @@ def _partitions(files: Sequence[Path]) -> dict[str, str]:
 
 
 def _lines(path: Path, root: xml.Element, corpus: Corpus) -> list[Line]:
-    lines = []
+    lines: list[Line] = []
     for element in root.iterfind("line"):
         name = f"line{element.get('line_number', len(lines))}"
         corners = [

@@ -53,7 +53,10 @@ def _transcribe(options: argparse.Namespace) -> int:
     for failure in result.failures:
         print(f"error: {failure}", file=sys.stderr)
     if result.failures or result.skipped_lines:
-        counts = f"{len(result.failures)} pages failed and {len(result.skipped_lines)} lines were skipped"
+        counts = (
+            f"{len(result.failures)} pages failed and {len(result.skipped_lines)} lines "
+            "were skipped"
+        )
         print(f"{counts}; see {options.out / 'skipped.txt'}", file=sys.stderr)
     print(f"{result.pages} pages read, {result.reused} reused. Open {options.out / 'report.html'}")
     return int(bool(result.failures))
@@ -76,7 +79,7 @@ def _compare(options: argparse.Namespace) -> None:
 
 
 class _Version(argparse.Action):
-    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         from importlib.metadata import version
 
         print(f"regesta {version('regesta')}")

@@ -1,5 +1,6 @@
 """What every optical model offers the decoder: a frames x columns matrix of log scores."""
 
+import importlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -43,9 +44,8 @@ class Optical:
         topology = Topology.read(folder / "optical.json")
         if topology.kind == "gmm":
             return cls(topology, Gmm.load(folder / "final.npz").scores)
-        from regesta.nnet.model import Recogniser
-
-        return cls(topology, Recogniser.load(folder / "final.npz").scores)
+        networks = importlib.import_module("regesta.nnet.model")  # PyTorch loads only if needed
+        return cls(topology, networks.Recogniser.load(folder / "final.npz").scores)
 
     @property
     def usual_scale(self) -> float:

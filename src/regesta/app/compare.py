@@ -17,5 +17,6 @@ def compare(first: Path, second: Path) -> list[str]:
         f"{a.wer_line()} {first}",
         f"{b.wer_line()} {second}",
         f"relative error reduction of the second: {percent(a.errors - b.errors, a.errors):.1f}%",
-        f"first WER minus second, 95% interval: {low:.2f} to {high:.2f}; paired bootstrap p = {chance:.3f}",
+        f"first WER minus second, 95% interval: {low:.2f} to {high:.2f}; paired bootstrap p = "
+        f"{chance:.3f}",
     ]

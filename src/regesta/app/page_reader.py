@@ -173,7 +173,7 @@ class PageReader:
                 page.size or pixels.shape[::-1],
                 page.regions,
                 page.frame,
-            )  # type: ignore[arg-type]
+            )
             transcript.scans.append(scan)
             lines = sorted(page.lines, key=Line.box)  # as stage 1 has them
             for line, normal in zip(

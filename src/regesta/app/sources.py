@@ -91,7 +91,7 @@ def find_sources(inputs: Sequence[Path], out: Path) -> tuple[list[Source], list[
         for start in range(0, len(group), _LINES_TOGETHER):
             paths = group[start : start + _LINES_TOGETHER]
             sources.append(Source("lines", list(map(str, paths)), [path.stem for path in paths]))
-    names = iter(unique_names(page for source in sources for page in source.pages))
+    unique = iter(unique_names(page for source in sources for page in source.pages))
     for source in sources:
-        source.pages = [next(names) for _ in source.pages]
+        source.pages = [next(unique) for _ in source.pages]
     return sources, failures

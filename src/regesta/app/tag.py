@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -68,7 +69,7 @@ def tag_table(
         except RegestaError as error:
             raise RegestaError(f"{source}: {key}: {error}") from None
         for entry in members:
-            labels[entry.word_id] = [next(found) for _ in entry.word.split()][0]
+            labels[entry.word_id], *_ = islice(found, len(entry.word.split()))
     return [
         (
             e.word_id,

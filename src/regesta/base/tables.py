@@ -1,5 +1,6 @@
 """Tables and word lists as spreadsheets and editors save them."""
 
+import contextlib
 import csv
 import io
 import re
@@ -22,10 +23,8 @@ def _cells(line: str, delimiter: str) -> list[str]:
     """A line is a row; a stray quote, such as a ditto mark, is text and not an open field."""
     cells = line.split(delimiter)
     if '"' in line:
-        try:
+        with contextlib.suppress(csv.Error):
             cells = next(csv.reader(io.StringIO(line), delimiter=delimiter, strict=True))
-        except csv.Error:
-            pass
     return [" ".join(split_words(cell)) for cell in cells]
 
 

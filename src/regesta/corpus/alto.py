@@ -64,7 +64,7 @@ def read_alto(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str
     unit = next((e.text or "" for e in xml.descendants(root, "MeasurementUnit")), "pixel").strip()
     pages = []
     for frame, element in enumerate(xml.descendants(root, "Page")):
-        # Other units need no conversion: coordinates are scaled from the page's size to the image's.
+        # Other units need no conversion: coordinates are scaled from the page to the image.
         width, height = xml.attribute(element, "WIDTH"), xml.attribute(element, "HEIGHT")
         if unit != "pixel" and not (width and height):
             raise RegestaError(f"{path}: the unit is {unit}, but the Page has no WIDTH and HEIGHT")

@@ -27,7 +27,8 @@ def problems(path: Path) -> list[str]:
         for before, key in zip(listed, listed[1:], strict=False):
             if key <= before:
                 found.append(
-                    f"{path / name}: {key} is {'repeated' if key == before else 'out of byte order'}"
+                    f"{path / name}: {key} is "
+                    f"{'repeated' if key == before else 'out of byte order'}"
                 )
                 break
         if name in LINE_TABLES and (odd := sorted(keys ^ set(listed))):

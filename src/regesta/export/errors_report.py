@@ -62,7 +62,9 @@ def write_errors_report(
     caveat = " The images are generated." * generated
     about = {
         "title": f"Regesta: errors of {folder.parent.name}",
-        "summary": f"{scores.wer_line()}. What was misread is struck out; the reference is green.{caveat}",
+        "summary": (
+            f"{scores.wer_line()}. What was misread is struck out; the reference is green.{caveat}"
+        ),
         "order": "most errors first",
         "labels": labels,
         "plots": plots,

@@ -43,7 +43,9 @@ def _records(transcripts: Iterable[Transcript]) -> Iterator[dict[str, object]]:
                 [f.confidence for f in fields(record)] or [w.confidence for w in words] or [0.0]
             )
             yield {
-                "title": f"{first.page}, record {first.record}; least certain part {100 * least:.0f}%",
+                "title": (
+                    f"{first.page}, record {first.record}; least certain part {100 * least:.0f}%"
+                ),
                 "rank": round(least, 4),
                 "images": [
                     link(crop_name(page, first.record))
@@ -66,7 +68,10 @@ def write_transcription_report(
 ) -> None:
     about = {
         "title": "Regesta: transcribed records",
-        "summary": "Read by a model and not yet checked. Doubtful words are underlined; point at a word for its alternatives.",
+        "summary": (
+            "Read by a model and not yet checked. Doubtful words are underlined; point at a word "
+            "for its alternatives."
+        ),
         "order": "least certain first",
         "labels": labels,
         "plots": [],

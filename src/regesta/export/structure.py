@@ -58,7 +58,8 @@ def draw_structure(path: Path, records: Records) -> None:
     for name, (visits, tokens, moves) in segments.items():
         x = lefts[name]
         svg.append(
-            f'<rect x="{x}" y="{top}" width="{_BOX}" height="{(len(tokens) + 2) * _ROW}" rx="6" fill="#eef3fa" stroke="#456"/>'
+            f'<rect x="{x}" y="{top}" width="{_BOX}" height="{(len(tokens) + 2) * _ROW}" '
+            'rx="6" fill="#eef3fa" stroke="#456"/>'
         )
         title = escape(f"{name[:22]} ({100 * visits / len(records):.0f}%)")
         svg.append(f'<text x="{x + 8}" y="{top + _ROW}" font-weight="bold">{title}</text>')
@@ -71,10 +72,12 @@ def draw_structure(path: Path, records: Records) -> None:
                 a, b = x + 0.7 * _BOX, lefts[following] + 0.3 * _BOX
                 rise = min(95, 25 + abs(b - a) / 10)
                 svg.append(
-                    f'<path d="M{a} {top} Q{(a + b) / 2} {top - 2 * rise} {b} {top}" fill="none" stroke="#456" stroke-width="{1 + 3 * count / visits:.1f}"/>'
+                    f'<path d="M{a} {top} Q{(a + b) / 2} {top - 2 * rise} {b} {top}" '
+                    f'fill="none" stroke="#456" stroke-width="{1 + 3 * count / visits:.1f}"/>'
                 )
                 svg.append(f'<circle cx="{b}" cy="{top}" r="5" fill="#456"/>')
                 svg.append(
-                    f'<text x="{(a + b) / 2}" y="{top - rise - 4}" text-anchor="middle">{100 * count / visits:.0f}%</text>'
+                    f'<text x="{(a + b) / 2}" y="{top - rise - 4}" '
+                    f'text-anchor="middle">{100 * count / visits:.0f}%</text>'
                 )
     write_lines(path, [*svg, "</svg>"])

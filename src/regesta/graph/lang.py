@@ -116,7 +116,8 @@ def read_symbols(path: Path) -> list[str]:
 
 def read_spellings(settings: Settings) -> dict[str, list[str]]:
     """The user's further spellings: a word, then the ways in which it is written."""
-    path, spellings = settings.path("spellings"), defaultdict(list)
+    path = settings.path("spellings")
+    spellings: dict[str, list[str]] = defaultdict(list)
     for number, line in enumerate(read_text(path).split("\n") if path else (), 1):
         if words := split_words(line):
             if not words[1:]:

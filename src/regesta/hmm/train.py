@@ -134,7 +134,7 @@ class Trainer:
         self.model = self._single_gaussians(transform, lengths, pooled)
         self.model.stay[:] = np.clip(1 - count / width, 0.1, 0.95)
         self.model.stay[SPACE] = self.model.stay[np.repeat(self.lines.runs, lengths)] = 0.9
-        # Spaces and leaders start from the stillest frames, or a letter would learn the blank paper.
+        # Spaces and leaders start from the stillest frames, or a letter would learn blank paper.
         motion = np.square(np.diff(pooled, axis=0, append=pooled[-1:])).sum(axis=1)
         motion = np.convolve(motion, np.ones(3), "same")
         for states, share in ((np.repeat(self.lines.runs, lengths), 0.3), (SPACE, 0.12)):
@@ -156,7 +156,8 @@ class Trainer:
     def _check(self, statistics: Statistics) -> None:
         if not statistics.frames:
             raise RegestaError(
-                f"{self.source}: every line is too short for its text; raise frames_per_height or lower states"
+                f"{self.source}: every line is too short for its text; raise "
+                "frames_per_height or lower states"
             )
         self.visits, self.failed = statistics.visits, statistics.failed
 

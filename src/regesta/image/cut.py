@@ -63,7 +63,7 @@ def cut_line(
     grey = cv2.remap(
         window, across, rows - first, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE
     )
-    mask = np.ones(grey.shape, np.uint8)
+    mask: Array = np.ones(grey.shape, np.uint8)
     if len(polygon):
         inside = np.zeros(window.shape, np.uint8)
         cv2.fillPoly(

@@ -136,7 +136,7 @@ def normalise_strips(strips: Sequence[Strip], margin: int, settings: Settings) -
     inks = [np.pad(_ink(strip, settings), ((0, 0), (margin, margin))) for strip in strips]
     baselines = [strip.baseline for strip in strips]
     if settings.flag("correct_skew"):
-        # Drawn baselines are often a little off the writing's course, so those lines are levelled too.
+        # Drawn baselines are often a little off the writing, so those lines are levelled too.
         for index, (ink, baseline) in enumerate(zip(inks, baselines, strict=True)):
             inks[index] = measure.shear_rows(
                 ink, measure.skew(ink, 6.0 if baseline is None else 1.5)

@@ -11,7 +11,10 @@ from typing import NamedTuple, TypeVar
 
 from regesta.base.errors import RegestaError
 
-USAGE = "usage: LAUNCHER [--mem 2G] [--num-threads N] [--gpu N] [--max-jobs-run N] [JOB=1:N] LOG COMMAND..."
+USAGE = (
+    "usage: LAUNCHER [--mem 2G] [--num-threads N] [--gpu N] [--max-jobs-run N] [JOB=1:N] LOG "
+    "COMMAND..."
+)
 _OPERATORS = ("|", ">", ">>", "<", "&&", "||", ";", "2>", "2>&1")
 _PROGRESS_SECONDS = 20
 

@@ -41,7 +41,7 @@ class Ridge:
 
 
 def density(ink: Array) -> Array:
-    """Each pixel's horizontal projection, over a window some letters wide, less its surroundings."""
+    """The horizontal projection over a window some letters wide, less its surroundings."""
     energy = cv2.GaussianBlur(stroke_energy(ink), (0, 1), 1.8 * BODY)
     near, far = (cv2.GaussianBlur(energy, (1, 0), 0, sigmaY=sigma * BODY) for sigma in (0.5, 1.5))
     return np.asarray(near - 0.6 * far)
@@ -139,7 +139,8 @@ def outlines(ink: Array, ridges: list[Ridge]) -> list[tuple[Array, Array]]:
         beyond = np.maximum(ridge.xs[0] - columns, columns - ridge.xs[-1])
         closer = (away < np.minimum(distance[band], 1)) & (beyond < 4 * BODY)
         nearest[band][closer], distance[band][closer] = index, away[closer]
-    count, strokes = cv2.connectedComponents((ink > 0.25).astype(np.uint8))
+    count, components = cv2.connectedComponents((ink > 0.25).astype(np.uint8))
+    strokes = np.asarray(components, np.int32)
     crossing = (strokes > 0) & (distance < 0.2)
     lowest, highest = np.full(count, len(ridges)), np.full(count, -1)
     np.minimum.at(lowest, strokes[crossing], nearest[crossing])

@@ -38,7 +38,7 @@ def _without_strays(ridges: list[Ridge], height: int) -> list[Ridge]:
 
 
 def find_layout(scan: Array, columns_expected: int, at_rules: bool | None = None) -> Layout:
-    """Lines stop at upright rules if `at_rules`; by default, if the sides alone give too few columns."""
+    """Lines stop at upright rules if `at_rules`; by default, if there are too few sides."""
     layout = Layout()
     if min(scan.shape) < 4 * BODY:
         return layout

@@ -1,4 +1,4 @@
-"""A scan made ready for line finding: cropped, scaled, levelled, its rules told from its writing."""
+"""A scan made ready for finding lines: cropped, scaled, levelled, and its rules set apart."""
 
 from dataclasses import dataclass
 
@@ -55,7 +55,7 @@ def _ink_and_rules(grey: Array, body: float) -> tuple[Array, Array, Array]:
     on_page = cv2.erode((paper > 0.4 * np.quantile(paper, 0.8)).astype(np.uint8), box(body, body))
     sample = dark[::2, ::2][on_page[::2, ::2] > 0]
     grain = float(1.5 * np.quantile(np.abs(sample), 0.68)) if sample.size else 1.0
-    dark *= on_page
+    dark = np.where(on_page, dark, np.float32(0))
     upright = cv2.morphologyEx(cv2.dilate(dark, box(3, 3)), cv2.MORPH_OPEN, box(1, 9 * body))
     level = cv2.morphologyEx(cv2.dilate(dark, box(1, 3)), cv2.MORPH_OPEN, box(14 * body, 1))
     writing = np.maximum(dark - 1.5 * np.maximum(cv2.dilate(upright, box(3, 1)), level), 0)

@@ -89,7 +89,7 @@ class Network(nn.Module):
         self.guide = nn.Linear(sizes[0] if blocks else sizes[-1], units)
 
     def forward(self, frames: Tensor) -> tuple[Tensor, Tensor]:
-        """From batch x frames x inputs to time-major CTC logits, and logits of each frame's unit."""
+        """From batch x frames x inputs to time-major logits: CTC's, and each frame's unit's."""
         x = (frames - self.mean) / self.deviation
         if self.shape.channels:
             image = x.transpose(1, 2)[:, None].contiguous(memory_format=torch.channels_last)

@@ -155,8 +155,8 @@ class Trainer:
             ctc = functional.ctc_loss(
                 logits.log_softmax(dim=2),
                 torch.tensor([unit for units in targets for unit in units], device=device()),
-                (len(logits),) * len(batch),
-                tuple(map(len, targets)),
+                torch.full((len(batch),), len(logits)),
+                torch.tensor(list(map(len, targets))),
                 blank=len(self.alphabet),
                 reduction="sum",
                 zero_infinity=True,

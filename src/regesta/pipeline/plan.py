@@ -22,7 +22,10 @@ _KEPT = ("checkpoint.npz", UNFINISHED)
 def usage(name: str) -> str:
     step = STEPS[name]
     inputs = " ".join(f"<{item.name}>" for item in step.inputs) + "..." * step.repeats
-    return f"{step.about}\nUsage: {name}.sh [--cmd LAUNCHER] [--nj N] [--config FILE] [--SETTING VALUE] {inputs} <out>"
+    return (
+        f"{step.about}\nUsage: {name}.sh [--cmd LAUNCHER] [--nj N] [--config FILE] [--SETTING "
+        f"VALUE] {inputs} <out>"
+    )
 
 
 def _input_files(wanted: Input, folder: str) -> dict[str, str]:

@@ -52,7 +52,7 @@ def _walk(folder: Path) -> Iterator[tuple[str, os.stat_result]]:
 
 
 def list_outputs(folder: Path) -> dict[str, list[Any]]:
-    """Each file's size, and for graphs and models a time and digest that spare hashing them again."""
+    """Each file's size; for graphs and models also a time and digest, to spare hashing them."""
     return {
         name: [status.st_size, status.st_mtime_ns, file_digest(folder / name)]
         if name.endswith((".npz", "HCLG.fst"))

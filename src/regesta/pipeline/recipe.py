@@ -112,7 +112,8 @@ def lock(descriptor: int, settings: Settings) -> None:
             )
             if not dying or time.monotonic() > deadline:
                 raise RegestaError(
-                    f"another run (process {process} on {host}) is using {Path.cwd()}; wait for it, or choose another --work"
+                    f"another run (process {process} on {host}) is using {Path.cwd()}; wait "
+                    "for it, or choose another --work"
                 ) from None
             time.sleep(0.1)
     path.write_text(f"{socket.gethostname()} {os.environ['REGESTA_RUN_PROCESS']}\n")

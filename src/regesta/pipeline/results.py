@@ -35,7 +35,8 @@ def collect() -> list[dict[str, str]]:
         )
     if stale:
         print(
-            f"left out of results.csv until they are run again: {stale[0]} and {len(stale) - 1} more",
+            f"left out of results.csv until they are run again: {stale[0]} and "
+            f"{len(stale) - 1} more",
             file=sys.stderr,
         )
     kinds = declarations()["lms"].kind.split()
@@ -74,7 +75,8 @@ def report(settings: Settings) -> None:
     print("\n".join(_table(shown)))
     if chosen["vocab"] == "closed":
         print(
-            "Closed vocabulary: the test pages' words are in the lexicon, which no real use can have."
+            "Closed vocabulary: the test pages' words are in the lexicon, which no real use "
+            "can have."
         )
     if images_are_generated():
         print("Generated images: these figures say nothing about real handwriting.")

@@ -29,7 +29,8 @@ class _Fold:
         return f"{self.prefix}best/trials/{'_'.join(trial)}"
 
     def error(self, trial: Trial) -> float:
-        search = f"{self.settings.words('lms')[0]}_{self.settings.text('vocab')}_{self.settings.text('level')}"
+        lm = self.settings.words("lms")[0]
+        search = f"{lm}_{self.settings.text('vocab')}_{self.settings.text('level')}"
         path = Path("exp", self.system(trial), f"fold{self.fold}", search, "tune/weights.json")
         return float(read_versioned(path, "weights")["validation_wer"])
 
@@ -74,7 +75,9 @@ class _Fold:
             folder / "choice.conf", [*(f"{k}={v}" for k, v in best._asdict().items()), *levels]
         )
         print(
-            f"  fold {self.fold} chose {' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with --config {(folder / 'choice.conf').absolute()}",
+            f"  fold {self.fold} chose "
+            f"{' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with "
+            f"--config {(folder / 'choice.conf').absolute()}",
             file=sys.stderr,
         )
         return [best]

@@ -78,12 +78,12 @@ def novelty_recall(scores: Scores) -> dict[str, dict[str, float]]:
         for name in (category(label), *["all"] * (label != NO_LABEL)):
             counts[name][known, right] += count
     table: dict[str, dict[str, float]] = defaultdict(dict)
-    for name, count in sorted(counts.items()):
+    for name, tally in sorted(counts.items()):
         for known, kind in ((True, "known"), (False, "unknown")):
-            total = count[known, True] + count[known, False]
+            total = tally[known, True] + tally[known, False]
             table[name] |= {
                 kind: total,
-                f"{kind}_recall": round(percent(count[known, True], total), 2),
+                f"{kind}_recall": round(percent(tally[known, True], total), 2),
             }
     return table
 

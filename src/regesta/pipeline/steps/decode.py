@@ -55,5 +55,6 @@ def run(task: Task) -> None:
     write_table(task.out / "images.scp", data["images.scp"])
     if empty := [result.key for result in results if not result.found]:
         task.notify(
-            f"{task.out}: {len(empty)} utterances gave no words and count as empty, such as {empty[0]}"
+            f"{task.out}: {len(empty)} utterances gave no words and count as empty, such as "
+            f"{empty[0]}"
         )

@@ -22,5 +22,6 @@ def run(task: Task) -> None:
     if reasons:
         write_lines(task.out / "skipped.txt", reasons)
         task.notify(
-            f"{len(reasons)} lines left out of training, listed in {task.out / 'skipped.txt'}; {reasons[0]}"
+            f"{len(reasons)} lines left out of training, listed in "
+            f"{task.out / 'skipped.txt'}; {reasons[0]}"
         )
