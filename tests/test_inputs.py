@@ -382,7 +382,11 @@ def test_multi_page_tiff_and_truncated_images(tmp_path):
     )
 
 
-TABLE = "word_id\tcategory\tperson\tword\np_Record1_Word0\tname\twife\tNA\np_Record1_Word1\tother\tnone\tnull\n"
+TABLE = (
+    "word_id\tcategory\tperson\tword\n"
+    "p_Record1_Word0\tname\twife\tNA\n"
+    "p_Record1_Word1\tother\tnone\tnull\n"
+)
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,8 @@ def word_table(path, records):
             ):
                 kind = "other" if label == "-" else category(label)
                 rows.append(
-                    f"{record.key}_Line{line}_Word{number}\t{kind}\t{person(label) or 'none'}\t{word}"
+                    f"{record.key}_Line{line}_Word{number}\t"
+                    f"{kind}\t{person(label) or 'none'}\t{word}"
                 )
     path.write_text("\n".join(rows) + "\n")
     return path
@@ -320,6 +321,8 @@ def test_saint_gall(tmp_path):
     flags = (
         "--test-pages",
         tmp_path / "test.txt",
+        "--features",
+        "prhlt",
         "--max-train-pages",
         5,
         "--augment",

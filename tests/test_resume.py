@@ -131,7 +131,7 @@ def test_a_write_that_fails_names_its_file_and_a_rerun_recovers(finished, tmp_pa
 
     flags = ("--corpus", finished[0] / "corpus", *FLAGS)
     assert (
-        "feats.1.ark: File too large"
+        "data/lines/sheet.png: File too large"
         in recipe("esposalles", tmp_path, *flags, ok=False, preexec_fn=little_room).stderr
     )
     recipe("esposalles", tmp_path, *flags)

@@ -94,7 +94,7 @@ def _trimmed(ridge: Ridge) -> Ridge:
     return Ridge(ridge.xs[kept], ridge.ys[kept], ridge.strength[kept])
 
 
-def find_ridges(field: Array) -> list[Ridge]:
+def find_ridges(field: Array, least_mass: float = 3 * BODY) -> list[Ridge]:
     """Strong pieces found lines; weak ones join them, or are ascenders and are dropped."""
     lines: list[Ridge] = []
     for piece in sorted(_pieces(field), key=lambda piece: -piece.mass):
@@ -113,7 +113,9 @@ def find_ridges(field: Array) -> list[Ridge]:
         ):
             lines.append(piece)
     kept = [
-        line for line in map(_trimmed, lines) if line.mass > 3 * BODY and line.strength.max() > 0.55
+        line
+        for line in map(_trimmed, lines)
+        if line.mass > least_mass and line.strength.max() > 0.55
     ]
     return sorted(kept, key=lambda line: float(line.ys.mean()))
 

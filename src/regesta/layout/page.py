@@ -47,15 +47,15 @@ def find_layout(scan: Array, columns_expected: int, at_rules: bool | None = None
     at_rules = columns_expected > len(sides) if at_rules is None else at_rules
     peak = usual_peak(density(sheet.ink))
     for side in sides:
-        found = {
-            span: find_ridges(density(sheet.ink[:, slice(*span)]) / peak)
-            for span in blocks.columns(sheet, side, at_rules)
-        }
+        spans = blocks.columns(sheet, side, at_rules)
+        fields = {span: density(sheet.ink[:, slice(*span)]) / peak for span in spans}
+        found = {span: find_ridges(fields[span]) for span in spans}
         masses = {span: sum(ridge.mass for ridge in ridges) for span, ridges in found.items()}
         main = [span for span in found if masses[span] > _MARGIN_SHARE * max(masses.values())]
         for number, (left, right) in enumerate(main):
             limit = main[number + 1][0] if number + 1 < len(main) else side[1]
-            marks = [ridge for span in found if right <= span[0] < limit for ridge in found[span]]
+            margins = [span for span in spans if right <= span[0] < limit]
+            marks = [mark for span in margins for mark in find_ridges(fields[span], BODY)]
             ridges, region = (
                 _without_strays(found[left, right], len(sheet.ink)),
                 f"block{len({n.region for n in layout.lines}) + 1}",

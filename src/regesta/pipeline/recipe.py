@@ -5,6 +5,7 @@ import os
 import socket
 import time
 from collections.abc import Sequence
+from functools import reduce
 from itertools import groupby
 from pathlib import Path
 
@@ -30,8 +31,8 @@ DEGRADATIONS = ("kanungo", "character", "geometric")
 
 
 def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
-    """conf/recipe.conf, then the recipe's conf for the chosen optical model, then the flags."""
-    settings = Settings().with_file(recipe / "conf" / "recipe.conf")
+    """conf/recipe.conf, the recipe's files for the chosen features and optical model, then the flags."""
+    base = Settings().with_file(recipe / "conf" / "recipe.conf")
     # `--config conf/paper.conf` means the recipe's file from any directory.
     arguments = [
         str(recipe / value)
@@ -39,16 +40,21 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
         else value
         for flag, value in zip(["", *arguments], arguments, strict=False)
     ]
-    optical = settings.with_arguments(arguments)[0].text("optical")
-    if (special := recipe / "conf" / f"{optical}.conf").exists():
-        settings = settings.with_file(special)
-    settings, surplus = settings.with_arguments(arguments)
-    if surplus:
-        raise RegestaError(
-            f'unexpected argument {surplus[0]!r}; quote a list, as in --lms "cb mggi"'
+    optical = base.with_arguments(arguments)[0].text("optical")
+
+    def layered(*names: str) -> tuple[Settings, list[str]]:
+        paths = (recipe / "conf" / f"{name}.conf" for name in names)
+        return reduce(Settings.with_file, filter(Path.exists, paths), base).with_arguments(
+            arguments
         )
-    if settings.text("features") == "auto":
-        settings = settings.with_values(features="pixels" if optical == "crnn" else "prhlt")
+
+    features = layered(optical)[0].text("features")
+    if features == "auto":
+        features = "pixels" if optical == "crnn" else "prhlt"
+    settings, surplus = layered(features, optical)
+    if surplus:
+        raise RegestaError(f'unexpected argument {surplus[0]!r}; quote a list: --lms "cb mggi"')
+    settings = settings.with_values(features=features)
     if optical == "crnn" and settings.text("features") != "pixels":
         raise RegestaError("--optical crnn reads --features pixels")
     if optical != "gmm" and settings.text("augment") == "best":
