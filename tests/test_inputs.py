@@ -414,6 +414,7 @@ def test_table_twins(tmp_path, text):
         "Puig\nnan\nPuig\n",
         "Puig,2\n\nnan\n",
         "Puig 2\nnan 1",
+        "Puig,2\nnan,1\nTotal,3\n",
         "Names of 1617\nCount;Surname\n2;Puig\n1;nan\n",
         "WORD\tCOUNT\nPuig\t1\nnan\t1\nPuig\t1\n",
     ],
@@ -424,6 +425,9 @@ def test_word_list_twins(tmp_path, text):
 
 
 def test_table_mistakes_name_their_line(tmp_path):
+    (tmp_path / "t").write_bytes("Puig\nИванов\n".encode("cp1251"))
+    with pytest.raises(RegestaError, match="t:2: unknown text encoding"):
+        read_word_list(tmp_path / "t")
     (tmp_path / "t").write_text(TABLE + "p_Record1_Word2\tname\n")
     with pytest.raises(RegestaError, match="t:4: 2 cells"):
         read_entries(tmp_path / "t")

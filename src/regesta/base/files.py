@@ -48,6 +48,8 @@ def decode_text(raw: bytes, source: object) -> str:
             # Valid UTF-8 letters beside stray bytes mean a damaged file, not a code page.
             if encoding or not raw.decode("utf-8", "ignore").isascii():
                 raise
+            if re.search(rb"[\xa1-\xff]{4}|[\x81-\x90][\x40-\xff][\x81-\x90]", raw):
+                raise  # whole words of such bytes are another script's code page
             text = raw.decode("cp1252")
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1

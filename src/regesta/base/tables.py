@@ -70,11 +70,11 @@ def read_word_list(path: Path, name: str = "") -> Counter[str]:
     word_column, count_column = 0, 1
     for index, (_, cells) in enumerate(rows[:_HEADER_SEARCH_ROWS]):
         header = [_heading(cell) for cell in cells]
-        words = [i for i, cell in enumerate(header) if cell and cell in word_headers]
+        named = [i for i, cell in enumerate(header) if cell and cell in word_headers]
         counted = [i for i, cell in enumerate(header) if cell in _COUNT_HEADERS and header[1:]]
-        if words or counted:
+        if named or counted:
             count_column = counted[0] if counted else -1
-            word_column = words[0] if words else int(count_column == 0)
+            word_column = named[0] if named else int(count_column == 0)
             rows = rows[index + 1 :]
             break
     counts: Counter[str] = Counter()
@@ -85,7 +85,10 @@ def read_word_list(path: Path, name: str = "") -> Counter[str]:
                 f"{path}:{number}: the count {count!r} is not a plain whole number; write "
                 "WORD,COUNT rows, or name the columns `word` and `count` in a header"
             )
-        for word in cells[word_column].split() if word_column < len(cells) else ():
+        words = cells[word_column].split() if word_column < len(cells) else []
+        if [word.lower() for word in words] == ["total"] and count == str(counts.total()):
+            continue  # a spreadsheet's sum
+        for word in (word for word in words if any(map(str.isalnum, word))):
             counts[word] += max(1, int(re.split("[.,]", count)[0] or 1))
     if not counts:
         raise RegestaError(f"{path}: the list has no words")

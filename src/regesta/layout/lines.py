@@ -125,6 +125,20 @@ def _smooth_course(ridge: Ridge, columns: Array) -> Array:
     return np.asarray(np.interp(columns, knots, [_level_near(ridge, x) for x in knots]))
 
 
+def _without_end_specks(inked: list[tuple[int, int]], totals: Array) -> list[tuple[int, int]]:
+    """Drop the scraps of rules and stamps that stand off from a line's ends. `totals` sums its ink."""
+    groups: list[tuple[int, int]] = []
+    for start, end in inked:
+        near = groups and start - groups[-1][1] < 1.2 * BODY
+        groups.append((groups.pop()[0] if near else start, end))
+    solid = [
+        i
+        for i, (a, b) in enumerate(groups)
+        if b - a > 0.8 * BODY and totals[b - 1] - totals[a] > 0.4 * BODY**2
+    ]
+    return groups[solid[0] : solid[-1] + 1] if solid else groups
+
+
 def outlines(ink: Array, ridges: list[Ridge]) -> list[tuple[Array, Array]]:
     """Each line's polygon and baseline.
 
@@ -158,8 +172,9 @@ def outlines(ink: Array, ridges: list[Ridge]) -> list[tuple[Array, Array]]:
         touching = [
             (a, b) for a, b in inked if b > ridge.xs[0] - 2 * BODY and a < ridge.xs[-1] + 2 * BODY
         ]
+        touching = _without_end_specks(touching, np.cumsum(own.sum(axis=0)))
         left, right = (touching[0][0], touching[-1][1]) if touching else ridge.xs[[0, -1]]
-        left, right = max(0, left - BODY), min(width - 1, right + BODY)
+        left, right = max(0, left - BODY // 2), min(width - 1, right + BODY // 2)
         tops = np.minimum(
             np.where(own.any(axis=0), first + own.argmax(axis=0) - 2, height), course - 1.7 * BODY
         )

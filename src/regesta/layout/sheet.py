@@ -67,6 +67,13 @@ def _ink_and_rules(grey: Array, body: float) -> tuple[Array, Array, Array]:
         cv2.blur((upright > 2 * grain).astype(np.float32), (int(5 * body), int(12 * body))) > 0.45
     )
     writing[cv2.dilate(streaks.astype(np.uint8), box(2 * body, 6 * body)) > 0] = 0
+    # Stamps and blots lean against the frame of a table; no pen stroke is that solid.
+    shade = clean.darkness(grey, cv2.dilate(paper, box(4 * body, 1)))
+    solid = cv2.morphologyEx(
+        (shade > 0.8 * core).astype(np.uint8), cv2.MORPH_OPEN, box(0.6 * body, 0.6 * body)
+    )
+    solid *= cv2.dilate((rules | (on_page == 0)).astype(np.uint8), box(7 * body, 1))
+    writing[cv2.dilate(solid, box(1.1 * body, 1.6 * body)) > 0] = 0
     return clean.stretch(writing, (grain, max(core, 4 * grain, 0.05))), rules, paper
 
 

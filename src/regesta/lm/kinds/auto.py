@@ -17,11 +17,14 @@ from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.mggi import Relabelling, base, segment, training_tokens, unlabelled
 from regesta.lm.ngram import Context, Event, Ngram, events, kneser_ney
 from regesta.lm.text import Text, TokenModel
-from regesta.lm.tokens import START, category, is_class, token_word
+from regesta.lm.tokens import BACKOFF, START, category, is_class, token_word
 
 _CANDIDATES = 24
 _UNSEEN_COST = 10.0
 _OWN_TOKEN_COUNTS = (120, 50, 20, 10)  # how often a labelled word must occur to be its own token
+_MIN_ORDER_GAIN = 0.05  # a small gain in likelihood from longer contexts costs labelling accuracy
+# In a graph, backing off is open to tokens that need not, as a short cut to another segment.
+_BACKOFF_COST = 1.0
 _RETRIED = 6  # candidates that are scored again after each choice
 _MIN_GAIN = 0.002  # of the validation cost; every segment enlarges the graph
 
@@ -128,7 +131,7 @@ def _choose(
         form = better(form, replace(form, own_tokens=own))
     form = better(form, replace(form, by_person=not form.by_person))
     for order in (3, 4):
-        form = better(form, replace(form, order=order), 2 * _MIN_GAIN)
+        form = better(form, replace(form, order=order), _MIN_ORDER_GAIN)
     return form
 
 
@@ -147,4 +150,7 @@ def build(text: Text) -> TokenModel:
 
     structure = [list(map(described, form.relabel(text.tokens(r)))) for r in text.records]
     automaton = unlabelled(_estimate(text, form).automaton(_advance))
+    automaton.arcs = [
+        (a, b, t, cost + _BACKOFF_COST * (t == BACKOFF)) for a, b, t, cost in automaton.arcs
+    ]
     return TokenModel(automaton, text, None, names, structure, about)
