@@ -27,14 +27,14 @@ def main() -> None:
         tagger = Tagger([r for r in records if r.page not in fold.test], options.lm, settings)
         print("anchors:", *tagger.anchors, flush=True)
         tagger(records[0].words)
-        started = time.perf_counter()
+        started = time.process_time()
         pairs = [
             p
             for r in records
             if r.page in fold.test
             for p in zip(r.labels, tagger(r.words), strict=True)
         ]
-        seconds += time.perf_counter() - started
+        seconds += time.process_time() - started
         for wanted, found in pairs:
             counts.update(
                 wanted=int(wanted != NO_LABEL),

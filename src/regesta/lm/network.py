@@ -63,15 +63,22 @@ def confusion_network(records: Sequence[Sequence[str]]) -> list[dict[str, float]
     return [{token: n / len(records) for token, n in slot.items()} for slot in slots]
 
 
-def find_anchors(records: Sequence[Sequence[str]], count: int) -> list[str]:
-    """The likeliest words of the network that are no stop words, in the order of their slots."""
+def anchor_candidates(records: Sequence[Sequence[str]]) -> list[str]:
+    """The words that are no stop words, those in most records first."""
     counts = [Counter(record) for record in records]
     occurs = Counter(token for record in counts for token in record)
     recurs = Counter(token for record in counts for token, n in record.items() if n > 1)
+    words = (token for token, _ in occurs.most_common() if not is_class(token))
+    return [word for word in words if recurs[word] <= _REPEAT_SHARE * occurs[word]]
+
+
+def find_anchors(records: Sequence[Sequence[str]], count: int) -> list[str]:
+    """The likeliest words of the network that are no stop words, in the order of their slots."""
+    eligible = set(anchor_candidates(records))
     best: dict[str, tuple[float, int]] = {}
     for position, slot in enumerate(confusion_network(records)):
         for token, probability in slot.items():
-            if not is_class(token) and recurs[token] <= _REPEAT_SHARE * occurs[token]:
+            if token in eligible:
                 best[token] = max(best.get(token, (0.0, 0)), (probability, position))
     chosen = sorted(best, key=lambda token: (-best[token][0], token))[:count]
     return sorted(chosen, key=lambda token: best[token][1])

@@ -15,9 +15,10 @@ from kaldialign import edit_distance
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.mggi import Relabelling, base, segment, training_tokens, unlabelled
+from regesta.lm.network import anchor_candidates, find_anchors
 from regesta.lm.ngram import Context, Event, Ngram, events, kneser_ney
 from regesta.lm.text import Text, TokenModel
-from regesta.lm.tokens import BACKOFF, START, category, is_class, token_word
+from regesta.lm.tokens import BACKOFF, START, category, token_word
 
 _CANDIDATES = 24
 _UNSEEN_COST = 10.0
@@ -25,6 +26,7 @@ _OWN_TOKEN_COUNTS = (120, 50, 20, 10)  # how often a labelled word must occur to
 _MIN_ORDER_GAIN = 0.05  # a small gain in likelihood from longer contexts costs labelling accuracy
 # In a graph, backing off is open to tokens that need not, as a short cut to another segment.
 _BACKOFF_COST = 1.0
+_MIN_DROP_GAIN = 0.015
 _RETRIED = 6  # candidates that are scored again after each choice
 _MIN_GAIN = 0.002  # of the validation cost; every segment enlarges the graph
 
@@ -108,10 +110,17 @@ def _choose(
     def better(form: Form, rival: Form, margin: float = _MIN_GAIN) -> Form:
         return rival if cost(rival) < cost(form) * (1 - margin) else form
 
-    spread = Counter(t for record in records for t in sorted(set(text.tokens(record))))
-    words = [token for token, _ in spread.most_common() if not is_class(token)]
-    form = better(Form(), Form(by_person=True))
-    candidates = words[:_CANDIDATES]
+    # A few validation pages cannot tell a good anchor from a harmless one, so the search starts
+    # from the confusion network's and drops one only for a clear gain.
+    tokens = [text.tokens(record) for record in records]
+    words = anchor_candidates(tokens)
+    count = min(settings.integer("anchor_count"), settings.integer("max_anchors"))
+    form = Form(tuple((word,) for word in find_anchors(tokens, count)))
+    form = better(form, replace(form, by_person=True))
+    for group in form.anchors:
+        others = tuple(other for other in form.anchors if other != group)
+        form = better(form, replace(form, anchors=others), _MIN_DROP_GAIN)
+    candidates = [word for word in words if word not in form.relabel.anchors][:_CANDIDATES]
     retried = len(candidates)
     while candidates and len(form.anchors) < settings.integer("max_anchors"):
         tried = {w: replace(form, anchors=(*form.anchors, (w,))) for w in candidates[:retried]}
