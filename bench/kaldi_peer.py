@@ -28,6 +28,10 @@ def mixtures(priors: Any, means: Any, variances: Any) -> Any:
     return model
 
 
+def read_graph(path: Path) -> Any:
+    return kaldifst.StdConstFst(kaldifst.StdVectorFst.read(str(path)))
+
+
 def median_seconds(work: Callable[[], object]) -> float:
     times = []
     for _ in range(REPEATS):
@@ -70,7 +74,7 @@ def accumulation_seconds(model: Any, lines: list[Any], paths: list[list[int]]) -
 
 def viterbi_pass(model: Any, folder: Path, lines: list[Any]) -> dict[str, float]:
     """With the narrowest beam that finds the best path of 98 lines in 100."""
-    graphs = [kaldifst.StdConstFst.read(str(folder / f"chain{n}.fst")) for n in range(len(lines))]
+    graphs = [read_graph(folder / f"chain{n}.fst") for n in range(len(lines))]
     best = list(map(read_path, search(model, graphs, lines, 1000, 2**30)))
     for beam in (20, 30, 45, 70, 100, 150, 220):
         costs = (read_path(decoder)[2] for decoder in search(model, graphs, lines, beam, 2**30))
@@ -94,7 +98,7 @@ def main() -> None:
     train, valid = (
         [arrays[f"{part}{n}"] for n in range(case[part])] for part in ("train", "valid")
     )
-    graphs, decodings = [kaldifst.StdConstFst.read(str(folder / "graph.fst"))] * len(valid), []
+    graphs, decodings = [read_graph(folder / "graph.fst")] * len(valid), []
     for beam, max_active in case["searches"]:
         started = time.process_time()
         decoders = search(model, graphs, valid, beam / case["scale"], max_active)

@@ -92,14 +92,14 @@ class Case:
             arcs["cost"] + Decoder(self.graph, 1, 1).penalties(self.weights)[arcs["output"]]
         ) / scale
         states["final"] /= scale
-        PackedFst(fst.start, states, arcs).write(folder / "graph.fst")
+        PackedFst(fst.start, states, arcs).unpacked().write_vector(folder / "graph.fst")
         arrays: dict[str, Any] = {
             name: getattr(self.model, name).astype(np.float32)
             for name in ("priors", "means", "variances")
         }
         for index, (_, frames, units) in enumerate(self.train):
             arrays[f"train{index}"] = frames
-            chain_graph(self.model, units, self.how).packed().write(folder / f"chain{index}.fst")
+            chain_graph(self.model, units, self.how).write_vector(folder / f"chain{index}.fst")
         arrays |= {f"valid{n}": frames for n, (frames, _) in enumerate(self.valid)}
         np.savez(folder / "case.npz", **arrays)
         write_json(
