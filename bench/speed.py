@@ -211,7 +211,8 @@ def main() -> None:
     options = parser.parse_args()
     recipe = ROOT / "egs" / ("saintgall" if options.saintgall else "esposalles") / "s5/run.sh"
     flags = (
-        "--folds 0 --stop-stage 7 --features prhlt --lms word --level line --augment none --mmi-iterations 0 "
+        "--folds 0 --stop-stage 7 --features prhlt --lms word --level line --augment none "
+        "--mmi-iterations 0 "
         "--frames-per-gaussian 4 --tune-words 500"
     )
     for gaussians in ("16", "64"):

@@ -126,7 +126,7 @@ def _smooth_course(ridge: Ridge, columns: Array) -> Array:
 
 
 def _without_end_specks(inked: list[tuple[int, int]], totals: Array) -> list[tuple[int, int]]:
-    """Drop the scraps of rules and stamps that stand off from a line's ends. `totals` sums its ink."""
+    """Drop scraps of rules and stamps beyond a line's ends. `totals` sums its ink."""
     groups: list[tuple[int, int]] = []
     for start, end in inked:
         near = groups and start - groups[-1][1] < 1.2 * BODY

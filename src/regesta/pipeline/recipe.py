@@ -31,7 +31,7 @@ DEGRADATIONS = ("kanungo", "character", "geometric")
 
 
 def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
-    """conf/recipe.conf, the recipe's files for the chosen features and optical model, then the flags."""
+    """conf/recipe.conf, the files for the features and the optical model, then the flags."""
     base = Settings().with_file(recipe / "conf" / "recipe.conf")
     # `--config conf/paper.conf` means the recipe's file from any directory.
     arguments = [
