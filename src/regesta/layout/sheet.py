@@ -72,7 +72,7 @@ def _ink_and_rules(grey: Array, body: float) -> tuple[Array, Array, Array]:
     solid = cv2.morphologyEx(
         (shade > 0.8 * core).astype(np.uint8), cv2.MORPH_OPEN, box(0.6 * body, 0.6 * body)
     )
-    solid *= cv2.dilate((rules | (on_page == 0)).astype(np.uint8), box(7 * body, 1))
+    solid[cv2.dilate((rules | (on_page == 0)).astype(np.uint8), box(7 * body, 1)) == 0] = 0
     writing[cv2.dilate(solid, box(1.1 * body, 1.6 * body)) > 0] = 0
     return clean.stretch(writing, (grain, max(core, 4 * grain, 0.05))), rules, paper
 
