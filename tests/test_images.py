@@ -30,8 +30,8 @@ def ink_of(grey):
     return clean.stretch(dark, clean.ink_levels(dark.ravel()))
 
 
-def slant(ink):
-    return measure.peak(measure.SLANTS, measure.slant_scores(ink))
+def slant(inks):
+    return measure.peak(measure.SLANTS, sum(map(measure.slant_scores, inks)))
 
 
 def real_inks(corpus):
@@ -39,7 +39,7 @@ def real_inks(corpus):
         paths = sorted((real_corpus(corpus) / "data/line_images_normalized").glob("*-010-0*.png"))
         return [1 - read_grey(path).astype("f") / 255 for path in paths]
     page = read_files([real_corpus(corpus) / "page/0034.xml"]).pages[0]
-    scan = read_grey(page.image)
+    scan = clean.without_rules(read_grey(page.image), 120)  # as stage 1 does first
     strips = [cut_line(scan, line, (1, 1), 0, True) for line in page.lines if len(line.words) > 9]
     return [ink_of(strip.grey) * strip.mask for strip in strips[:8]]
 
@@ -57,10 +57,11 @@ def test_known_skew_and_slant_are_recovered(corpus):
                 ink, cv2.getRotationMatrix2D(middle, -angle, 1), ink.shape[::-1]
             )
             assert np.degrees(measure.skew(turned)) - own_skew == pytest.approx(angle, abs=0.5)
-        upright = measure.shear_columns(ink[130:-130], slant(ink[130:-130]), 50)
-        for angle in (-20, 12, 35):
-            leaning = measure.shear_columns(upright, -np.radians(angle), 50)
-            assert np.degrees(slant(leaning)) == pytest.approx(angle, abs=3)
+    # Stage 1 measures one slant over a scan's lines, since one line can hold two.
+    upright = [measure.shear_columns(ink, slant(inks), 50) for ink in inks]
+    for angle in (-20, 12, 35):
+        leaning = [measure.shear_columns(ink, -np.radians(angle), 50) for ink in upright]
+        assert np.degrees(slant(leaning)) == pytest.approx(angle, abs=3)
 
 
 def normal(scan, line=None, **values):

@@ -223,7 +223,7 @@ def test_a_job_that_is_ended_ends_the_launcher_and_the_reverse(cluster, tmp_path
 
 @pytest.mark.parametrize(
     ("flags", "message"),
-    [(("--time", "9:00:00"), "PartitionTimeLimit"), (("--mem", "900G"), "Slurm refused")],
+    [(("--time", "9:00:00"), "Slurm will not start job"), (("--mem", "900G"), "Slurm refused")],
 )
 def test_a_job_that_can_never_run_does_not_hang(cluster, tmp_path, flags, message):
     assert (
