@@ -1,6 +1,7 @@
 """The kernels against brute force and plain NumPy."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -54,6 +55,22 @@ def test_scores_are_mixture_densities(gaussians, size, count):
     assert model.scores(frames) == pytest.approx(
         np.log(densities(model, frames).sum(axis=2)), abs=2e-4
     )
+
+
+@pytest.mark.parametrize("states", [3, 16, 21, 40])
+def test_scores_of_mixtures_of_every_size_over_many_blocks(states):
+    random = np.random.default_rng(states)
+    model = random_model(random, 20, 3)
+    used = np.arange(20) <= np.arange(states)[:, None] % 20
+    model = replace(
+        model,
+        priors=used / used.sum(axis=1, keepdims=True),
+        means=random.normal(size=(states, 20, 3)),
+        variances=random.uniform(0.5, 2, (states, 20, 3)),
+    )
+    frames = random.normal(size=(150, 3)).astype("f")
+    expected = np.log(densities(model, frames).sum(axis=2))
+    assert model.scores(frames) == pytest.approx(expected, abs=2e-4)
 
 
 def test_a_chain_is_a_distribution():
@@ -181,8 +198,21 @@ def test_lda_finds_the_direction_that_pca_misses():
     labels = random.integers(2, size=4000)
     frames = (random.normal(size=(4000, 2)) * (5, 0.5) + np.outer(labels - 0.5, (0, 2))).astype("f")
     assert np.abs(transform.pca([frames], 1)).argmax() == 0
-    direction = transform.lda([(frames, labels)], 2, 1)[:, 0]
+    direction = transform.lda(transform.Moments.of([(frames, labels)], 2, 2), 1)[:, 0]
     assert abs(direction[1]) > 50 * abs(direction[0])
+
+
+def test_moments_gathered_in_parts_give_each_class_its_covariance():
+    random = np.random.default_rng(0)
+    frames, labels = random.normal(2, 1, (300, 3)).astype("f"), random.integers(2, size=300)
+    labels[:4] = 2  # too few frames for a covariance
+    first, second = (
+        transform.Moments.of([(frames[part], labels[part])], 4, 3, by_class=True)
+        for part in (slice(100), slice(100, None))
+    )
+    counts, covariances = transform.class_covariances(first + second)
+    assert counts.tolist() == np.bincount(labels)[:2].tolist()
+    assert covariances == pytest.approx(np.array([np.cov(frames[labels == n].T) for n in (0, 1)]))
 
 
 def test_mllt_diagonalises_covariances_that_share_their_axes():
@@ -205,3 +235,5 @@ def test_a_transform_is_splicing_then_an_affine_map():
     assert transform.Transform(offsets, mean, matrix)(frames) == pytest.approx(
         (stacked - mean) @ matrix, abs=1e-4
     )
+    spliced = transform.splice(frames, offsets, mean[:4], matrix[:4, 0].copy())
+    assert spliced == pytest.approx((stacked - np.tile(mean[:4], 3)) * np.tile(matrix[:4, 0], 3))

@@ -4,6 +4,7 @@ import os
 import platform
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +36,14 @@ def _cache_folder() -> str:
 
 
 setattr(numba.config, "CACHE_DIR", _cache_folder())  # noqa: B010 - created at run time
+_compile = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use; the result releases the interpreter lock."""
-    return numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    return _compile(cache=True, nogil=True, fastmath=_FAST_MATH)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A part of kernels, which may pass it vectors. Python cannot call it."""
+    return _compile(forceinline=True, no_cpython_wrapper=True)(function)

@@ -5,6 +5,7 @@ LLVM vector code, which the compiler splits to suit the processor. Nothing check
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -13,6 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 16
+Vector = Any  # such a value exists in compiled code only
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
 _FUSED = ("contract",)
@@ -32,9 +34,13 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector_type, _FLOATS)
 
 
+def _element(context: Any, builder: Any, array_type: Any, array: Any, offset: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [offset]), _FLOATS.as_pointer())
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _FLOATS.as_pointer())
+    return _element(context, builder, signature.args[0], *arguments[:2])
 
 
 def _constant(value: float) -> Any:
@@ -103,6 +109,31 @@ def store(_typing: Any, array: Any, _offset: Any, _value: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(array, types.intp, _VECTOR), emit
+
+
+@intrinsic
+def transpose(_typing: Any, source: Any, _at: Any, target: Any, _to: Any, _stride: Any) -> Any:
+    """Write sixteen consecutive vectors as the columns of sixteen rows `stride` apart."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def address(index: int, offset: Any) -> Any:
+            offset = builder.add(arguments[index + 1], offset)
+            return _element(context, builder, signature.args[index], arguments[index], offset)
+
+        number = partial(context.get_constant, types.intp)
+        rows = [builder.load(address(0, number(n * LANES)), align=4) for n in range(LANES)]
+        for bit in (8, 4, 2, 1):  # exchange this bit of the row's number and of the lane's
+            low = [n if not n & bit else LANES + n - bit for n in range(LANES)]
+            masks = [ir.Constant(_INTEGERS, [n + shift for n in low]) for shift in (0, bit)]
+            rows = [
+                builder.shuffle_vector(rows[n & ~bit], rows[n | bit], masks[bool(n & bit)])
+                for n in range(LANES)
+            ]
+        for n, row in enumerate(rows):
+            builder.store(row, address(2, builder.mul(arguments[4], number(n))), align=4)
+        return context.get_dummy_value()
+
+    return types.none(source, types.intp, target, types.intp, types.intp), emit
 
 
 def _spread(builder: Any, value: Any) -> Any:

@@ -9,6 +9,21 @@ from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
 
 
+@kernel
+def _add_shifted(first: Array, parts: Array, offsets: Array) -> Array:
+    """Row t is `first` plus each part's row t + offset."""
+    _, count, size = parts.shape
+    result = np.empty((count, size), np.float32)
+    for t in range(count):
+        for d in range(size):
+            result[t, d] = first[d]
+        for n, offset in enumerate(offsets):
+            row = parts[n, min(max(t + offset, 0), count - 1)]
+            for d in range(size):
+                result[t, d] += row[d]
+    return result
+
+
 @dataclass(frozen=True)
 class Transform:
     """Stack the frames at `offsets`, subtract `mean`, multiply by `matrix`."""
@@ -18,13 +33,8 @@ class Transform:
     matrix: Array
 
     def __call__(self, frames: Array) -> Array:
-        result = np.tile(-self.mean @ self.matrix, (len(frames), 1))
-        rows = np.arange(len(frames))
-        for offset, block in zip(
-            self.offsets, np.split(self.matrix, len(self.offsets)), strict=True
-        ):
-            result += (frames @ block).take(rows + offset, axis=0, mode="clip")
-        return np.asarray(result, np.float32)
+        parts = frames @ self.matrix.reshape(len(self.offsets), frames.shape[1], -1)
+        return np.asarray(_add_shifted(-self.mean @ self.matrix, parts, self.offsets), np.float32)
 
     def followed_by(self, matrix: Array) -> "Transform":
         return Transform(self.offsets, self.mean, (self.matrix @ matrix).astype(np.float32))
@@ -35,9 +45,17 @@ class Transform:
         return Transform(offsets, np.tile(self.mean, len(offsets)), blocks)
 
 
-def splice(frames: Array, offsets: Array) -> Array:
-    rows = np.clip(np.arange(len(frames))[:, None] + offsets, 0, len(frames) - 1)
-    return frames[rows].reshape(len(frames), -1)
+@kernel
+def splice(frames: Array, offsets: Array, mean: Array, scale: Array) -> Array:
+    """Each frame's neighbours side by side, normalised."""
+    count, size = frames.shape
+    stacked = np.empty((count, len(offsets) * size), np.float32)
+    for t in range(count):
+        for n, offset in enumerate(offsets):
+            row, target = frames[min(max(t + offset, 0), count - 1)], stacked[t, n * size :]
+            for d in range(size):
+                target[d] = (row[d] - mean[d]) * scale[d]
+    return stacked
 
 
 def cmvn_statistics(frames: Array) -> Array:
@@ -71,15 +89,45 @@ def _add_by_class(sums: Array, frames: Array, classes: Array) -> None:
             sums[classes[t], d] += frames[t, d]
 
 
-def lda(lines: Iterable[tuple[Array, Array]], classes: int, dimension: int) -> Array:
+@kernel
+def _add_products_by_class(products: Array, frames: Array, classes: Array) -> None:
+    for t in range(len(frames)):
+        frame, target = frames[t].astype(np.float64), products[classes[t]]
+        for i in range(len(frame)):
+            for j in range(len(frame)):
+                target[i, j] += frame[i] * frame[j]
+
+
+@dataclass(frozen=True)
+class Moments:
+    """All that LDA and MLLT need of labelled frames. Those of several lines add up."""
+
+    counts: Array  # a class
+    sums: Array  # classes x dimensions
+    products: Array  # dimensions x dimensions, of all classes together or of each
+
+    @classmethod
+    def of(
+        cls, lines: Iterable[tuple[Array, Array]], classes: int, size: int, by_class: bool = False
+    ) -> "Moments":
+        counts, sums = np.zeros(classes), np.zeros((classes, size))
+        products = np.zeros((classes, size, size) if by_class else (size, size))
+        for frames, labels in lines:
+            counts += np.bincount(labels, minlength=classes)
+            _add_by_class(sums, frames, labels)
+            if by_class:
+                _add_products_by_class(products, frames, labels)
+            else:
+                products += frames.T @ frames
+        return cls(counts, sums, products)
+
+    def __add__(self, other: "Moments") -> "Moments":
+        return Moments(*(mine + getattr(other, name) for name, mine in vars(self).items()))
+
+
+def lda(moments: Moments, dimension: int) -> Array:
     """Directions that best separate the classes, with unit variance within a class."""
-    scatter, sums, counts = np.zeros(()), np.zeros(0), np.zeros(classes)
-    for frames, labels in lines:
-        if not len(sums):
-            sums = np.zeros((classes, frames.shape[1]))
-        scatter = scatter + frames.T @ frames
-        _add_by_class(sums, frames, labels)
-        counts += np.bincount(labels, minlength=classes)
+    counts, sums, scatter = moments.counts, moments.sums, moments.products
     total = counts.sum()
     explained = sums.T @ (sums / np.maximum(counts, 1)[:, None]) / total
     mean = sums.sum(axis=0) / total
@@ -90,12 +138,15 @@ def lda(lines: Iterable[tuple[Array, Array]], classes: int, dimension: int) -> A
     return np.asarray((whiten.T @ vectors)[:, ::-1][:, :dimension])
 
 
-def class_covariances(frames: Array, labels: Array) -> tuple[Array, Array]:
-    """Counts and covariances of the classes with more frames than dimensions."""
-    counts = np.bincount(labels)
-    groups = np.split(frames[np.argsort(labels, kind="stable")], np.cumsum(counts)[:-1])
-    kept = [group for group in groups if len(group) > 2 * frames.shape[1]] or [frames]
-    return np.array([len(g) for g in kept], float), np.stack([np.cov(g.T) for g in kept])
+def class_covariances(moments: Moments) -> tuple[Array, Array]:
+    """Counts and covariances of the classes with enough frames, or else of all frames as one."""
+    kept = moments.counts > 2 * moments.sums.shape[1]
+    counts, sums, products = (
+        part[kept] if kept.any() else part.sum(axis=0, keepdims=True)
+        for part in vars(moments).values()
+    )
+    scatter = products - sums[:, :, None] * (sums / counts[:, None])[:, None]
+    return counts, scatter / np.maximum(counts - 1, 1)[:, None, None]
 
 
 def mllt(counts: Array, covariances: Array, rounds: int = 12) -> Array:

@@ -8,11 +8,12 @@ import numpy as np
 
 from regesta.base import vectors as v
 from regesta.base.arrays import Array
-from regesta.base.compiled import kernel
-from regesta.base.vectors import LANES
+from regesta.base.compiled import inlined, kernel
+from regesta.base.vectors import LANES, Vector
 
-GROUP = 4  # Gaussians scored together: enough independent sums to hide the multiplier's latency
+GROUP = 4  # the fewest Gaussians scored together: enough to hide the multiplier's latency
 MIN_POSTERIOR = 1e-3
+_SPAN = 8  # blocks whose frames stay in the first-level cache
 
 
 @kernel
@@ -29,6 +30,76 @@ def tile_frames(frames: Array) -> Array:
     return tiles
 
 
+@inlined
+def _keep(sums: Vector, weights: Array, constant: int, each: Array, at: int) -> Vector:
+    scores = v.add(sums, v.load_splat(weights, constant))
+    v.store(each, at, scores)
+    return scores
+
+
+@inlined
+def _group(
+    count: int, tiles: Array, tile: int, weights: Array, row: int, each: Array, at: int
+) -> Vector:
+    """Four to six Gaussians, whose sums stay in registers. `count` must be a constant."""
+    width = weights.shape[2]
+    a = b = c = d = e = f = v.splat(np.float32(0))
+    for k in range(width - 1):
+        x = v.load(tiles, tile + k * LANES)
+        a = v.multiply_add(v.load_splat(weights, row + k), x, a)
+        b = v.multiply_add(v.load_splat(weights, row + width + k), x, b)
+        c = v.multiply_add(v.load_splat(weights, row + 2 * width + k), x, c)
+        d = v.multiply_add(v.load_splat(weights, row + 3 * width + k), x, d)
+        if count > 4:
+            e = v.multiply_add(v.load_splat(weights, row + 4 * width + k), x, e)
+        if count > 5:
+            f = v.multiply_add(v.load_splat(weights, row + 5 * width + k), x, f)
+    row += width - 1
+    peak = _keep(a, weights, row, each, at)
+    peak = v.maximum(peak, _keep(b, weights, row + width, each, at + LANES))
+    peak = v.maximum(peak, _keep(c, weights, row + 2 * width, each, at + 2 * LANES))
+    peak = v.maximum(peak, _keep(d, weights, row + 3 * width, each, at + 3 * LANES))
+    if count > 4:
+        peak = v.maximum(peak, _keep(e, weights, row + 4 * width, each, at + 4 * LANES))
+    if count > 5:
+        peak = v.maximum(peak, _keep(f, weights, row + 5 * width, each, at + 5 * LANES))
+    return peak
+
+
+@inlined
+def _densities(
+    tiles: Array, block: int, weights: Array, state: int, size: int, each: Array, at: int
+) -> Vector:
+    """Leave each Gaussian's scores in `each`, from flat offset `at`, and return the highest."""
+    width = weights.shape[2]
+    tile, first = block * width * LANES, 0
+    peak = v.splat(np.float32(-1e30))
+    while first < size:
+        left, row, to = size - first, (state * weights.shape[1] + first) * width, at + first * LANES
+        # Sixes are fastest. Only 1, 2, 3 and 7 Gaussians have no exact sum, and use the padding.
+        if left == 6 or (left > 9 and left != 13):
+            top, first = _group(6, tiles, tile, weights, row, each, to), first + 6
+        elif left % 4 == 1 and left > 1:
+            top, first = _group(5, tiles, tile, weights, row, each, to), first + 5
+        else:
+            top, first = _group(4, tiles, tile, weights, row, each, to), first + 4
+        peak = v.maximum(peak, top)
+    return peak
+
+
+@inlined
+def _sum_below(peak: Vector, each: Array, at: int, size: int) -> Vector:
+    """The sum of exp(score - peak)."""
+    total = v.splat(np.float32(0))
+    for gaussian in range(0, size - 1, 2):
+        a = v.exp(v.subtract(v.load(each, at + gaussian * LANES), peak))
+        b = v.exp(v.subtract(v.load(each, at + (gaussian + 1) * LANES), peak))
+        total = v.add(v.add(total, a), b)
+    if size % 2:
+        total = v.add(total, v.exp(v.subtract(v.load(each, at + (size - 1) * LANES), peak)))
+    return total
+
+
 @kernel
 def score_block(
     tiles: Array,
@@ -41,44 +112,40 @@ def score_block(
     at: int,
 ) -> None:
     """Leave each Gaussian's scores in `each` and the mixture's at `out`'s flat offset `at`."""
-    width = weights.shape[2]
-    tile = block * width * LANES
-    peak = v.splat(np.float32(-1e30))
-    for first in range(0, size, GROUP):
-        row = (state * weights.shape[1] + first) * width
-        a = b = c = d = v.splat(np.float32(0))
-        for k in range(width):
-            x = v.load(tiles, tile + k * LANES)
-            a = v.multiply_add(v.load_splat(weights, row + k), x, a)
-            b = v.multiply_add(v.load_splat(weights, row + width + k), x, b)
-            c = v.multiply_add(v.load_splat(weights, row + 2 * width + k), x, c)
-            d = v.multiply_add(v.load_splat(weights, row + 3 * width + k), x, d)
-        v.store(each, first * LANES, a)
-        v.store(each, (first + 1) * LANES, b)
-        v.store(each, (first + 2) * LANES, c)
-        v.store(each, (first + 3) * LANES, d)
-        peak = v.maximum(peak, v.maximum(v.maximum(a, b), v.maximum(c, d)))
-    total = v.splat(np.float32(0))
-    for gaussian in range(size):
-        total = v.add(total, v.exp(v.subtract(v.load(each, gaussian * LANES), peak)))
-    v.store(out, at, v.add(peak, v.log(total)))
+    peak = _densities(tiles, block, weights, state, size, each, 0)
+    v.store(out, at, v.add(peak, v.log(_sum_below(peak, each, 0, size))))
 
 
 @kernel
 def score_all(frames: Array, weights: Array, sizes: Array) -> Array:
-    """Frames x states log likelihoods."""
-    tiles = tile_frames(frames)
-    states = len(sizes)
-    scores = np.empty((len(tiles) * LANES, states), np.float32)
-    each = np.empty((weights.shape[1], LANES), np.float32)
-    mixture = np.empty((states, LANES), np.float32)
-    for block in range(len(tiles)):
+    """Frames x states log likelihoods.
+
+    Products, exponentials and logarithms each run over several blocks in turn, so that none waits
+    for the result before it, and a state's weights are fetched once for all of them.
+    """
+    tiles, states = tile_frames(frames), len(sizes)
+    stride, room = max(states, LANES), weights.shape[1] * LANES
+    scores = np.empty((len(tiles) * LANES, stride), np.float32)
+    each = np.empty((_SPAN, room), np.float32)
+    peaks = np.zeros((_SPAN, stride, LANES), np.float32)
+    totals = np.ones((_SPAN, stride, LANES), np.float32)
+    for start in range(0, len(tiles), _SPAN):
+        span = min(_SPAN, len(tiles) - start)
         for state in range(states):
-            score_block(tiles, block, weights, state, sizes[state], each, mixture, state * LANES)
-        for lane in range(LANES):
-            for state in range(states):
-                scores[block * LANES + lane, state] = mixture[state, lane]
-    return scores[: len(frames)]
+            for n in range(span):
+                peak = _densities(tiles, start + n, weights, state, sizes[state], each, n * room)
+                v.store(peaks, (n * stride + state) * LANES, peak)
+            for n in range(span):
+                at = (n * stride + state) * LANES
+                v.store(totals, at, _sum_below(v.load(peaks, at), each, n * room, sizes[state]))
+        for at in range(0, span * stride * LANES, LANES):
+            v.store(peaks, at, v.add(v.load(peaks, at), v.log(v.load(totals, at))))
+        for n in range(span):
+            for step in range(0, stride, LANES):
+                state = min(step, stride - LANES)  # the last square overlaps the one before
+                source, target = (n * stride + state) * LANES, (start + n) * LANES * stride + state
+                v.transpose(peaks, source, scores, target, stride)
+    return scores[: len(frames)] if states == stride else scores[: len(frames), :states].copy()
 
 
 @kernel

@@ -2,25 +2,30 @@
 
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from regesta.base.arrays import Array
+from regesta.base.errors import RegestaError
 from regesta.base.parallel import ordered_map
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.marks import is_run
 from regesta.features.archive import read_matrix
-from regesta.features.transform import Transform
+from regesta.features.transform import Transform, normaliser
+
+Result = TypeVar("Result")
 
 _CHUNK = 48  # fixed, so that sums are added in the same order with any number of threads
 
 
 class TrainingLines:
     def __init__(self, data: DataDir, alphabet: Alphabet, scratch: Path, threads: int) -> None:
-        self.places = data["feats.scp"]
+        self.alphabet, self._places, self._cmvn = alphabet, data["feats.scp"], data["cmvn.scp"]
         self.runs = np.array([is_run(unit) for unit in alphabet.units])
         self.units = {
             key: self._without_spaces_at_runs(alphabet.encode(data.ink(key))) for key in data.keys
@@ -29,6 +34,8 @@ class TrainingLines:
         self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 - see close()
         self._transform: Transform | None = None
         self._extents: dict[str, tuple[int, int]] = {}
+        self._prepared = 0
+        self._size = len(self.normaliser().mean)
 
     def _without_spaces_at_runs(self, line: list[int]) -> Array:
         """Given the choice, the space would learn leader dots and their own model would not."""
@@ -40,27 +47,41 @@ class TrainingLines:
         self._file.close()
 
     def raw(self, key: str) -> Array:
-        return read_matrix(self.places[key])
+        frames = read_matrix(self._places[key])
+        if frames.shape[1] != self._size:  # the kernels check no bounds
+            raise RegestaError(f"{self._places[key]}: {key} has other features than cmvn.scp")
+        return frames
+
+    def normaliser(self) -> Transform:
+        return normaliser(np.sum([read_matrix(place) for place in self._cmvn.values()], axis=0))
 
     def prepare(self, keys: Sequence[str], transform: Transform) -> None:
         """Transform these lines once, into a scratch file."""
         if transform is not self._transform:
-            self._transform, self._extents = transform, {}
+            self._transform, self._extents, self._prepared = transform, {}, 0
             self._file.seek(0)
         missing = [key for key in keys if key not in self._extents]
-        transformed = ordered_map(lambda key: transform(self.raw(key)), missing, self.threads)
-        for key, frames in zip(missing, transformed, strict=True):
-            self._extents[key] = (self._file.tell(), len(frames))
-            self._file.write(frames.tobytes())
+        transformed = self.map(lambda chunk: [transform(self.raw(key)) for key in chunk], missing)
+        for key, frames in zip(missing, chain.from_iterable(transformed), strict=True):
+            self._extents[key] = (self._prepared, len(frames))
+            self._prepared += len(frames)
+            self._file.write(frames.data)
         self._file.flush()
 
-    def frames(self, key: str) -> Array:
+    def stretch(self, start: int, count: int) -> Array:
+        """Frames by their number, counted through the lines in the order of their preparing."""
         assert self._transform is not None
-        offset, count = self._extents[key]
         frames = np.empty((count, self._transform.matrix.shape[1]), np.float32)
-        os.preadv(self._file.fileno(), [frames.data], offset)
+        os.preadv(self._file.fileno(), [frames.data], start * frames.shape[1] * frames.itemsize)
         return frames
 
-    def chunks(self, keys: Sequence[str]) -> Iterator[Iterator[tuple[str, Array, Array]]]:
-        for start in range(0, len(keys), _CHUNK):
-            yield ((k, self.frames(k), self.units[k]) for k in keys[start : start + _CHUNK])
+    def frames(self, key: str) -> Array:
+        return self.stretch(*self._extents[key])
+
+    def read(self, keys: Sequence[str]) -> Iterator[tuple[str, Array, Array]]:
+        return ((key, self.frames(key), self.units[key]) for key in keys)
+
+    def map(self, work: Callable[[Sequence[str]], Result], keys: Sequence[str]) -> Iterator[Result]:
+        """Run `work` on chunks of the keys, side by side."""
+        chunks = (keys[start : start + _CHUNK] for start in range(0, len(keys), _CHUNK))
+        return ordered_map(work, chunks, self.threads)

@@ -29,6 +29,16 @@ class Gmm:
     means: Array  # states x Gaussians x dimensions
     variances: Array
 
+    @classmethod
+    def flat(
+        cls, alphabet: Alphabet, transform: Transform, lengths: Array, mean: Array, variance: Array
+    ) -> "Gmm":
+        """Every state has the same single Gaussian."""
+        count = int(lengths.sum())
+        means, variances = (np.tile(row, (count, 1, 1)) for row in (mean, variance + 1e-3))
+        stay, priors = np.full(count, 0.5), np.ones((count, 1))
+        return cls(alphabet, transform, lengths, stay, priors, means, variances)
+
     @cached_property
     def first_states(self) -> Array:
         return np.cumsum(self.lengths) - self.lengths
