@@ -22,7 +22,7 @@ from regesta.lm import kinds
 from regesta.lm.text import Text
 from regesta.lm.tokens import category, person
 
-_BEAM, _MAX_ACTIVE = 22.0, 180
+_BEAM, _MAX_ACTIVE = 24.0, 250
 _WRONG_LETTER = -1e4
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from regesta.base.errors import RegestaError
 from regesta.base.tables import read_word_list
 from regesta.corpus.datadir import NO_LABEL
+from regesta.lm.members import borrowed_words, discounted, shared_words, with_borrowed
 from regesta.lm.ngram import Automaton
 from regesta.lm.spelling import Spelling, speller
 from regesta.lm.text import Text
@@ -32,12 +33,6 @@ def _unigram(weights: Mapping[str, float]) -> Automaton:
     total = sum(weights.values())
     arcs = [(0, 1, word_token(word), -math.log(n / total)) for word, n in sorted(weights.items())]
     return Automaton(arcs, {1: 0.0})
-
-
-def _shared(own: Counter[str], common: Counter[str]) -> dict[str, float]:
-    """Witten-Bell: the more kinds of word a class has shown, the more it expects its siblings'."""
-    weight = len(own) / common.total()
-    return {word: own[word] + weight * count for word, count in common.items()}
 
 
 def _user_lists(text: Text, labels: set[str]) -> dict[str, Counter[str]]:
@@ -66,6 +61,7 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
         if is_class(token) and token != class_token(label):
             classes.calls[token] = {f"word:{word}": 1.0}
             classes.parts[f"word:{word}"] = _unigram({word: 1})
+        if token != class_token(label) and (is_class(token) or text.borrows):
             members[label][word] = 1  # a way in from the contexts that never had it
         return token == class_token(label)
 
@@ -89,6 +85,7 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     alphabet = sorted(letters | {letter_token(UNKNOWN)})
     # The papers' closed vocabulary puts each word in its own class alone.
     share = settings.flag("share_words") and settings.text("vocab") != "closed"
+    borrowed = borrowed_words(text) if share and text.borrows else {}
     order = settings.integer("spell_order")
 
     for label, words in sorted(members.items()):
@@ -96,10 +93,12 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
         unknown = min(0.9, (new[label] + 0.5) / (words.total() + 1))
         calls = {}
         if words and order:
+            known = shared_words(words, common[kind]) if share else words
+            if kind in borrowed:
+                known = with_borrowed(discounted(text, kind, known), borrowed[kind], unknown)
+                unknown *= 1 - sum(borrowed[kind].values())
             calls[f"words:{label}"] = 1 - unknown
-            classes.parts[f"words:{label}"] = _unigram(
-                _shared(words, common[kind]) if share else words
-            )
+            classes.parts[f"words:{label}"] = _unigram(known)
         listed = [name for name in dict.fromkeys((label, kind)) if name in lists]
         for name in listed:
             weight = settings.number("word_list_weight") if text.spells else 1.0

@@ -37,9 +37,8 @@ class Text:
     extra: Sequence[Sentence] = ()
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
-    own_tokens: frozenset[tuple[str, str]] = (
-        frozenset()
-    )  # (category, word) pairs kept out of classes
+    borrows: bool = False  # let a class stand for words that were only seen outside it
+    own_tokens: frozenset[tuple[str, str]] = frozenset()  # (category, word), kept out of classes
 
     @property
     def spells(self) -> bool:
@@ -50,7 +49,7 @@ class Text:
         return self.settings.text("smoothing") == "modified"
 
     @cached_property
-    def _spread(self) -> dict[tuple[str, str], set[str]]:
+    def spread(self) -> dict[tuple[str, str], set[str]]:
         """Where each (category, word) occurs. Names recur within a page, so pages are counted."""
         by_page = len({record.page for record in self.records}) > 2
         places = defaultdict(set)
@@ -61,7 +60,7 @@ class Text:
 
     def is_rare(self, word: str, label: str) -> bool:
         """Whether leaving one page out would make this an unknown word."""
-        return len(self._spread.get((category(label), word), ())) < 2
+        return len(self.spread.get((category(label), word), ())) < 2
 
     def token(self, word: str, label: str) -> str:
         if label != NO_LABEL:

@@ -1,12 +1,8 @@
-"""MGGI that chooses its anchors, relabelling and order by the likelihood of validation records.
-
-Its n-gram backs off to the tokens of the current segment before it backs off to all tokens, so
-one unexpected word does not make it forget whose family is being named.
-"""
+"""MGGI that chooses its anchors, relabelling and order by the likelihood of validation records."""
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -14,18 +10,17 @@ from kaldialign import edit_distance
 
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import NO_LABEL, Sentence
-from regesta.lm.mggi import Relabelling, base, segment, training_tokens, unlabelled
+from regesta.lm.mggi import Relabelling, base, segment, training_tokens
 from regesta.lm.network import anchor_candidates, find_anchors
-from regesta.lm.ngram import Context, Event, Ngram, events, kneser_ney
+from regesta.lm.ngram import Ngram, kneser_ney
+from regesta.lm.segments import segment_automaton, segment_events, share_across_segments
 from regesta.lm.text import Text, TokenModel
-from regesta.lm.tokens import BACKOFF, START, category, token_word
+from regesta.lm.tokens import START, category, token_word
 
 _CANDIDATES = 24
 _UNSEEN_COST = 10.0
-_OWN_TOKEN_COUNTS = (120, 50, 20, 10)  # how often a labelled word must occur to be its own token
+_OWN_TOKENS, _MIN_OWN_COUNT = 30, 10  # more would raise the likelihood, and the labelling errors
 _MIN_ORDER_GAIN = 0.05  # a small gain in likelihood from longer contexts costs labelling accuracy
-# In a graph, backing off is open to tokens that need not, as a short cut to another segment.
-_BACKOFF_COST = 1.0
 _MIN_DROP_GAIN = 0.015
 _RETRIED = 6  # candidates that are scored again after each choice
 _MIN_GAIN = 0.002  # of the validation cost; every segment enlarges the graph
@@ -44,18 +39,9 @@ class Form:
         return Relabelling(numbers, self.by_person)
 
 
-def _events(sentence: Sequence[str], order: int) -> Iterator[Event]:
-    for context, token in events(sentence, order):
-        yield (*context, "@" + segment(context[-1])), token
-
-
-def _advance(context: Context, token: str) -> Context:
-    return (*context[:-1], token, "@" + segment(token))
-
-
 def _estimate(text: Text, form: Form) -> Ngram:
     sentences, singletons = training_tokens(text, form.relabel)
-    seen = (event for sentence in sentences for event in _events(sentence, form.order))
+    seen = (event for sentence in sentences for event in segment_events(sentence, form.order))
     return kneser_ney(seen, text.modified, singletons)
 
 
@@ -87,13 +73,19 @@ def _cost(text: Text, held_out: Sequence[Sentence], form: Form) -> float:
         total += tokens.count(None) * _UNSEEN_COST
         for utterance in text.utterances(record, tokens):
             known = [token for token in utterance if token]
-            total -= sum(math.log(model.probability(*e)) for e in _events(known, form.order))
+            total -= sum(math.log(model.probability(*e)) for e in segment_events(known, form.order))
     return total
 
 
-def _resembles(word: str, anchor: str) -> bool:
-    differences = edit_distance(list(word.lower()), list(anchor.lower()))["total"]
-    return bool(differences <= len(anchor) // 4)
+def _resembled(word: str, anchors: Sequence[str]) -> int | None:
+    """The anchor that a word may be another spelling of. Of equally near ones, the shortest."""
+    distances = (edit_distance(list(word.lower()), list(a.lower()))["total"] for a in anchors)
+    near = [
+        (distance, len(anchor), index)
+        for index, (anchor, distance) in enumerate(zip(anchors, distances, strict=True))
+        if distance <= len(anchor) // 4
+    ]
+    return min(near)[-1] if near else None
 
 
 @cache
@@ -128,16 +120,16 @@ def _choose(
         if better(form, tried[candidates[0]]) is form:
             break
         form, retried = tried[candidates.pop(0)], _RETRIED
-    for index, (anchor, *_) in enumerate(form.anchors):
-        for word in words:
-            if word not in form.relabel.anchors and _resembles(word, anchor):
-                anchors = list(form.anchors)
-                anchors[index] += (word,)
-                form = better(form, replace(form, anchors=tuple(anchors)), 0.0)
+    for word in words:
+        index = _resembled(word, [group[0] for group in form.anchors])
+        if index is not None and word not in form.relabel.anchors:
+            anchors = list(form.anchors)
+            anchors[index] += (word,)
+            form = better(form, replace(form, anchors=tuple(anchors)), 0.0)
     # "de" within a trade or a place tells what follows, which its class cannot.
-    for least in _OWN_TOKEN_COUNTS:
-        own = frozenset(key for key, count in _labelled_words(records).items() if count >= least)
-        form = better(form, replace(form, own_tokens=own))
+    commonest = _labelled_words(records).most_common(_OWN_TOKENS)
+    own = frozenset(key for key, count in commonest if count >= _MIN_OWN_COUNT)
+    form = better(form, replace(form, own_tokens=own))
     form = better(form, replace(form, by_person=not form.by_person))
     for order in (3, 4):
         form = better(form, replace(form, order=order), _MIN_ORDER_GAIN)
@@ -148,7 +140,7 @@ def build(text: Text) -> TokenModel:
     text.require_labels("auto")
     records, held_out = text.selection
     form = _choose(tuple(records), tuple(held_out), text.settings)
-    text = replace(text, own_tokens=form.own_tokens)
+    text = replace(text, own_tokens=form.own_tokens, borrows=True)
     names = ["|".join(map(token_word, words)) for words in form.anchors]
     about = f"order {form.order}" + ", relabelled by the last person too" * form.by_person
     about += f", {len(form.own_tokens)} frequent labelled words as tokens" * bool(form.own_tokens)
@@ -158,8 +150,6 @@ def build(text: Text) -> TokenModel:
         return names[number - 1] if number else START, base(token)
 
     structure = [list(map(described, form.relabel(text.tokens(r)))) for r in text.records]
-    automaton = unlabelled(_estimate(text, form).automaton(_advance))
-    automaton.arcs = [
-        (a, b, t, cost + _BACKOFF_COST * (t == BACKOFF)) for a, b, t, cost in automaton.arcs
-    ]
+    sentences = training_tokens(text, form.relabel)[0]
+    automaton = segment_automaton(share_across_segments(_estimate(text, form), sentences))
     return TokenModel(automaton, text, None, names, structure, about)
