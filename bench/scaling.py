@@ -53,9 +53,14 @@ def word_list(work: Path, scratch: Path) -> None:
     (scratch / "surnames.txt").write_text(
         "\n".join("".join(n).title() for n in itertools.islice(names, 100_000))
     )
-    fold, flags = (
-        work / "data/folds/fold0",
-        ("--lm", "auto", "--vocab", "spell", "--word-lists", f"surname='{scratch}/surnames.txt'"),
+    fold = work / "data/folds/fold0"
+    flags = (
+        "--lm",
+        "auto",
+        "--vocab",
+        "spell",
+        "--word-lists",
+        f"surname='{scratch}/surnames.txt'",
     )
     measure(
         "lang with 100,000 surnames",

@@ -41,11 +41,9 @@ def line_figures(name: str, pages: Sequence[Page], read: dict[str, list[ReadLine
         pairs = dict(
             match(page.lines, [Line("", polygon=n.polygon, baseline=n.baseline) for n in found])
         )
-        matched, lines, letters = (
-            matched + len(pairs),
-            lines + len(found) + len(texts),
-            letters + len("".join(texts)),
-        )
+        matched = matched + len(pairs)
+        lines = lines + len(found) + len(texts)
+        letters = letters + len("".join(texts))
         errors += sum(
             character_errors(text, found[pairs[i]].text if i in pairs else "")
             for i, text in enumerate(texts)
@@ -143,10 +141,8 @@ def main() -> None:
     )
     parser.add_argument("--search", metavar="CLASS")
     options = parser.parse_args()
-    model, settings = (
-        options.work / "exp/model",
-        Settings(read_json(options.work / "exp/log/settings.json")),
-    )
+    model = options.work / "exp/model"
+    settings = Settings(read_json(options.work / "exp/log/settings.json"))
     held = set(map(make_id, DataDir.read(options.work / "data/folds/fold0" / options.part).pages()))
     pages = [page for page in true_pages(options.corpus) if make_id(page.name) in held]
     scans, drawn = [page.image for page in pages if page.image], []

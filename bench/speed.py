@@ -165,10 +165,8 @@ def compare(case: Case, folder: Path) -> None:
     )
     row("decoding", a, b, f"WER {own_wer:.2f} and {their_wer:.2f}")
 
-    frames, square = (
-        np.vstack([x for _, x, _ in case.train[:20]]),
-        np.ones((1500, 1500), np.float32),
-    )
+    frames = np.vstack([x for _, x, _ in case.train[:20]])
+    square = np.ones((1500, 1500), np.float32)
     product = 2 * 1500**3 / median_seconds(lambda: square @ square) / 1e9
     scoring = (
         2
@@ -190,10 +188,8 @@ def compare(case: Case, folder: Path) -> None:
 
 
 def line_rates(data: DataDir) -> None:
-    paths, settings = (
-        [Path(data["images.scp"][key]) for key in spread(data.keys, 100)],
-        Settings().with_values(features="prhlt"),
-    )
+    paths = [Path(data["images.scp"][key]) for key in spread(data.keys, 100)]
+    settings = Settings().with_values(features="prhlt")
     work = {"stage 3": lambda image: extract(image, settings)}
     work |= {
         f"{name} degradation": partial(degrade, name=f"{name}3", random=np.random.default_rng(0))

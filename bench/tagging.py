@@ -17,10 +17,8 @@ def main() -> None:
     parser.add_argument("table", type=Path)
     parser.add_argument("--lm", default="auto")
     options = parser.parse_args()
-    records, settings = (
-        to_sentences(read_entries(options.table)),
-        Settings().with_values(fold_count=7),
-    )
+    records = to_sentences(read_entries(options.table))
+    settings = Settings().with_values(fold_count=7)
     counts: Counter[str] = Counter()
     seconds = 0.0
     for fold in make_folds({record.page: "" for record in records}, settings):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from regesta.base.files import read_text
+from regesta.base.text import read_text
 from regesta.corpus import xml
 from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Line, Page

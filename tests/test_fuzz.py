@@ -206,10 +206,8 @@ def caps():
     def overrun(*_):
         pytest.fail("a reader did not stop")
 
-    before, limits = (
-        signal.signal(signal.SIGVTALRM, overrun),
-        resource.getrlimit(resource.RLIMIT_AS),
-    )
+    before = signal.signal(signal.SIGVTALRM, overrun)
+    limits = resource.getrlimit(resource.RLIMIT_AS)
     with open("/proc/self/statm") as status:
         resource.setrlimit(
             resource.RLIMIT_AS,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from regesta.corpus.alphabet import Alphabet
-from regesta.features import transform
+from regesta.features import projections, transform
 from regesta.hmm import mmi, trellis
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, gather
@@ -48,10 +48,8 @@ def all_paths(states, moves, emissions):
 @pytest.mark.parametrize(("gaussians", "size", "count"), [(1, 1, 1), (5, 7, 33), (16, 24, 16)])
 def test_scores_are_mixture_densities(gaussians, size, count):
     random = np.random.default_rng(gaussians)
-    model, frames = (
-        random_model(random, gaussians, size),
-        random.normal(size=(count, size)).astype("f"),
-    )
+    model = random_model(random, gaussians, size)
+    frames = random.normal(size=(count, size)).astype("f")
     assert model.scores(frames) == pytest.approx(
         np.log(densities(model, frames).sum(axis=2)), abs=2e-4
     )
@@ -127,11 +125,9 @@ def sampled_lines(model, random):
 @pytest.mark.parametrize("viterbi", [False, True])
 def test_likelihood_rises_with_every_pass_and_with_splitting(viterbi):
     random = np.random.default_rng(1)
-    lines, model, history = (
-        list(sampled_lines(random_model(random), random)),
-        random_model(random, 1),
-        [],
-    )
+    lines = list(sampled_lines(random_model(random), random))
+    model = random_model(random, 1)
+    history = []
     for _ in range(8):
         statistics = gather(model, lines, Alignment(600, 0.7, viterbi=viterbi))
         history.append(statistics.likelihood)
@@ -158,11 +154,9 @@ def loop_matrix(model, bigram):
 
 def test_mmi_denominator_equals_brute_force():
     random = np.random.default_rng(2)
-    model, emissions, bigram = (
-        random_model(random),
-        random.random((5, 5)),
-        mmi.unit_bigram([UNITS], 4),
-    )
+    model = random_model(random)
+    emissions = random.random((5, 5))
+    bigram = mmi.unit_bigram([UNITS], 4)
     matrix, lasts = loop_matrix(model, bigram)
     expected = np.zeros((5, 5))
     for path in map(list, itertools.product(range(5), repeat=5)):
@@ -197,8 +191,8 @@ def test_lda_finds_the_direction_that_pca_misses():
     random = np.random.default_rng(0)
     labels = random.integers(2, size=4000)
     frames = (random.normal(size=(4000, 2)) * (5, 0.5) + np.outer(labels - 0.5, (0, 2))).astype("f")
-    assert np.abs(transform.pca([frames], 1)).argmax() == 0
-    direction = transform.lda(transform.Moments.of([(frames, labels)], 2, 2), 1)[:, 0]
+    assert np.abs(projections.pca([frames], 1)).argmax() == 0
+    direction = projections.lda(projections.Moments.of([(frames, labels)], 2, 2), 1)[:, 0]
     assert abs(direction[1]) > 50 * abs(direction[0])
 
 
@@ -207,10 +201,10 @@ def test_moments_gathered_in_parts_give_each_class_its_covariance():
     frames, labels = random.normal(2, 1, (300, 3)).astype("f"), random.integers(2, size=300)
     labels[:4] = 2  # too few frames for a covariance
     first, second = (
-        transform.Moments.of([(frames[part], labels[part])], 4, 3, by_class=True)
+        projections.Moments.of([(frames[part], labels[part])], 4, 3, by_class=True)
         for part in (slice(100), slice(100, None))
     )
-    counts, covariances = transform.class_covariances(first + second)
+    counts, covariances = projections.class_covariances(first + second)
     assert counts.tolist() == np.bincount(labels)[:2].tolist()
     assert covariances == pytest.approx(np.array([np.cov(frames[labels == n].T) for n in (0, 1)]))
 
@@ -221,7 +215,7 @@ def test_mllt_diagonalises_covariances_that_share_their_axes():
     covariances = np.array(
         [mixing @ np.diag(random.uniform(0.2, 5, 3)) @ mixing.T for _ in range(6)]
     )
-    rotation = transform.mllt(np.ones(6), covariances, 200)
+    rotation = projections.mllt(np.ones(6), covariances, 200)
     for covariance in rotation.T @ covariances @ rotation:
         assert covariance == pytest.approx(np.diag(np.diag(covariance)), abs=0.02)
 

@@ -175,10 +175,8 @@ def test_degradation_is_seeded_keeps_binary_lines_binary_and_grows_with_its_leve
 
 
 def test_pixel_counts_are_the_papers():
-    folder, random = (
-        real_corpus("saintgall") / "data/line_images_normalized",
-        np.random.default_rng(0),
-    )
+    folder = real_corpus("saintgall") / "data/line_images_normalized"
+    random = np.random.default_rng(0)
     lines = [read_grey(path) for path in sorted(folder.glob("*.png"))[:468:12]]
     for decay, (low, high) in ((7, (100, 200)), (5.5, (400, 800)), (4.5, (800, 1600))):
         assert (

@@ -16,9 +16,11 @@ from regesta.corpus.word_table import read_entries, to_sentences
 from regesta.lm import kinds
 from regesta.lm.arpa import read_arpa, write_arpa
 from regesta.lm.classes import build_classes
+from regesta.lm.members import borrowed_words
 from regesta.lm.network import confusion_network, find_anchors
-from regesta.lm.ngram import discounts, estimate
+from regesta.lm.ngram import discounts, estimate, kneser_ney
 from regesta.lm.pattern import compile_pattern
+from regesta.lm.segments import segment_events, share_across_segments
 from regesta.lm.spelling import speller
 from regesta.lm.text import Text
 
@@ -188,6 +190,44 @@ def test_classes_share_words_and_expect_new_ones_at_their_own_rate(tmp_path):
     surname = classes.calls["[husband.surname]"]
     assert surname["spelled:surname"] > 10 * classes.calls["[wife.state]"]["spelled:state"]
     assert surname["list:surname"] == pytest.approx(surname["spelled:surname"])
+
+
+def test_sharing_across_segments_keeps_distributions_and_teaches_a_rare_segment():
+    sentences = [["[a.name]@1", "[a.surname]@1", "[a.job]@1"]] * 30
+    sentences += [["[b.name]@2", "x@2", "[b.job]@2", "x@2", "[b.surname]@2"]]
+    plain = kneser_ney((event for s in sentences for event in segment_events(s, 2)), False)
+    shared = share_across_segments(plain, sentences)
+    for context in shared.probabilities:
+        total = sum(shared.probability(context, token) for token in shared.probabilities[()])
+        assert total == pytest.approx(1)
+
+    def odds(model):
+        surname, job = (
+            model.probability(("[b.name]@2", "@2"), f"[b.{c}]@2") for c in ("surname", "job")
+        )
+        return surname / job
+
+    assert odds(plain) == pytest.approx(1) and odds(shared) > 3
+
+
+def test_a_category_borrows_words_at_the_rate_that_leaving_pages_out_shows():
+    texts = [
+        "Vic/place Vic/surname",
+        "Olot/place Mas/surname",
+        "Reus/place Olot/surname Pi/surname",
+    ]
+    records = [sentence(text, str(n), str(n)) for n, text in enumerate(texts)]
+    # Of four surnames only Olot is a place on another page: 1 / (4 + 1), among three places.
+    borrowed = borrowed_words(Text(records, Settings()))["surname"]
+    assert borrowed == pytest.approx(dict.fromkeys(("Vic", "Olot", "Reus"), 1 / 15))
+    classes = build_classes(Text(records, Settings(), borrows=True), tuple)
+    assert set(next_tokens(classes.parts["words:surname"], 0)) == {
+        "Vic",
+        "Mas",
+        "Olot",
+        "Pi",
+        "Reus",
+    }
 
 
 @given(st.text("abc", max_size=6))

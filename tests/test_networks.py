@@ -66,10 +66,8 @@ def test_the_papers_topology():
 
 def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path):
     data = DataDir.read(tiny_run / "data/prhlt_none/fold0/train")
-    data, settings = (
-        data.subset(data.keys[:4]),
-        Settings().with_values(optical="crnn", features="pixels", epochs=3, **SMALL),
-    )
+    data = data.subset(data.keys[:4])
+    settings = Settings().with_values(optical="crnn", features="pixels", epochs=3, **SMALL)
     whole = Trainer(data, data, None, settings)
     whole.train(tmp_path / "whole.npz", "key")
 

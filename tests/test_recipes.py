@@ -285,10 +285,8 @@ def test_parzivals_layout(tmp_path):
     for folder in ("ground_truth", "sets1", "data/line_images_normalized"):
         (root / folder).mkdir(parents=True)
     for number in range(60):
-        words, key = (
-            random.choice(["der", "unde", "daz", "ritter", "vrouwe"], 5).tolist(),
-            f"d-00{number // 20}a-{number:03d}",
-        )
+        words = random.choice(["der", "unde", "daz", "ritter", "vrouwe"], 5).tolist()
+        key = f"d-00{number // 20}a-{number:03d}"
         Image.fromarray(write_line(words, 0.3, random)[0]).save(
             root / f"data/line_images_normalized/{key}.png"
         )
@@ -376,11 +374,9 @@ def test_lyon(tmp_path):
 
 
 def test_bronod_in_its_published_layout(tmp_path):
-    corpus, root, names = (
-        real_corpus("bronod"),
-        tmp_path / "corpus/data/bronod1",
-        ["0003", "0004", "0005", "0017", "0018"],
-    )
+    corpus = real_corpus("bronod")
+    root = tmp_path / "corpus/data/bronod1"
+    names = ["0003", "0004", "0005", "0017", "0018"]
     linked(root, [corpus / f"{name}.jpg" for name in names])
     linked(root / "page", [corpus / f"page/{name}.xml" for name in names])
     shutil.copytree(

@@ -61,11 +61,9 @@ def test_the_paired_bootstrap_tells_a_gain_from_noise(tmp_path):
     def system(wrong):
         return [plain(["a", "b"], ["a", "x" if wrong(n) else "b"], f"u{n}") for n in range(200)]
 
-    base, better, alike = (
-        system(lambda n: n % 4 == 0),
-        system(lambda n: n % 8 == 0),
-        system(lambda n: n % 4 == 1),
-    )
+    base = system(lambda n: n % 4 == 0)
+    better = system(lambda n: n % 8 == 0)
+    alike = system(lambda n: n % 4 == 1)
     (low, high), chance = paired_bootstrap(Scores.of(base), Scores.of(better))
     assert 0 < low < 6.25 < high and chance < 0.01
     assert paired_bootstrap(Scores.of(base), Scores.of(alike))[1] > 0.8

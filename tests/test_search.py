@@ -80,10 +80,8 @@ def test_decoders_and_lattices_equal_brute_force(seed):
 
     decoder = Decoder(graph, 100, 10000)
     lattice = decoder.decode_with_lattice(scores, weights, 60)[1]
-    rescored, wanted = (
-        decoder.words(lattice.best(4.0, decoder.penalties(other)).tolist()),
-        brute_force(ngram, scores, other),
-    )
+    rescored = decoder.words(lattice.best(4.0, decoder.penalties(other)).tolist())
+    wanted = brute_force(ngram, scores, other)
     assert tuple(word.text for word in rescored) == min(wanted, key=wanted.get)
     rivals = lattice.rivals(1.5, decoder.penalties(weights), np.arange(len(graph.words)) > 2, 20)
     assert len(rivals) > 2

@@ -122,12 +122,10 @@ def test_exports_are_valid(read, kind, schema):
 
 
 def test_a_corrupt_page_costs_that_page_and_a_rerun_skips_the_rest(read, tmp_path):
-    records, model, scans, out = (
-        licences(3, 4, seed=5)[:4],
-        read / "moved model",
-        tmp_path / "scans",
-        tmp_path / "out",
-    )
+    records = licences(3, 4, seed=5)[:4]
+    model = read / "moved model"
+    scans = tmp_path / "scans"
+    out = tmp_path / "out"
     draw_register(scans, "good", records, gap=0)  # no gaps: the grammar must find the records
     (scans / "good.xml").unlink()
     (scans / "bad.png").write_bytes((scans / "good.png").read_bytes()[:5000])
@@ -277,10 +275,8 @@ def test_stage_8s_report_marks_errors_beside_images_that_exist(tiny_run, tmp_pat
 
 
 def test_tag_reads_only_ids_and_words(tmp_path):
-    train, truth = (
-        word_table(tmp_path / "train.tsv", licences(20)),
-        word_table(tmp_path / "truth.tsv", licences(3, seed=3)),
-    )
+    train = word_table(tmp_path / "train.tsv", licences(20))
+    truth = word_table(tmp_path / "truth.tsv", licences(3, seed=3))
     rows = [row.split("\t") for row in truth.read_text().splitlines()]
     (tmp_path / "input.csv").write_text(
         "".join(f"{word};{word_id}\n" for word_id, _, _, word in rows)

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from local.generators.handwriting import write_line
-from regesta.base.files import seed_from, write_lines
+from regesta.base.digests import seed_from
+from regesta.base.files import write_lines
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.image.files import write_image

@@ -6,7 +6,7 @@ import numpy as np
 
 from local.generators import catalan
 from local.generators.iehhr_layout import write_records
-from regesta.base.files import seed_from
+from regesta.base.digests import seed_from
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.word_table import read_entries, to_sentences

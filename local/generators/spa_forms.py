@@ -8,7 +8,8 @@ import numpy as np
 from lxml import etree
 
 from local.generators.handwriting import write_line
-from regesta.base.files import seed_from, write_bytes, write_lines
+from regesta.base.digests import seed_from
+from regesta.base.files import write_bytes, write_lines
 from regesta.base.settings import Settings
 from regesta.corpus.marks import without_accents
 from regesta.corpus.xml import Element
@@ -46,10 +47,8 @@ def _part(parent: Element, tag: str, text: str, box: tuple[int, int, int, int]) 
 
 
 def _write_form(folder: Path, name: str, settings: Settings) -> None:
-    random, count = (
-        np.random.default_rng(seed_from(settings.integer("seed"), name)),
-        settings.integer("generated_records"),
-    )
+    random = np.random.default_rng(seed_from(settings.integer("seed"), name))
+    count = settings.integer("generated_records")
     scan = np.full((_ROW * count + 60, _WIDTH), 215, np.uint8)
     form = etree.Element(
         "form", name=name, code=name.upper(), image_name=f"{name}.png", batch="000"

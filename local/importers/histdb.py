@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text
+from regesta.base.text import read_text
 from regesta.corpus.model import Corpus, Line, Page
 
 _DOT = "."

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import natural_key, read_text, split_words
+from regesta.base.text import natural_key, read_text, split_words
 from regesta.corpus.folder import is_image
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.xml import class_label

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, split_words
+from regesta.base.text import read_text, split_words
 from regesta.corpus import xml
 from regesta.corpus.folder import is_image
 from regesta.corpus.model import Corpus, Line, Page

@@ -4,8 +4,10 @@ import shutil
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import atomic, file_digest, read_versioned, write_versioned
+from regesta.base.files import atomic
+from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.settings import Settings
 from regesta.decode.decoder import Weights
 
@@ -49,10 +51,8 @@ class Manifest:
                     raise RegestaError(
                         f"{folder / name}: truncated or damaged; copy or pack the model again"
                     )
-            settings, weights = (
-                Settings().with_values(**content["settings"]),
-                Weights(**content["weights"]),
-            )
+            settings = Settings().with_values(**content["settings"])
+            weights = Weights(**content["weights"])
             return cls(
                 settings, weights, content["calibration"], content["columns"], content["labels"]
             )

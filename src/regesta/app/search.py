@@ -10,7 +10,7 @@ from pathlib import Path
 
 from regesta.app.transcribe import read_transcripts
 from regesta.base.errors import RegestaError
-from regesta.base.files import split_words
+from regesta.base.text import split_words
 from regesta.corpus.marks import without_accents
 from regesta.export.transcript import ReadLine, ReadWord, union
 from regesta.lm.tokens import category

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
-from regesta.base.files import digest
 from regesta.corpus.folder import ImageFinder, is_image, line_prefix, list_files, read_xml
 from regesta.corpus.model import Corpus
 from regesta.corpus.prepare import unique_names

@@ -10,9 +10,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from regesta.app.sources import Source, find_sources
+from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import file_digest, natural_key, read_text, write_json, write_lines
+from regesta.base.files import write_json, write_lines
 from regesta.base.settings import Settings
+from regesta.base.text import natural_key, read_text
 from regesta.export.csv_tables import write_tables
 from regesta.export.report import write_transcription_report
 from regesta.export.transcript import Transcript
@@ -131,10 +133,8 @@ def transcribe(
     """
     model, out = Path(model), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
-    manifest, jobs = (
-        Manifest.read(model, verify=True),
-        cores(Settings().with_values(nj="auto" if nj is None else nj)),
-    )
+    manifest = Manifest.read(model, verify=True)
+    jobs = cores(Settings().with_values(nj="auto" if nj is None else nj))
     if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
         raise RegestaError(
             f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten"

@@ -28,3 +28,12 @@ def load_arrays(path: Path) -> dict[str, Array]:
             raise RegestaError(
                 f"{path}: truncated or damaged; rerun the stage that made it"
             ) from None
+
+
+def load_checkpoint(path: Path, key: str) -> dict[str, Array] | None:
+    """The arrays, if they are whole and were saved under this `key`."""
+    try:
+        saved = load_arrays(path)
+    except (RegestaError, FileNotFoundError):
+        return None
+    return saved if str(saved.get("key")) == key else None

@@ -11,7 +11,7 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
-from regesta.base.files import digest
+from regesta.base.digests import digest
 
 # Not "ninf" or "nnan": the kernels use infinity for impossible paths.
 _FAST_MATH = {"contract", "arcp", "nsz", "reassoc"}

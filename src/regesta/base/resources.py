@@ -9,8 +9,12 @@ from types import ModuleType
 from regesta.base.errors import RegestaError
 
 
+def package_folder() -> Path:
+    return Path(__file__).resolve().parents[1]
+
+
 def share_folder() -> Path:
-    package = Path(__file__).resolve().parents[1]
+    package = package_folder()
     return package / "share" if (package / "share").is_dir() else package.parents[1]
 
 

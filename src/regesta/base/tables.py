@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, split_words
+from regesta.base.text import read_text, split_words
 
 _DELIMITERS = "\t;,"
 _HEADER_SEARCH_ROWS = 20

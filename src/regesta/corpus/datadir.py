@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, read_versioned, split_words, write_lines, write_versioned
+from regesta.base.files import write_lines
+from regesta.base.formats import read_versioned, write_versioned
+from regesta.base.text import read_text, split_words
 
 NO_LABEL = "-"
 TEXT_TABLES = ("text", "ink", "labels", "utt2spk")

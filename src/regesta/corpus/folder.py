@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError, describe
-from regesta.base.files import natural_key, read_text, split_words
+from regesta.base.text import natural_key, read_text, split_words
 from regesta.corpus import xml
 from regesta.corpus.alto import read_alto
 from regesta.corpus.model import Corpus, Line, Page

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, split_words
 from regesta.base.settings import Settings
+from regesta.base.text import read_text, split_words
 from regesta.corpus.prepare import make_id
 
 

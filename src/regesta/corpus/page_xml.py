@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import split_words
+from regesta.base.text import split_words
 from regesta.corpus import xml
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page, Points

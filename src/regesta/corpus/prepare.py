@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from regesta.base.files import file_digest
+from regesta.base.digests import file_digest
 from regesta.base.settings import Settings
 from regesta.corpus import rules
 from regesta.corpus.datadir import NO_LABEL, DataDir
@@ -93,9 +93,13 @@ def to_data(corpus: Corpus) -> DataDir:
             assert image is not None
             digests[image] = digests.get(image) or file_digest(image)
             row = (
-                *(" ".join(line.words), " ".join(line.ink or line.words)),
+                " ".join(line.words),
+                " ".join(line.ink or line.words),
                 " ".join(line.labels or [NO_LABEL] * len(line.words)),
-                *(page.name, str(image.absolute()), digests[image], shape_of(page, line)),
+                page.name,
+                str(image.absolute()),
+                digests[image],
+                shape_of(page, line),
             )
             for name, value in zip(names, row, strict=False):
                 tables[name][line.key] = value

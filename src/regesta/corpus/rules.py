@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import split_words
 from regesta.base.settings import Settings
+from regesta.base.text import split_words
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.marks import parse_marks, scored_form, without_accents
 from regesta.corpus.model import Line

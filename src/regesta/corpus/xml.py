@@ -7,7 +7,7 @@ from pathlib import Path
 from lxml import etree
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import decode_text
+from regesta.base.text import decode_text
 from regesta.corpus.model import Points
 
 MAX_BYTES = 100_000_000

@@ -12,6 +12,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.marks import join_graphemes
 from regesta.decode import search
 from regesta.decode.lattice import Lattice, topological_order
+from regesta.decode.links import lattice_links
 from regesta.graph.compose import Graph
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, SPELLED_END, is_letter
 from regesta.lm.tokens import UNKNOWN, is_class, token_word
@@ -120,7 +121,7 @@ class Decoder:
         tokens, cost, slot = self._workspace(0)
         totals = cost[bounds[-2] : bounds[-1]] + finals
         limit = float(totals.min()) + width
-        source, target, via, frame = search.lattice_links(
+        source, target, via, frame = lattice_links(
             *self._tables, self.penalties(weights), scores, weights.optical_scale,
             tokens, cost, slot, bounds, finals, limit,
         ).T  # fmt: skip

@@ -29,10 +29,8 @@ def write_errors_report(
     generated: bool,
 ) -> None:
     utterances = [u for fold in folds.values() for u in fold]
-    scores, rates = (
-        Scores.of(utterances),
-        {name: Scores.of(fold).rates(False) for name, fold in folds.items()},
-    )
+    scores = Scores.of(utterances)
+    rates = {name: Scores.of(fold).rates(False) for name, fold in folds.items()}
     plots, labels = ["by_fold.png"], sorted(scores.wanted) * labelled
     bar_plot(
         folder / plots[0],

@@ -7,7 +7,7 @@ from itertools import groupby
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_versioned, write_versioned
+from regesta.base.formats import read_versioned, write_versioned
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Points
 
@@ -73,10 +73,8 @@ def fields(record: list[ReadLine]) -> Iterator[Field]:
         if label != NO_LABEL:
             run = list(group)
             box = union([word.box for page, word in run if page == run[0][0]])
-            text, confidence = (
-                " ".join(w.text for _, w in run),
-                math.prod(w.confidence for _, w in run),
-            )
+            text = " ".join(w.text for _, w in run)
+            confidence = math.prod(w.confidence for _, w in run)
             yield Field(run[0][0], label, text, confidence, box)
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_versioned, write_lines, write_versioned
+from regesta.base.files import write_lines
+from regesta.base.formats import read_versioned, write_versioned
 from regesta.corpus.alphabet import SPACE
 from regesta.graph.fst import Fst, PackedFst, make_arcs, splice
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, GAP_LABEL, Lang, read_symbols

@@ -15,8 +15,10 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, read_versioned, split_words, write_lines, write_versioned
+from regesta.base.files import write_lines
+from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.settings import Settings
+from regesta.base.text import read_text, split_words
 from regesta.corpus.marks import split_graphemes
 from regesta.graph.fst import Fst, PackedFst, splice
 from regesta.lm.classes import SPELLED, build_classes

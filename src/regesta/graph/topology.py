@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.files import read_versioned, write_versioned
+from regesta.base.formats import read_versioned, write_versioned
 from regesta.corpus.alphabet import Alphabet
 from regesta.graph.fst import Fst, make_arcs
 

@@ -10,8 +10,8 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.parallel import ordered_map
 from regesta.base.settings import Settings
-from regesta.features import transform as transforms
-from regesta.features.transform import Moments, Transform
+from regesta.features.projections import Moments, class_covariances, lda, mllt
+from regesta.features.transform import Transform, splice
 from regesta.hmm.lines import TrainingLines
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, Statistics
@@ -39,15 +39,13 @@ def _lda(
     scale, size = np.diag(plain.matrix).copy(), len(offsets) * len(plain.mean)
 
     def stacked(key: str) -> Array:
-        return np.asarray(transforms.splice(lines.raw(key), offsets, plain.mean, scale))
+        return np.asarray(splice(lines.raw(key), offsets, plain.mean, scale))
 
     def gather(keys: Sequence[str]) -> Moments:
         return Moments.of(((stacked(key), states[key]) for key in keys), classes, size)
 
     moments = reduce(operator.add, lines.map(gather, list(states)))
-    return plain.spliced(offsets).followed_by(
-        transforms.lda(moments, settings.integer("dimension"))
-    )
+    return plain.spliced(offsets).followed_by(lda(moments, settings.integer("dimension")))
 
 
 def project(
@@ -70,7 +68,7 @@ def project(
 
     rotation = np.eye(size)
     if settings.flag("mllt"):
-        rotation = transforms.mllt(*transforms.class_covariances(moments_of(np.asarray, True)))
+        rotation = mllt(*class_covariances(moments_of(np.asarray, True)))
 
     def with_squares(frames: Array) -> Array:
         frames = frames @ rotation.astype(np.float32)

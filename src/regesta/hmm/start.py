@@ -7,7 +7,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.settings import Settings
 from regesta.corpus.alphabet import SPACE, UNKNOWN
-from regesta.features import transform as transforms
+from regesta.features import projections
 from regesta.hmm.lines import TrainingLines
 from regesta.hmm.model import Gmm
 
@@ -20,7 +20,7 @@ def flat_start(lines: TrainingLines, keys: Sequence[str], settings: Settings) ->
     transform = lines.normaliser()
     if settings.text("transform") != "none":
         frames = (transform(lines.raw(key)) for key in keys)
-        transform = transform.followed_by(transforms.pca(frames, settings.integer("dimension")))
+        transform = transform.followed_by(projections.pca(frames, settings.integer("dimension")))
     lines.prepare(keys, transform)
     width = np.median([len(frames) / len(units) for _, frames, units in lines.read(keys)])
     auto = settings.text("states") == "auto"

@@ -60,8 +60,15 @@ class LineTrellis:
         self.states, self.moves = model.chain(units, how.space_probability)
         for beam in sorted({min(how.beam, WIDEST_BEAM), WIDEST_BEAM}):
             self.likelihood, self.bands, self.alpha, self.reach = trellis.forward(
-                *(self.tiles, len(frames), model.weights, model.sizes),
-                *(self.states, self.moves, how.scale, beam, how.viterbi),
+                self.tiles,
+                len(frames),
+                model.weights,
+                model.sizes,
+                self.states,
+                self.moves,
+                how.scale,
+                beam,
+                how.viterbi,
             )
             if self.aligned:
                 break

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from regesta.base.arrays import load_arrays
+from regesta.base.arrays import load_checkpoint
+from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
-from regesta.base.files import seed_from
 from regesta.base.settings import Settings
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
@@ -97,11 +97,8 @@ class Trainer:
         return self.model
 
     def _resume(self, checkpoint: Path, fingerprint: str) -> int:
-        try:
-            saved = load_arrays(checkpoint)
-        except (RegestaError, FileNotFoundError):
-            return 0
-        if str(saved["key"]) != fingerprint:
+        saved = load_checkpoint(checkpoint, fingerprint)
+        if saved is None:
             return 0
         self.model, self.visits = Gmm.load(checkpoint), saved["visits"]
         self.failed, self.history = saved["failed"].tolist(), saved["history"].tolist()

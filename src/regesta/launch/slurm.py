@@ -8,8 +8,9 @@ import time
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, write_lines
+from regesta.base.files import write_lines
 from regesta.base.resources import share_folder
+from regesta.base.text import read_text
 from regesta.base.waiting import appears, patience
 from regesta.launch.common import Progress, Request, report, run_is_dead
 

@@ -183,10 +183,8 @@ def outlines(ink: Array, ridges: list[Ridge]) -> list[tuple[Array, Array]]:
             course + 1.3 * BODY,
         )
         xs = np.linspace(left, right, 2 + (right - left) // BODY).astype(int)
-        tops, bottoms = (
-            cv2.erode(tops[None], box(2 * BODY, 1))[0],
-            cv2.dilate(bottoms[None], box(2 * BODY, 1))[0],
-        )
+        tops = cv2.erode(tops[None], box(2 * BODY, 1))[0]
+        bottoms = cv2.dilate(bottoms[None], box(2 * BODY, 1))[0]
         polygon = np.vstack(
             [np.column_stack([xs, tops[xs]]), np.column_stack([xs, bottoms[xs]])[::-1]]
         )

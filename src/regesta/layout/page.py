@@ -56,10 +56,8 @@ def find_layout(scan: Array, columns_expected: int, at_rules: bool | None = None
             limit = main[number + 1][0] if number + 1 < len(main) else side[1]
             margins = [span for span in spans if right <= span[0] < limit]
             marks = [mark for span in margins for mark in find_ridges(fields[span], BODY)]
-            ridges, region = (
-                _without_strays(found[left, right], len(sheet.ink)),
-                f"block{len({n.region for n in layout.lines}) + 1}",
-            )
+            ridges = _without_strays(found[left, right], len(sheet.ink))
+            region = f"block{len({n.region for n in layout.lines}) + 1}"
             levels = np.array([ridge.ys.mean() for ridge in ridges])
             pitch = np.quantile(np.diff(levels), 0.3) if len(ridges) > 1 else np.inf
             for index, (polygon, baseline) in enumerate(outlines(sheet.ink[:, left:right], ridges)):

@@ -7,7 +7,8 @@ from collections import defaultdict
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, write_lines
+from regesta.base.files import write_lines
+from regesta.base.text import read_text
 from regesta.lm.ngram import Context, Ngram
 from regesta.lm.tokens import END, START
 

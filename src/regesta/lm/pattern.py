@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, split_words
+from regesta.base.text import read_text, split_words
 from regesta.lm.tokens import RARE, class_token, word_token
 
 _PIECE = re.compile(r"""#.*|"[^"]+"|'[^']+'|<[^<>\s]+>|[\w.-]+|\S""")

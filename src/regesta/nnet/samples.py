@@ -9,9 +9,11 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.files import read_text
+from regesta.base.settings import Settings
+from regesta.base.text import read_text
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
+from regesta.features import extract
 from regesta.image.degrade import MODELS
 from regesta.image.files import read_grey
 
@@ -114,3 +116,31 @@ def distort(image: Array, strength: float, random: np.random.Generator) -> Array
         model = random.choice(list(MODELS), p=(0.1, 0.2, 0.2, 0.5))
         image = MODELS[model](image, int(random.integers(1, 3)), random)
     return 255 - cv2.convertScaleAbs(255 - image, alpha=np.exp(0.15 * strength * random.normal()))
+
+
+def assemble(
+    batch: Sequence[Sequence[Piece]], stride: int, settings: Settings, random: np.random.Generator
+) -> tuple[Array, Array, list[list[int]]]:
+    """Frames, each output frame's aligned unit, and each sample's units."""
+    strength = settings.number("distortion")
+    images, guides, targets = [], [], []
+    for sample in batch:
+        parts = [distort(p.image, strength, random) if strength else p.image for p in sample]
+        images.append(np.hstack(parts))
+        guides.append(
+            np.concatenate([p.guide(x.shape[1]) for p, x in zip(sample, parts, strict=True)])
+        )
+        targets.append([unit for piece in sample for unit in piece.units[1:]][:-1])
+    # Few distinct widths, because PyTorch prepares its processor kernels anew for each.
+    step = len(images[0])
+    width = -(-max(image.shape[1] for image in images) // step) * step
+    padded = (
+        np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255)
+        for image in images
+    )
+    frames = np.stack([extract(image, settings) for image in padded])
+    frames = np.pad(frames, ((0, 0), (0, -frames.shape[1] % stride), (0, 0)), "edge")
+    count = frames.shape[1] // stride
+    columns = ((np.arange(count) + 0.5) * width / count).astype(int)
+    guide = [np.pad(g, (0, width - len(g)), constant_values=UNGUIDED)[columns] for g in guides]
+    return frames, np.stack(guide, axis=1), targets

@@ -3,16 +3,15 @@
 import copy
 import math
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import torch
 from torch.nn import functional
 
-from regesta.base.arrays import Array, load_arrays, save_arrays
+from regesta.base.arrays import Array, load_checkpoint, save_arrays
+from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
-from regesta.base.files import seed_from
 from regesta.base.settings import Settings
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import DataDir
@@ -98,38 +97,6 @@ class Trainer:
         length = sum(line.image.shape[1] / len(line.image) for line in self.lines)
         return int(np.clip(self.settings.number("training_length") / length, 5, 200))
 
-    def _batch(
-        self, batch: Sequence[Sequence[samples.Piece]], random: np.random.Generator
-    ) -> tuple[Array, Array, list[list[int]]]:
-        """Frames, each output frame's aligned unit, and each sample's units."""
-        strength, stride = self.settings.number("distortion"), self.network.shape.stride
-        images, guides, targets = [], [], []
-        for sample in batch:
-            parts = [
-                samples.distort(p.image, strength, random) if strength else p.image for p in sample
-            ]
-            images.append(np.hstack(parts))
-            guides.append(
-                np.concatenate([p.guide(x.shape[1]) for p, x in zip(sample, parts, strict=True)])
-            )
-            targets.append([unit for piece in sample for unit in piece.units[1:]][:-1])
-        # Few distinct widths, because PyTorch prepares its processor kernels anew for each.
-        step = len(images[0])
-        width = -(-max(image.shape[1] for image in images) // step) * step
-        padded = (
-            np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255)
-            for image in images
-        )
-        frames = np.stack([extract(image, self.settings) for image in padded])
-        frames = np.pad(frames, ((0, 0), (0, -frames.shape[1] % stride), (0, 0)), "edge")
-        count = frames.shape[1] // stride
-        columns = ((np.arange(count) + 0.5) * width / count).astype(int)
-        guide = [
-            np.pad(g, (0, width - len(g)), constant_values=samples.UNGUIDED)[columns]
-            for g in guides
-        ]
-        return frames, np.stack(guide, axis=1), targets
-
     def _rate(self, done: float) -> float:
         peak = self.settings.number("learning_rate")
         if self.settings.text("schedule") == "constant":
@@ -142,15 +109,15 @@ class Trainer:
         torch.manual_seed(seed)
         whole = not self.aligned or (epoch and random.random() < _WHOLE_LINES)
         chosen = [[line] for line in self.lines] if whole else samples.strips(self.lines, random)
-        batches, total, shown = (
-            samples.batches(chosen, self.settings.integer("batch_size"), random),
-            0.0,
-            time.monotonic(),
-        )
+        batches = samples.batches(chosen, self.settings.integer("batch_size"), random)
+        total = 0.0
+        shown = time.monotonic()
         self.network.train()
         for index, batch in enumerate(batches):
             done = (epoch + index / len(batches)) / epochs
-            frames, guide, targets = self._batch(batch, random)
+            frames, guide, targets = samples.assemble(
+                batch, self.network.shape.stride, self.settings, random
+            )
             logits, guide_logits = self.network(torch.from_numpy(frames).to(device()))
             ctc = functional.ctc_loss(
                 logits.log_softmax(dim=2),
@@ -190,11 +157,9 @@ class Trainer:
                 mean.lerp_(value, 1 - keep)
 
     def _validate(self) -> float:
-        model, fillers, errors = (
-            Recogniser(self.averaged, self.alphabet),
-            self.settings.words("fillers"),
-            0,
-        )
+        model = Recogniser(self.averaged, self.alphabet)
+        fillers = self.settings.words("fillers")
+        errors = 0
         for frames, text in self.valid:
             found = greedy_words(model.scores(frames), self.alphabet, fillers)
             errors += character_errors(text, " ".join(word.text for word in found))
@@ -212,11 +177,8 @@ class Trainer:
         )
 
     def _resume(self, checkpoint: Path, fingerprint: str) -> None:
-        try:
-            saved = load_arrays(checkpoint)
-        except (RegestaError, FileNotFoundError):
-            return
-        if str(saved["key"]) != fingerprint:
+        saved = load_checkpoint(checkpoint, fingerprint)
+        if saved is None:
             return
         self.network.load_state_dict(to_tensors(saved, "now/"))
         self.averaged.load_state_dict(to_tensors(saved, "mean/"))

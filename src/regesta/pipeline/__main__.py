@@ -6,10 +6,12 @@ import sys
 from pathlib import Path
 
 from regesta.base.errors import RegestaError, run_command
-from regesta.base.files import read_json
+from regesta.base.files import read_json, write_json
 from regesta.base.settings import Settings
 from regesta.launch.common import run_is_dead
 from regesta.launch.threads import limit_threads
+
+_LOCK_DESCRIPTOR = 9  # opened by run_recipe.sh
 
 
 def _run_settings() -> Settings:
@@ -24,9 +26,8 @@ def _plan(name: str, arguments: list[str]) -> None:
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)
         raise SystemExit(0 if arguments else 2)
-    batch = (
-        arguments[-1] == "--batch"
-    )  # one task a line of standard input, with tabs between arguments
+    # With --batch, each line of standard input is a task, with tabs between its arguments.
+    batch = arguments[-1] == "--batch"
     settings, positional = _run_settings().with_arguments(arguments[: -1 if batch else None])
     rows = [line.split("\t") for line in sys.stdin.read().splitlines()] if batch else [positional]
     if settings.text("features") == "auto":
@@ -42,15 +43,16 @@ def _start(command: str, recipe_folder: str, arguments: list[str]) -> None:
     if command == "help":
         print(recipe.help_text(recipe.resolve(Path(recipe_folder), [])))
         return
+    settings = recipe.resolve(Path(recipe_folder), arguments)
     if command == "variables":
-        settings = recipe.resolve(Path(recipe_folder), arguments)
         print(recipe.shell_variables(settings), end="")
     else:
-        settings = recipe.resolve(Path(recipe_folder), arguments)
-        os.chdir(settings.text("work"))
-        recipe.lock(9, settings)
         from regesta.launch.slurm import cancel_leftovers
+        from regesta.pipeline.lock import lock
 
+        os.chdir(settings.text("work"))
+        lock(_LOCK_DESCRIPTOR)
+        write_json(Path("exp/log/settings.json"), settings.values)
         cancel_leftovers()
 
 
@@ -61,10 +63,14 @@ def main() -> None:
         raise RegestaError("the run that started this step has ended")
     if command == "plan":
         _plan(arguments[0], arguments[1:])
-    elif command in ("work", "finish"):
-        from regesta.pipeline import work
+    elif command == "work":
+        from regesta.pipeline.work import work
 
-        getattr(work, command)(arguments[0])
+        work(arguments[0])
+    elif command == "finish":
+        from regesta.pipeline.finish import finish
+
+        finish(arguments[0])
     elif command in ("help", "variables", "lock"):
         _start(command, arguments[0], arguments[1:])
     elif command == "results":
@@ -74,10 +80,8 @@ def main() -> None:
     elif command == "trials":
         from regesta.pipeline.trials import next_trials
 
-        print(
-            "".join(f"{shlex.join(row)}\n" for row in next_trials(_run_settings(), *arguments)),
-            end="",
-        )
+        for row in next_trials(_run_settings(), *arguments):
+            print(shlex.join(row))
     elif command == "data":
         from regesta.pipeline.data_tools import main as data_tools
 

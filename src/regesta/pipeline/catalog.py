@@ -19,6 +19,7 @@ class Step(NamedTuple):
     parallel: str = "tasks"  # or "shards": jobs share a task; or "threads": a job has several cores
     repeats: bool = False  # whether the last input may be given any number of times
     heavy: bool = False
+    plugins: str = ""  # the modules that extend it, by setting; editing one makes its outputs stale
 
 
 _PARTS = ("train", "valid", "test")
@@ -34,11 +35,18 @@ _WEIGHTS = Input("tune", 7, ("weights.json",))
 _VALID = Input("valid", 3, _TEXT + _FEATURES)
 
 STEPS = {
-    "generate_corpus": Step("Write a stand-in corpus.", (), ("@generator", "seed"), "shards"),
+    "generate_corpus": Step(
+        "Write a stand-in corpus.",
+        (),
+        ("@generator", "seed"),
+        "shards",
+        plugins="local/generators/*.py",
+    ),
     "import_corpus": Step(
         "Import a corpus into a data directory.",
         (Input("corpus", 0, ("*",)),),
         ("@import", "@records", "marks"),
+        plugins="local/importers/*.py",
     ),
     "make_folds": Step(
         "Split a data directory by page.",
@@ -63,7 +71,11 @@ STEPS = {
         "shards",
     ),
     "make_features": Step(
-        "Extract features.", (Input("lines", 1, _IMAGES),), ("@features",), "shards"
+        "Extract features.",
+        (Input("lines", 1, _IMAGES),),
+        ("@features",),
+        "shards",
+        plugins="features/{features}.py",
     ),
     "select_fold": Step(
         "Assemble a fold's train, valid and test directories.",
@@ -80,6 +92,7 @@ STEPS = {
         "Estimate a language model and write a lang directory. <extra> lends its words, or is -.",
         (Input("train", 0, _TEXT), Input("valid", 0, _TEXT), Input("extra", 0, _TEXT)),
         ("@language", "lm", "vocab", "level", "marks"),
+        plugins="lm/kinds/{lm}.py",
     ),
     "train_gmm": Step(
         "Train HMM-GMM character models.",

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text
+from regesta.base.text import read_text
 from regesta.corpus.checks import mended, problems
 from regesta.corpus.datadir import DataDir, combine
 from regesta.corpus.folds import spread

@@ -1,7 +1,7 @@
 """The output of the steps that write one image a line."""
 
 from regesta.base.arrays import Array
-from regesta.base.files import digest
+from regesta.base.digests import digest
 from regesta.corpus.datadir import link_tables, write_table
 from regesta.image.files import write_image
 from regesta.pipeline.task import Task

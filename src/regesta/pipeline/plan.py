@@ -9,8 +9,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import digest, write_json
+from regesta.base.files import write_json
+from regesta.base.resources import local_folder, package_folder
 from regesta.base.settings import Settings
 from regesta.pipeline import provenance
 from regesta.pipeline.catalog import STEPS, Input, Step
@@ -47,6 +49,14 @@ def _input_files(wanted: Input, folder: str) -> dict[str, str]:
     return found
 
 
+def _plugin_digest(pattern: str) -> str:
+    if not pattern:
+        return ""
+    root = local_folder() if pattern.startswith("local/") else package_folder()
+    paths = sorted(root.glob(pattern.removeprefix("local/")))
+    return digest(b"".join(path.read_bytes() for path in paths))
+
+
 def _describe(name: str, step: Step, row: Sequence[str], settings: Settings) -> dict[str, Any]:
     settings, paths = settings.with_arguments(row)
     paths = [os.path.normpath(path) for path in paths]
@@ -55,9 +65,8 @@ def _describe(name: str, step: Step, row: Sequence[str], settings: Settings) -> 
         raise RegestaError(usage(name))
     *arguments, out = paths
     if name == "score" and settings.text("fold") == "all":  # pool the folds that are up to date
-        arguments = [path for path in arguments if provenance.is_current(Path(path))] or arguments[
-            :1
-        ]
+        current = [path for path in arguments if provenance.is_current(Path(path))]
+        arguments = current or arguments[:1]
     inputs: dict[str, str] = {}
     for index, folder in enumerate(arguments):
         inputs |= _input_files(step.inputs[min(index, len(step.inputs) - 1)], folder)
@@ -72,6 +81,7 @@ def _describe(name: str, step: Step, row: Sequence[str], settings: Settings) -> 
         "out": out,
         "settings": used,
         "inputs": inputs,
+        "code": _plugin_digest(step.plugins.format_map(used)),
         "fingerprint": key,
     }
 
@@ -93,8 +103,11 @@ def _reason(task: dict[str, Any]) -> str:
     if record["step"] != task["step"]:
         raise RegestaError(f"{out} holds the output of {record['step']}; name another directory")
     forced = os.environ.get("REGESTA_FORCE") and record["run"] != os.environ.get("REGESTA_RUN")
-    changed = provenance.difference(record, task["settings"], task["inputs"]) or provenance.damage(
-        out, record
+    edited = record.get("code", task["code"]) != task["code"]
+    changed = (
+        provenance.difference(record, task["settings"], task["inputs"])
+        or provenance.damage(out, record)
+        or "its Python module changed" * edited
     )
     return changed or ("--stage asks for it" if forced else "")
 

@@ -6,9 +6,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from regesta.base.conf import declarations
+from regesta.base.digests import digest, file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import digest, file_digest, read_versioned
-from regesta.base.settings import Settings, declarations
+from regesta.base.formats import read_versioned
+from regesta.base.settings import Settings
 
 RECORD = "provenance.json"
 UNFINISHED = ".unfinished"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from regesta.base.arrays import Array
-from regesta.base.files import seed_from
+from regesta.base.digests import seed_from
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import DataDir, Sentence
 from regesta.features.archive import read_matrix

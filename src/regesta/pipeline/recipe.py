@@ -1,19 +1,14 @@
-"""The start of a run: its settings as shell variables, and the lock on its work directory."""
+"""A run's settings, from the recipe's conf files and the flags."""
 
-import fcntl
-import os
-import socket
-import time
 from collections.abc import Sequence
 from functools import reduce
 from itertools import groupby
 from pathlib import Path
 
+from regesta.base.conf import declarations
 from regesta.base.errors import RegestaError
-from regesta.base.files import write_json
-from regesta.base.settings import Settings, declarations
+from regesta.base.settings import Settings
 from regesta.launch.choose import cores
-from regesta.launch.common import is_alive
 
 STAGES = (
     "import the corpus into data directories; folds; statistics",
@@ -61,7 +56,13 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
         raise RegestaError(
             "--augment best compares GMMs; run it with --optical gmm, then name its choice"
         )
-    return settings.with_values(nj=cores(settings), work=settings.path("work") or recipe)
+    packed = settings.text("pack_lm")
+    packed = settings.words("lms")[-1] if packed == "last" else packed
+    return settings.with_values(
+        nj=cores(settings),
+        work=settings.path("work") or recipe,
+        pack_lm="word" if packed == "none" else packed,  # new pages are read with a lexicon
+    )
 
 
 def degradations(settings: Settings) -> list[str]:
@@ -101,26 +102,3 @@ def help_text(settings: Settings) -> str:
                     f"      {declared.help}",
                 ]
     return "\n".join(lines)
-
-
-def lock(descriptor: int, settings: Settings) -> None:
-    """Lock the open file. The system lets go when the run and all its children have ended."""
-    path, deadline = Path("exp/.lock"), time.monotonic() + 30
-    while True:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            break
-        except BlockingIOError:
-            host, _, process = path.read_text().strip().partition(" ")
-            # The children of a killed run notice its death within moments.
-            dying = (
-                host == socket.gethostname() and process.isdigit() and not is_alive(int(process))
-            )
-            if not dying or time.monotonic() > deadline:
-                raise RegestaError(
-                    f"another run (process {process} on {host}) is using {Path.cwd()}; wait "
-                    "for it, or choose another --work"
-                ) from None
-            time.sleep(0.1)
-    path.write_text(f"{socket.gethostname()} {os.environ['REGESTA_RUN_PROCESS']}\n")
-    write_json(Path("exp/log/settings.json"), settings.values)

@@ -6,8 +6,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from regesta.base.files import natural_key, read_json, write_text
-from regesta.base.settings import Settings, declarations
+from regesta.base.conf import declarations
+from regesta.base.files import read_json, write_text
+from regesta.base.settings import Settings
+from regesta.base.text import natural_key
 from regesta.pipeline.provenance import is_current, read_record
 
 KEYS = ("optical", "features", "augment", "lm", "vocab", "level", "fold")

@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from regesta.base.files import read_versioned, write_lines
+from regesta.base.files import write_lines
+from regesta.base.formats import read_versioned
 from regesta.base.settings import Settings
 from regesta.pipeline.recipe import DEGRADATIONS
 
@@ -61,10 +62,8 @@ class _Fold:
         return self._varied(self.iterations(), "gaussians")
 
     def choice(self) -> list[Trial]:
-        best, folder = (
-            min(self.gaussians(), key=self.error),
-            Path("exp", f"{self.prefix}best", f"fold{self.fold}"),
-        )
+        best = min(self.gaussians(), key=self.error)
+        folder = Path("exp", f"{self.prefix}best", f"fold{self.fold}")
         tried = dict.fromkeys(self.models() + self.pairs() + self.iterations() + self.gaussians())
         rows = (f"{' '.join(trial)} {self.error(trial):.2f}" for trial in tried)
         write_lines(folder / "trials.txt", ["augment iterations gaussians validation_wer", *rows])

@@ -50,10 +50,8 @@ def read_utterances(folder: Path) -> list[Utterance]:
     utterances = []
     for key, text in tables["ref.txt"].items():
         words, found = text.split(), tables["hyp.txt"].get(key, "").split()
-        labels, found_labels = (
-            row("ref.labels", key, words, NO_LABEL),
-            row("hyp.labels", key, found, NO_LABEL),
-        )
+        labels = row("ref.labels", key, words, NO_LABEL)
+        found_labels = row("hyp.labels", key, found, NO_LABEL)
         known = [flag == "1" for flag in row("ref.known", key, words, "1")]
         utterances.append(Utterance(key, words, labels, found, found_labels, known))
     return utterances

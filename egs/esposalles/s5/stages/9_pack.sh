@@ -6,7 +6,6 @@ source "$REGESTA_RECIPE/utils/stage.sh"
 
 read_folds
 fold=${chosen_folds[0]} lm=$pack_lm vocab=$pack_vocab
-[[ $lm != last ]] || lm=${language_models[-1]/#none/word}
 search=$(search_dir "$fold" "$lm")
 
 lang_task "$fold" "$lm" | "$utils/prepare_lang.sh" --batch

@@ -1,7 +1,7 @@
 """MGGI with the anchors that the user names."""
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import split_words
+from regesta.base.text import split_words
 from regesta.lm.mggi import anchored_model
 from regesta.lm.text import Text, TokenModel
 

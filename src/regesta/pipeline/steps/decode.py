@@ -3,8 +3,10 @@
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import read_text, read_versioned, write_lines
+from regesta.base.files import write_lines
+from regesta.base.formats import read_versioned
 from regesta.base.parallel import ordered_map
+from regesta.base.text import read_text
 from regesta.corpus.datadir import Sentence, write_table
 from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import greedy_words, make_decoder, words_by_line
@@ -18,10 +20,8 @@ from regesta.score.details import write_utterances
 
 def run(task: Task) -> None:
     (model, graph, tuned, test), settings = task.inputs, task.settings
-    utterances, known = (
-        Utterances(model, test, settings),
-        set(read_text(graph / "known.txt").split()),
-    )
+    utterances = Utterances(model, test, settings)
+    known = set(read_text(graph / "known.txt").split())
     decoder, data = make_decoder(Graph.read(graph), settings), utterances.data
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
 

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from regesta.base.files import read_text, seed_from
+from regesta.base.digests import seed_from
+from regesta.base.text import read_text
 from regesta.corpus.datadir import DataDir, write_table
 from regesta.corpus.folds import spread
 from regesta.image.degrade import MODELS, degrade

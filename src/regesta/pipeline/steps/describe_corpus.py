@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from regesta.base.files import read_text, write_lines
+from regesta.base.files import write_lines
+from regesta.base.text import read_text
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.export.plots import zipf_plot
 from regesta.pipeline.task import Task

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from regesta.base.arrays import Array
-from regesta.base.files import digest
+from regesta.base.digests import digest
 from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
 from regesta.features import extract
 from regesta.features.archive import write_archive

@@ -21,9 +21,8 @@ def _scans(data: DataDir) -> list[tuple[Path, dict[str, str]]]:
     path = data.path / "other_shapes"
     scans: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for key in data.keys:
-        scans[data["utt2spk"][key], data["images.scp"][key]][key] = data.tables.get(
-            "shapes", {}
-        ).get(key, "")
+        shape = data.tables.get("shapes", {}).get(key, "")
+        scans[data["utt2spk"][key], data["images.scp"][key]][key] = shape
     by_page = {page: shapes for (page, _), shapes in scans.items()}
     for key, row in (read_table(path) if path.exists() else {}).items():
         page, shape = row.split(" ", 1)

@@ -5,7 +5,7 @@ import statistics
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.files import read_versioned
+from regesta.base.formats import read_versioned
 from regesta.base.parallel import ordered_map
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.corpus.order import columns

@@ -1,6 +1,7 @@
 """Stage 4: a lang directory for testing, and one without the validation text for tuning."""
 
-from regesta.base.files import file_digest, write_lines
+from regesta.base.digests import file_digest
+from regesta.base.files import write_lines
 from regesta.corpus.datadir import DataDir
 from regesta.export.structure import describe_structure, draw_structure
 from regesta.graph.lang import make_lang

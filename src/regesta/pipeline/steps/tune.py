@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from regesta.base.files import write_versioned
+from regesta.base.formats import write_versioned
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.tune import tune
 from regesta.graph.compose import Graph

@@ -1,0 +1,75 @@
+"""Finding what was read on its scan again: the boxes of words, and the crops of records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from regesta.base.arrays import Array
+from regesta.corpus.model import Line
+from regesta.corpus.order import level
+from regesta.decode.decoder import Word
+from regesta.export.transcript import Box, ReadLine, Scan, union
+from regesta.image.files import write_image
+from regesta.image.normalise import NormalLine
+
+_CROP_WIDTH = 1100
+
+
+@dataclass
+class Placed:
+    scan: Scan
+    pixels: Array
+    normal: NormalLine
+    scores: Array
+
+
+def word_box(word: Word, line: Line, placed: Placed) -> Box:
+    width, height = placed.scan.size
+    left, right = placed.normal.left + word.start, placed.normal.left + word.end
+    top, bottom = 0.0, height
+    if line.polygon:
+        outline = np.array([*line.polygon, line.polygon[0]])
+        border = np.vstack(
+            [
+                np.linspace(a, b, 2 + int(abs(b[0] - a[0]) / 4))
+                for a, b in zip(outline, outline[1:], strict=False)
+            ]
+        )
+        left, right = np.clip((left, right), outline[:, 0].min(), outline[:, 0].max())
+        near = border[(border[:, 0] >= left - 4) & (border[:, 0] <= right + 4), 1]
+        top, bottom = near.min(), near.max()
+    elif line.baseline:
+        tall = len(placed.normal.original) * height / len(placed.pixels)
+        base = level(line, (left + right) / 2)
+        top, bottom = base - tall * 2 / 3, base + tall / 3
+    x, y = int(np.clip(left, 0, width - 1)), int(np.clip(top, 0, height - 1))
+    return x, y, max(1, round(min(right, width)) - x), max(1, round(min(bottom, height)) - y)
+
+
+def write_crop(path: Path, lines: Sequence[ReadLine], placed: Placed) -> None:
+    shapes = (Line("", polygon=line.polygon, baseline=line.baseline).box() for line in lines)
+    boxes = [(int(a), int(b), int(c - a), int(d - b)) for a, b, c, d in shapes]
+    x, y, width, height = union(boxes + [word.box for line in lines for word in line.words])
+    down, across = np.divide(placed.pixels.shape, placed.scan.size[::-1])
+    top = min(int(max(y, 0) * down), len(placed.pixels) - 1)
+    left = min(int(max(x, 0) * across), placed.pixels.shape[1] - 1)
+    crop = placed.pixels[
+        top : max(int((y + height) * down), top) + 1,
+        left : max(int((x + width) * across), left) + 1,
+    ]
+    factor = min(1.0, _CROP_WIDTH / crop.shape[1])
+    small = cv2.resize(
+        crop,
+        (round(crop.shape[1] * factor), max(1, round(len(crop) * factor))),
+        interpolation=cv2.INTER_AREA,
+    )
+    darkest, lightest = np.quantile(small, (0.002, 0.9))
+    write_image(
+        path,
+        np.clip((small - darkest) * (215 / max(lightest - darkest, 30)) + 25, 0, 255).astype(
+            np.uint8
+        ),
+    )

@@ -1,0 +1,71 @@
+"""What each type of setting accepts."""
+
+import re
+import shlex
+from pathlib import Path
+
+_AUGMENT = r"(kanungo|character|geometric|jitter)[123]?"
+_BOOLEANS = {"true": "true", "yes": "true", "false": "false", "no": "false"}
+
+
+def _checked_number(kind: str, limits: str, value: str) -> str:
+    limits, _, alternative = limits.partition("|")
+    if alternative and value == alternative:
+        return value
+    low, high = limits.split("..")
+    try:
+        number = int(value) if kind == "integer" else float(value)
+        if float(low) <= number <= float(high):
+            return repr(number).removesuffix(".0")
+    except ValueError:
+        pass
+    wanted = "a whole number" if kind == "integer" else "a number"
+    raise ValueError(f"{wanted} from {low} to {high}" + f", or {alternative}" * bool(alternative))
+
+
+def _checked_patterns(kind: str, value: str) -> str:
+    rules = value.strip().splitlines() if kind == "rules" else [value]
+    for rule in rules:
+        try:
+            re.compile(rule.partition(" => ")[0].strip())
+        except (re.error, OverflowError) as error:
+            raise ValueError(f"a regular expression ({error})") from None
+    return "\n".join(rule.strip() for rule in rules if rule.strip())
+
+
+def _absolute(value: str, base: Path) -> str:
+    return str((base / Path(value).expanduser()).resolve()) if value else ""
+
+
+def checked(declared: str, value: str, base: Path) -> str:
+    """The value in its canonical spelling; a ValueError says what was wanted."""
+    kind, _, detail = declared.partition(" ")
+    value = value.strip()
+    if kind in ("integer", "number"):
+        return _checked_number(kind, detail, value)
+    if kind == "integers":
+        items = value.replace(",", " ").split()
+        return " ".join(_checked_number("integer", detail, item) for item in items)
+    if kind in ("regex", "rules"):
+        return _checked_patterns(kind, value)
+    if kind == "path":
+        return _absolute(value, base)
+    if kind == "files":
+        pairs = [item.partition("=") for item in shlex.split(value)]
+        if not all(name and path for name, _, path in pairs):
+            raise ValueError("CLASS=FILE pairs")
+        return shlex.join(f"{name}={_absolute(path, base)}" for name, _, path in pairs)
+    if kind == "flag":
+        if value.lower() not in _BOOLEANS:
+            raise ValueError("true or false")
+        return _BOOLEANS[value.lower()]
+    if kind == "augment":
+        if not re.fullmatch(rf"none|best|{_AUGMENT}(\+{_AUGMENT})*", value):
+            raise ValueError("none, best, or kanungo, character, geometric, jitter joined by +")
+        return value
+    if kind in ("one", "some"):
+        chosen = list(dict.fromkeys(value.replace(",", " ").split()))
+        if not chosen or set(chosen) - set(detail.split()) or (kind == "one" and chosen[1:]):
+            raise ValueError(f"{kind} of: {detail}")
+        return " ".join(chosen)
+    return value
