@@ -30,3 +30,4 @@ tools/venv-kaldi/.installed:
 
 bench: install tools/venv-kaldi/.installed
 	$(BIN)/python -m bench.speed "$(BENCH_WORK)" $(if $(SAINTGALL),--saintgall "$(SAINTGALL)")
+	$(BIN)/python -m bench.scaling training "$(BENCH_WORK)"

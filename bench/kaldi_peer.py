@@ -6,6 +6,7 @@ import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -100,10 +101,9 @@ def main() -> None:
     )
     graphs, decodings = [read_graph(folder / "graph.fst")] * len(valid), []
     for beam, max_active in case["searches"]:
-        started = time.process_time()
-        decoders = search(model, graphs, valid, beam / case["scale"], max_active)
-        seconds = time.process_time() - started
-        decodings.append({"seconds": seconds, "outputs": [read_path(d)[1] for d in decoders]})
+        decode = partial(search, model, graphs, valid, beam / case["scale"], max_active)
+        outputs = [read_path(decoder)[1] for decoder in decode()]
+        decodings.append({"seconds": median_seconds(decode), "outputs": outputs})
     result = {
         "scores": [
             [model.log_likelihood(s, x) for s in range(model.num_pdfs)] for x in train[0][::20]

@@ -1,12 +1,15 @@
-"""Training time and memory with 1 and 2 jobs and with ten times the data; a large word list."""
+"""How time and peak memory grow with jobs, training lines, pages and word lists."""
 
 import argparse
 import itertools
 import os
+import shlex
 import subprocess
+import tempfile
 import time
 from pathlib import Path
 
+from regesta.base.settings import Settings
 from regesta.corpus.datadir import DataDir, combine
 from regesta.corpus.folds import spread
 
@@ -15,36 +18,56 @@ ROOT = Path(__file__).resolve().parents[1]
 
 def measure(name: str, script: str, *words: object) -> float:
     started = time.perf_counter()
-    process = subprocess.Popen([ROOT / script, *map(str, words)], stderr=subprocess.DEVNULL)
+    command = [str(word) for word in (ROOT / script, *words)]
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
-        raise SystemExit(f"{script} {' '.join(map(str, words))} failed")
+        raise SystemExit(f"{shlex.join(command)} failed")
     seconds = time.perf_counter() - started
     print(f"{name}: {seconds:.1f} s, {usage.ru_maxrss / 1024:.0f} MB", flush=True)
     return seconds
 
 
-def training(train: Path, scratch: Path) -> None:
-    data = DataDir.read(train)
+def training(work: Path, scratch: Path) -> None:
+    """WORK is a run with PRHLT features and no degraded copies, such as the default."""
+    data = DataDir.read(work / "data/prhlt_none/fold0/train")
     once = data.subset(spread(data.keys, 400))
     once.write(scratch / "once")
     combine([once.renamed(f"_{copy}") for copy in range(10)]).write(scratch / "tenfold")
 
-    def run(name: str, jobs: int) -> float:
-        flags = ("--nj", jobs, "--mmi-iterations", 0, "--frames-per-gaussian", 1)  # one model size
-        return measure(
-            f"{name}, {jobs} jobs",
-            "steps/train_gmm.sh",
-            *flags,
-            scratch / name,
-            scratch / f"{name}{jobs}",
-        )
+    def run(name: str, jobs: int, mmi: int, note: str = "") -> float:
+        flags = ("--nj", jobs, "--mmi-iterations", mmi, "--frames-per-gaussian", 1)  # one size
+        out = tempfile.mkdtemp(dir=scratch)
+        label = f"  {name}, {jobs} jobs{note}"
+        return measure(label, "steps/train_gmm.sh", *flags, scratch / name, out)
 
-    small, large, shared = run("once", 1), run("tenfold", 1), run("tenfold", 2)
-    print(
-        f"ten times the data: {large / small:.1f} times the time; 2 jobs: "
-        f"{large / shared:.2f} times as fast"
+    run("once", 1, 1, ", to compile")
+    for mmi in (Settings().integer("mmi_iterations"), 0):
+        print(f"training with {mmi} passes of MMI")
+        small, large, shared = run("once", 1, mmi), run("tenfold", 1, mmi), run("tenfold", 2, mmi)
+        print(f"  ten times the data: {large / small:.1f} times the time")
+        print(f"  2 jobs: {large / shared:.2f} times as fast")
+
+
+def recipe(_: Path, scratch: Path) -> None:
+    """The embedded default."""
+    one, two = (
+        measure(f"{jobs} jobs", "egs/esposalles/s5/run.sh", "--nj", jobs, "--work", scratch / jobs)
+        for jobs in "12"
     )
+    print(f"2 jobs: {one / two:.2f} times as fast")
+
+
+def pages(corpus: Path, scratch: Path) -> None:
+    """Stages 0 and 1 on six pages of Bronod, and on sixty."""
+    for count in (6, 60):
+        folder = scratch / f"pages{count}"
+        folder.mkdir()
+        for page in sorted(corpus.glob("page/*.xml"))[:count]:
+            for path in (page, corpus / f"{page.stem}.jpg"):
+                (folder / path.name).symlink_to(path)
+        flags = ("--corpus", folder, "--work", scratch / str(count), "--nj", 1, "--stop-stage", 1)
+        measure(f"{count} pages", "egs/bronod/s5/run.sh", *flags)
 
 
 def word_list(work: Path, scratch: Path) -> None:
@@ -82,15 +105,14 @@ def word_list(work: Path, scratch: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=("training", "list"))
-    parser.add_argument("work", type=Path, help="a finished run of the ESPOSALLES recipe")
-    parser.add_argument("scratch", type=Path, help="a new folder")
+    modes = {"training": training, "recipe": recipe, "pages": pages, "list": word_list}
+    parser.add_argument("what", choices=modes)
+    parser.add_argument(
+        "path", type=Path, nargs="?", default=".", help="a work directory, or Bronod"
+    )
     options = parser.parse_args()
-    options.scratch.mkdir()
-    if options.what == "training":
-        training(options.work / "data/prhlt_none/fold0/train", options.scratch)
-    else:
-        word_list(options.work, options.scratch.resolve())
+    with tempfile.TemporaryDirectory() as scratch:
+        modes[options.what](options.path.resolve(), Path(scratch))
 
 
 if __name__ == "__main__":

@@ -139,6 +139,19 @@ def row(name: str, ours: float, theirs: float, note: str) -> None:
     )
 
 
+def gaussian_rates(case: Case) -> Array:
+    """GFLOP/s of scoring and of a matrix product, timed in turn, and their ratio: medians."""
+    frames, model = np.vstack([x for _, x, _ in case.train[:20]]), case.model
+    square = np.ones((1500, 1500), np.float32)
+    operations = 2 * len(frames) * model.sizes.sum() * model.weights.shape[2]
+    rates = []
+    for _ in range(11):
+        scoring = operations / median_seconds(lambda: case.scores(frames), 1) / 1e9
+        product = 2 * len(square) ** 3 / median_seconds(lambda: square @ square, 1) / 1e9
+        rates.append((scoring, product, scoring / product))
+    return np.asarray(np.median(rates, axis=0))
+
+
 def compare(case: Case, folder: Path) -> None:
     model, peer = case.model, case.run_peer(folder)
     difference = np.abs(case.scores(case.train[0][1])[::20] - peer["scores"]).max()
@@ -157,7 +170,7 @@ def compare(case: Case, folder: Path) -> None:
     )
 
     decoders = [Decoder(case.graph, *limits) for limits in SEARCHES]
-    own = [(median_seconds(partial(case.decode, d), 1), case.wer(case.decode(d))) for d in decoders]
+    own = [(median_seconds(partial(case.decode, d)), case.wer(case.decode(d))) for d in decoders]
     theirs = [(run["seconds"], case.wer(run["outputs"])) for run in peer["decodings"]]
     goal = max(min(wer for _, wer in runs) for runs in (own, theirs)) + WER_TOLERANCE
     (a, own_wer), (b, their_wer) = (
@@ -165,21 +178,9 @@ def compare(case: Case, folder: Path) -> None:
     )
     row("decoding", a, b, f"WER {own_wer:.2f} and {their_wer:.2f}")
 
-    frames = np.vstack([x for _, x, _ in case.train[:20]])
-    square = np.ones((1500, 1500), np.float32)
-    product = 2 * 1500**3 / median_seconds(lambda: square @ square) / 1e9
-    scoring = (
-        2
-        * len(frames)
-        * model.sizes.sum()
-        * model.weights.shape[2]
-        / median_seconds(lambda: case.scores(frames))
-        / 1e9
-    )
-    print(
-        f"  all Gaussians    {scoring:.0f} GFLOP/s, {100 * scoring / product:.0f}% of the "
-        f"matrix product's {product:.0f}"
-    )
+    scoring, product, share = gaussian_rates(case)
+    note = f"{share:.0%} of the matrix product's {product:.0f}"
+    print(f"  all Gaussians    {scoring:.0f} GFLOP/s, {note}")
     print(
         "  peak memory      Regesta "
         f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB   Kaldi "
