@@ -105,3 +105,10 @@ def test_the_wheel_and_a_git_url_install_the_same_runnable_recipe(tiny_run, tmp_
         "a network needs PyTorch"
         in command(folder / "1/run.sh", *flags, ok=False, env=clean).stderr
     )
+
+
+def test_path_sh_finds_the_command_and_leaves_the_users_python_alone(tmp_path):
+    (tmp_path / "mine.py").write_text("print('imported')")
+    script = 'source "$1" && regesta --version && python -m mine'
+    shown = command("bash", "-c", script, "-", ROOT / "egs/custom/s5/path.sh", cwd=tmp_path).stdout
+    assert shown.split()[::2] == ["regesta", "imported"]

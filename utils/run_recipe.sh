@@ -7,6 +7,8 @@ shift
 export REGESTA_RECIPE REGESTA_CALLER=$PWD REGESTA_RUN_PROCESS=$$ REGESTA_RUN=$$-$RANDOM$RANDOM
 # shellcheck source=egs/esposalles/s5/path.sh
 source "$REGESTA_RECIPE/path.sh"
+# shellcheck source=utils/environment.sh
+source "$REGESTA_RECIPE/utils/environment.sh"
 # shellcheck source=egs/esposalles/s5/cmd.sh
 source "$REGESTA_RECIPE/cmd.sh"
 export REGESTA_CMD=$cmd

@@ -1,0 +1,13 @@
+# shellcheck shell=bash
+# Finds the Python that has Regesta, installing it in a checkout.
+
+regesta_root=$(cd -P "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+if [[ -z ${REGESTA_PYTHON:-} ]]; then
+  if [[ -f $regesta_root/.python ]]; then # written by `regesta init`
+    REGESTA_PYTHON=$(<"$regesta_root/.python")
+  else
+    "$regesta_root/tools/install.sh"
+    REGESTA_PYTHON=$regesta_root/tools/venv/bin/python
+  fi
+fi
+export REGESTA_PYTHON REGESTA_LOCAL=$regesta_root/local
