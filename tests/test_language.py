@@ -240,6 +240,15 @@ def test_a_grammar_accepts_what_its_regular_expression_does(tmp_path, text):
     assert (state in finals) == bool(re.fullmatch("(ab|c)+a?b*", text))
 
 
+def test_words_that_only_any_accepts_become_its_words(tmp_path):
+    pytest.importorskip("pywrapfst")
+    (tmp_path / "g").write_text("row = <name> | <any>+")
+    records = [sentence("Puig/name"), sentence("12/day Mai/month")]
+    model = kinds.build("grammar", Text(records, Settings().with_values(grammar=tmp_path / "g")))
+    assert "accepts 2 of 2" in model.about and "1 of them only" in model.about
+    assert set(next_tokens(build_classes(model.text, tuple).parts["words:-"], 0)) == {"12", "Mai"}
+
+
 @pytest.mark.parametrize(
     ("pattern", "message"),
     [

@@ -17,7 +17,8 @@ def cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, float):
         return f"{value:.4f}"
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+    formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS) and len(value) > 1
+    return f"'{value}" if formula else value
 
 
 def write_tables(folder: Path, transcripts: Iterable[Transcript], labels: Sequence[str]) -> None:

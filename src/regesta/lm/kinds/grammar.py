@@ -2,10 +2,11 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from regesta.base.errors import RegestaError
-from regesta.corpus.datadir import NO_LABEL
+from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.ngram import Automaton
 from regesta.lm.pattern import compile_pattern
 from regesta.lm.text import Text, TokenModel
@@ -24,6 +25,20 @@ class _GrammarText(Text):
         return word_token(word) if word in self.named else RARE
 
 
+def _route(
+    tokens: Sequence[str], moves: Sequence[Mapping[str, int]], finals: Collection[int]
+) -> list[tuple[int, str]]:
+    """The (state, move) pairs that accept the tokens, or none. `<any>` takes what else fails."""
+    state, route = 0, []
+    for token in tokens:
+        move = token if token in moves[state] else RARE
+        if move not in moves[state]:
+            return []
+        route.append((state, move))
+        state = moves[state][move]
+    return [*route, (state, END)] if state in finals else []
+
+
 def build(text: Text) -> TokenModel:
     path = text.settings.path("grammar")
     if path is None:
@@ -39,17 +54,18 @@ def build(text: Text) -> TokenModel:
     text = _GrammarText(text.records, text.settings, text.extra, named=named)
 
     taken: Counter[tuple[int, str]] = Counter()
-    utterances = [u for r in text.records for u in text.utterances(r, text.tokens(r))]
-    for utterance in utterances:
-        state, route = 0, []
-        for token in utterance:
-            token = token if token in moves[state] else RARE
-            if token not in moves[state]:
-                break
-            route.append((state, token))
-            state = moves[state][token]
-        if len(route) == len(utterance) and state in finals:
-            taken.update([*route, (state, END)])
+    strays, utterances = [], 0
+    for record in text.records:
+        for pairs in text.utterances(
+            record, list(zip(text.tokens(record), record.words, strict=True))
+        ):
+            utterances += 1
+            route = _route([token for token, _ in pairs], moves, finals)
+            taken.update(route)
+            # What only <any> can take in training, it must be able to read later.
+            words = tuple(w for (t, w), (_, move) in zip(pairs, route, strict=False) if t != move)
+            if words:
+                strays.append(Sentence(record.key, record.page, words, (NO_LABEL,) * len(words)))
     accepted = sum(count for (_, token), count in taken.items() if token == END)
     if not accepted:
         level = text.settings.text("level")
@@ -65,6 +81,6 @@ def build(text: Text) -> TokenModel:
                 automaton.finals[state] = cost
             else:
                 automaton.arcs.append((state, following[token], token, cost))
-    return TokenModel(
-        automaton, text, about=f"accepts {accepted} of {len(utterances)} training utterances"
-    )
+    about = f"accepts {accepted} of {utterances} training utterances"
+    about += f", {len(strays)} of them only by dropping labels for <any>" * bool(strays)
+    return TokenModel(automaton, replace(text, records=[*text.records, *strays]), about=about)
