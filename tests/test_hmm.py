@@ -3,11 +3,13 @@
 import itertools
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
 from regesta.corpus.alphabet import Alphabet
 from regesta.features import projections, transform
+from regesta.hmm import gaussians as kernels
 from regesta.hmm import mmi, trellis
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, gather
@@ -69,6 +71,17 @@ def test_scores_of_mixtures_of_every_size_over_many_blocks(states):
     frames = random.normal(size=(150, 3)).astype("f")
     expected = np.log(densities(model, frames).sum(axis=2))
     assert model.scores(frames) == pytest.approx(expected, abs=2e-4)
+
+
+def test_scores_with_the_kernel_of_the_other_kind_of_processor(monkeypatch):
+    monkeypatch.setattr(kernels, "_PAIRED", not kernels._PAIRED)
+    score_all = numba.njit(kernels.score_all.py_func)  # compiled afresh, so it sees the change
+    random = np.random.default_rng(0)
+    for gaussians, count in itertools.product((1, 5, 11), (1, 17, 48, 129)):
+        model = random_model(random, gaussians, 3)
+        frames = random.normal(size=(count, 3)).astype("f")
+        expected = np.log(densities(model, frames).sum(axis=2))
+        assert score_all(frames, model.weights, model.sizes) == pytest.approx(expected, abs=2e-4)
 
 
 def test_a_chain_is_a_distribution():

@@ -13,14 +13,26 @@ from regesta.base.vectors import LANES, Vector
 
 GROUP = 4  # the fewest Gaussians scored together: enough to hide the multiplier's latency
 MIN_POSTERIOR = 1e-3
-_SPAN = 8  # blocks whose frames stay in the first-level cache
+_SPAN = 8  # blocks whose frames stay in the first-level cache; even
+_PAIRED = v.FILLS_ONE_REGISTER  # then there is room for two blocks' sums, and need of them
+Pair = tuple[Vector, Vector]  # for a block and the next
+
+
+@kernel
+def _aligned(first: int, second: int) -> Array:
+    """First x second x 16 zeros. Numba's own arrays may put each vector across two cache lines."""
+    count = first * second * LANES
+    spare = np.zeros(count + LANES, np.float32)
+    skip = -(np.int64(spare.ctypes.data) // 4) % LANES
+    values: Array = spare[skip : skip + count]
+    return values.reshape((first, second, LANES))
 
 
 @kernel
 def tile_frames(frames: Array) -> Array:
     """Blocks x row entries x 16 frames."""
     count, size = frames.shape
-    tiles = np.zeros(((count + LANES - 1) // LANES, 2 * size + 1, LANES), np.float32)
+    tiles = _aligned((count + LANES - 1) // LANES, 2 * size + 1)
     for t in range(count):
         block, lane = t // LANES, t % LANES
         for d in range(size):
@@ -31,60 +43,89 @@ def tile_frames(frames: Array) -> Array:
 
 
 @inlined
-def _keep(sums: Vector, weights: Array, constant: int, each: Array, at: int) -> Vector:
-    scores = v.add(sums, v.load_splat(weights, constant))
-    v.store(each, at, scores)
-    return scores
+def _gain(sums: Pair, frames: Pair, weights: Array, entry: int) -> Pair:
+    weight = v.load_splat(weights, entry)
+    return v.multiply_add(weight, frames[0], sums[0]), v.multiply_add(weight, frames[1], sums[1])
+
+
+@inlined
+def _keep(
+    both: bool, sums: Pair, peaks: Pair, weights: Array, entry: int, each: Array, at: int
+) -> Pair:
+    constant = v.load_splat(weights, entry)
+    first, second = v.add(sums[0], constant), v.add(sums[1], constant)
+    v.store(each, at, first)
+    if both:
+        v.store(each, at + weights.shape[1] * LANES, second)
+    return v.maximum(peaks[0], first), v.maximum(peaks[1], second)
 
 
 @inlined
 def _group(
-    count: int, tiles: Array, tile: int, weights: Array, row: int, each: Array, at: int
-) -> Vector:
+    count: int,
+    both: bool,
+    tiles: Array,
+    block: int,
+    weights: Array,
+    row: int,
+    each: Array,
+    at: int,
+    peaks: Pair,
+) -> Pair:
     """Four to six Gaussians, whose sums stay in registers. `count` must be a constant."""
-    width = weights.shape[2]
-    a = b = c = d = e = f = v.splat(np.float32(0))
+    width, zero = weights.shape[2], v.splat(np.float32(0))
+    tile, following = block * width * LANES, min(block + 1, len(tiles) - 1) * width * LANES
+    a = b = c = d = e = f = (zero, zero)
     for k in range(width - 1):
-        x = v.load(tiles, tile + k * LANES)
-        a = v.multiply_add(v.load_splat(weights, row + k), x, a)
-        b = v.multiply_add(v.load_splat(weights, row + width + k), x, b)
-        c = v.multiply_add(v.load_splat(weights, row + 2 * width + k), x, c)
-        d = v.multiply_add(v.load_splat(weights, row + 3 * width + k), x, d)
+        x = v.load(tiles, tile + k * LANES), v.load(tiles, following + k * LANES)
+        a = _gain(a, x, weights, row + k)
+        b = _gain(b, x, weights, row + width + k)
+        c = _gain(c, x, weights, row + 2 * width + k)
+        d = _gain(d, x, weights, row + 3 * width + k)
         if count > 4:
-            e = v.multiply_add(v.load_splat(weights, row + 4 * width + k), x, e)
+            e = _gain(e, x, weights, row + 4 * width + k)
         if count > 5:
-            f = v.multiply_add(v.load_splat(weights, row + 5 * width + k), x, f)
+            f = _gain(f, x, weights, row + 5 * width + k)
     row += width - 1
-    peak = _keep(a, weights, row, each, at)
-    peak = v.maximum(peak, _keep(b, weights, row + width, each, at + LANES))
-    peak = v.maximum(peak, _keep(c, weights, row + 2 * width, each, at + 2 * LANES))
-    peak = v.maximum(peak, _keep(d, weights, row + 3 * width, each, at + 3 * LANES))
+    peaks = _keep(both, a, peaks, weights, row, each, at)
+    peaks = _keep(both, b, peaks, weights, row + width, each, at + LANES)
+    peaks = _keep(both, c, peaks, weights, row + 2 * width, each, at + 2 * LANES)
+    peaks = _keep(both, d, peaks, weights, row + 3 * width, each, at + 3 * LANES)
     if count > 4:
-        peak = v.maximum(peak, _keep(e, weights, row + 4 * width, each, at + 4 * LANES))
+        peaks = _keep(both, e, peaks, weights, row + 4 * width, each, at + 4 * LANES)
     if count > 5:
-        peak = v.maximum(peak, _keep(f, weights, row + 5 * width, each, at + 5 * LANES))
-    return peak
+        peaks = _keep(both, f, peaks, weights, row + 5 * width, each, at + 5 * LANES)
+    return peaks
 
 
 @inlined
 def _densities(
-    tiles: Array, block: int, weights: Array, state: int, size: int, each: Array, at: int
-) -> Vector:
-    """Leave each Gaussian's scores in `each`, from flat offset `at`, and return the highest."""
-    width = weights.shape[2]
-    tile, first = block * width * LANES, 0
-    peak = v.splat(np.float32(-1e30))
+    both: bool,
+    tiles: Array,
+    block: int,
+    weights: Array,
+    state: int,
+    size: int,
+    each: Array,
+    at: int,
+) -> Pair:
+    """Leave each Gaussian's scores in `each`, from flat offset `at`, and return the highest.
+
+    With `both`, a constant, the next block's scores follow. Without it, ignore the second result,
+    and the compiler drops that half of the work.
+    """
+    width, first, lowest = weights.shape[2], 0, v.splat(np.float32(-1e30))
+    peaks = (lowest, lowest)
     while first < size:
         left, row, to = size - first, (state * weights.shape[1] + first) * width, at + first * LANES
         # Sixes are fastest. Only 1, 2, 3 and 7 Gaussians have no exact sum, and use the padding.
         if left == 6 or (left > 9 and left != 13):
-            top, first = _group(6, tiles, tile, weights, row, each, to), first + 6
+            peaks, first = _group(6, both, tiles, block, weights, row, each, to, peaks), first + 6
         elif left % 4 == 1 and left > 1:
-            top, first = _group(5, tiles, tile, weights, row, each, to), first + 5
+            peaks, first = _group(5, both, tiles, block, weights, row, each, to, peaks), first + 5
         else:
-            top, first = _group(4, tiles, tile, weights, row, each, to), first + 4
-        peak = v.maximum(peak, top)
-    return peak
+            peaks, first = _group(4, both, tiles, block, weights, row, each, to, peaks), first + 4
+    return peaks
 
 
 @inlined
@@ -112,7 +153,7 @@ def score_block(
     at: int,
 ) -> None:
     """Leave each Gaussian's scores in `each` and the mixture's at `out`'s flat offset `at`."""
-    peak = _densities(tiles, block, weights, state, size, each, 0)
+    peak = _densities(False, tiles, block, weights, state, size, each, 0)[0]
     v.store(out, at, v.add(peak, v.log(_sum_below(peak, each, 0, size))))
 
 
@@ -126,18 +167,21 @@ def score_all(frames: Array, weights: Array, sizes: Array) -> Array:
     tiles, states = tile_frames(frames), len(sizes)
     stride, room = max(states, LANES), weights.shape[1] * LANES
     scores = np.empty((len(tiles) * LANES, stride), np.float32)
-    each = np.empty((_SPAN, room), np.float32)
-    peaks = np.zeros((_SPAN, stride, LANES), np.float32)
-    totals = np.ones((_SPAN, stride, LANES), np.float32)
+    each, peaks = _aligned(_SPAN, weights.shape[1]), _aligned(_SPAN, stride)
+    totals = _aligned(_SPAN, stride)
+    totals[:] = 1
     for start in range(0, len(tiles), _SPAN):
         span = min(_SPAN, len(tiles) - start)
         for state in range(states):
-            for n in range(span):
-                peak = _densities(tiles, start + n, weights, state, sizes[state], each, n * room)
-                v.store(peaks, (n * stride + state) * LANES, peak)
+            size = sizes[state]
+            for n in range(0, span, 2 if _PAIRED else 1):
+                peak = _densities(_PAIRED, tiles, start + n, weights, state, size, each, n * room)
+                v.store(peaks, (n * stride + state) * LANES, peak[0])
+                if _PAIRED:
+                    v.store(peaks, ((n + 1) * stride + state) * LANES, peak[1])
             for n in range(span):
                 at = (n * stride + state) * LANES
-                v.store(totals, at, _sum_below(v.load(peaks, at), each, n * room, sizes[state]))
+                v.store(totals, at, _sum_below(v.load(peaks, at), each, n * room, size))
         for at in range(0, span * stride * LANES, LANES):
             v.store(peaks, at, v.add(v.load(peaks, at), v.log(v.load(totals, at))))
         for n in range(span):
