@@ -4,9 +4,12 @@ import argparse
 import itertools
 import os
 import shlex
+import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from regesta.base.settings import Settings
@@ -28,6 +31,14 @@ def measure(name: str, script: str, *words: object) -> float:
     return seconds
 
 
+def medians(*runs: Callable[[], float]) -> list[float]:
+    """Three rounds of all runs in turn, so that a machine's slow spell favours none."""
+    rounds = [[run() for run in runs] for _ in range(3)]
+    middle = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    print("  medians: " + ", ".join(f"{seconds:.1f} s" for seconds in middle))
+    return middle
+
+
 def training(work: Path, scratch: Path) -> None:
     """WORK is a run with PRHLT features and no degraded copies, such as the default."""
     data = DataDir.read(work / "data/prhlt_none/fold0/train")
@@ -44,17 +55,20 @@ def training(work: Path, scratch: Path) -> None:
     run("once", 1, 1, ", to compile")
     for mmi in (Settings().integer("mmi_iterations"), 0):
         print(f"training with {mmi} passes of MMI")
-        small, large, shared = run("once", 1, mmi), run("tenfold", 1, mmi), run("tenfold", 2, mmi)
+        cases = ("once", 1), ("tenfold", 1), ("tenfold", 2)
+        small, large, shared = medians(*(partial(run, *case, mmi) for case in cases))
         print(f"  ten times the data: {large / small:.1f} times the time")
         print(f"  2 jobs: {large / shared:.2f} times as fast")
 
 
 def recipe(_: Path, scratch: Path) -> None:
     """The embedded default."""
-    one, two = (
-        measure(f"{jobs} jobs", "egs/esposalles/s5/run.sh", "--nj", jobs, "--work", scratch / jobs)
-        for jobs in "12"
-    )
+
+    def run(jobs: int) -> float:
+        flags = ("--nj", jobs, "--work", tempfile.mkdtemp(dir=scratch))
+        return measure(f"{jobs} jobs", "egs/esposalles/s5/run.sh", *flags)
+
+    one, two = medians(partial(run, 1), partial(run, 2))
     print(f"2 jobs: {one / two:.2f} times as fast")
 
 

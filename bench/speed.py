@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import resource
 import statistics
 import subprocess
@@ -180,6 +181,8 @@ def compare(case: Case, folder: Path) -> None:
 
     scoring, product, share = gaussian_rates(case)
     note = f"{share:.0%} of the matrix product's {product:.0f}"
+    if forced := os.environ.get("OPENBLAS_CORETYPE"):
+        note += f", which OPENBLAS_CORETYPE={forced} may slow"
     print(f"  all Gaussians    {scoring:.0f} GFLOP/s, {note}")
     print(
         "  peak memory      Regesta "
