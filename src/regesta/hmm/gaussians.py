@@ -24,15 +24,14 @@ def _aligned(first: int, second: int) -> Array:
     count = first * second * LANES
     spare = np.zeros(count + LANES, np.float32)
     skip = -(np.int64(spare.ctypes.data) // 4) % LANES
-    values: Array = spare[skip : skip + count]
-    return values.reshape((first, second, LANES))
+    return spare[skip : skip + count].reshape((first, second, LANES))
 
 
 @kernel
 def tile_frames(frames: Array) -> Array:
     """Blocks x row entries x 16 frames."""
     count, size = frames.shape
-    tiles = _aligned((count + LANES - 1) // LANES, 2 * size + 1)
+    tiles: Array = _aligned((count + LANES - 1) // LANES, 2 * size + 1)
     for t in range(count):
         block, lane = t // LANES, t % LANES
         for d in range(size):
