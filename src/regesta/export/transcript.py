@@ -12,6 +12,35 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Points
 
 Box = tuple[int, int, int, int]  # x, y, width, height
+HEADING = "heading"  # such as the month: its text is carried down to the following records
+ASIDE = "aside"  # the form's own text, page numbers and marginal notes
+DITTO_MARKS = (
+    '"',
+    "''",
+    "„",
+    "“",
+    "”",
+    "»",
+    "〃",
+    "id.",
+    "id",
+    "idem",
+    "dud.",
+    "dud",
+    "d°",
+    "dito",
+    "ditto",
+    "do.",
+)
+
+
+@dataclass(frozen=True)
+class TableForm:
+    """What a model knows of its register's table."""
+
+    columns: tuple[str, ...] = ()  # the headers, in the register's order
+    counting: tuple[str, ...] = ()  # the columns that count upwards
+    ditto_marks: tuple[str, ...] = DITTO_MARKS
 
 
 @dataclass
@@ -21,6 +50,7 @@ class ReadWord:
     confidence: float
     box: Box
     alternatives: list[tuple[str, str, float]]  # text, label, share of the lattice
+    broken: bool = False  # it goes on in the first word of the record's next line in its column
 
 
 @dataclass
@@ -32,6 +62,8 @@ class ReadLine:
     polygon: Points
     baseline: Points
     words: list[ReadWord]
+    column: str = ""  # the header of its table column; "" outside a table
+    role: str = ""  # "" for a line of a record; else HEADING or ASIDE, with `record` 0
 
     @property
     def text(self) -> str:
@@ -49,6 +81,9 @@ class Scan:
     size: tuple[float, float]  # what the coordinates span
     regions: dict[str, Points] = field(default_factory=dict)
     frame: int = 0
+    unread: float | None = None  # the share of the page's ink that no line covers
+    unread_boxes: list[Box] = field(default_factory=list)
+    columns: list[tuple[str, Points]] = field(default_factory=list)  # header and outline
 
 
 @dataclass(frozen=True)
@@ -86,9 +121,15 @@ class Transcript:
     lines: list[ReadLine]
     skipped: list[str]
     fingerprint: str = ""
+    continues: bool = False  # its first record is the rest of the last one of the page before
 
     def records(self) -> list[list[ReadLine]]:
-        return [list(lines) for _, lines in groupby(self.lines, lambda line: line.record)]
+        """By number, since a heading can stand between two lines of one record."""
+        records: dict[int, list[ReadLine]] = {}
+        for line in self.lines:
+            if not line.role:
+                records.setdefault(line.record, []).append(line)
+        return list(records.values())
 
     def write(self, path: Path) -> None:
         write_versioned(path, "transcript", asdict(self))
@@ -106,6 +147,7 @@ class Transcript:
                 lines,
                 content["skipped"],
                 content["fingerprint"],
+                content.get("continues", False),
             )
         except (KeyError, TypeError) as error:
             raise RegestaError(f"{path}: damaged ({error})") from None
