@@ -15,6 +15,7 @@ from local.generators.handwriting import write_line
 from local.generators.licences import invent
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import Sentence
+from regesta.lm.tokens import category, person
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGE_NS = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
@@ -131,3 +132,19 @@ def draw_register(folder, name, records, gap=70, marks=False):
     Image.fromarray((scan * 0.85).astype(np.uint8)).save(folder / f"{name}.png")
     (folder / f"{name}.xml").write_text(page_xml("".join(regions), f"{name}.png", scan.shape[::-1]))
     return boxes
+
+
+def word_table(path, records):
+    rows = ["word_id\tcategory\tperson\tword"]
+    for record in records:
+        for line, span in enumerate(record.spans()):
+            for number, (word, label) in enumerate(
+                zip(record.words[span], record.labels[span], strict=True)
+            ):
+                kind = "other" if label == "-" else category(label)
+                rows.append(
+                    f"{record.key}_Line{line}_Word{number}\t"
+                    f"{kind}\t{person(label) or 'none'}\t{word}"
+                )
+    path.write_text("\n".join(rows) + "\n")
+    return path

@@ -32,9 +32,8 @@ from regesta.launch.common import parse
 from regesta.launch.slurm import sbatch_options
 from regesta.lm.arpa import read_arpa, write_arpa
 from regesta.lm.pattern import compile_pattern
-from test_hmm import random_model
-from test_inputs import CLEAN, LINE, SCAN, TABLE, alto, put
-from test_search import tiny_graph
+from sample_files import CLEAN, LINE, SCAN, TABLE, alto, put
+from sample_models import random_model, tiny_graph
 
 PIECES = [
     b"",

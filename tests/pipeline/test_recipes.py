@@ -19,10 +19,10 @@ from helpers import (
     read_csv,
     real_corpus,
     recipe,
+    word_table,
 )
 from local.generators.handwriting import write_line
 from regesta.corpus.datadir import DataDir, read_table
-from regesta.lm.tokens import category, person
 
 HEADER = (
     "optical,features,augment,lm,vocab,level,fold,wer,cer,i_precision,i_recall,c_precision,"
@@ -141,22 +141,6 @@ def test_steps_run_alone_and_alignments_find_the_words(tiny_run, tmp_path):
         "no step made"
         in command(ROOT / "steps/align.sh", system / "model", data, tmp_path, ok=False).stderr
     )
-
-
-def word_table(path, records):
-    rows = ["word_id\tcategory\tperson\tword"]
-    for record in records:
-        for line, span in enumerate(record.spans()):
-            for number, (word, label) in enumerate(
-                zip(record.words[span], record.labels[span], strict=True)
-            ):
-                kind = "other" if label == "-" else category(label)
-                rows.append(
-                    f"{record.key}_Line{line}_Word{number}\t"
-                    f"{kind}\t{person(label) or 'none'}\t{word}"
-                )
-    path.write_text("\n".join(rows) + "\n")
-    return path
 
 
 def test_nothing_learned_depends_on_a_test_page(tmp_path):

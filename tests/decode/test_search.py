@@ -18,24 +18,15 @@ from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.reference import KaldiDecoder
 from regesta.graph.compose import Gap, Graph, make_graph
 from regesta.graph.lang import make_lang
-from regesta.graph.topology import State, Topology, text_topology
+from regesta.graph.topology import text_topology
 from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.text import Text
 from regesta.lm.tokens import word_token
+from sample_models import tiny_graph
 
-RECORDS = [sentence(text) for text in ("a ab", "ab b a", "b", "ab ab")]
-ALPHABET = Alphabet(["<space>", "<unk>", "a", "b"], "none")
-TOPOLOGY = Topology(
-    "gmm", ALPHABET, [[State(0, 0)], [State(1, 1)], [State(2, 2), State(3, 3)], [State(4, 4)]]
-)
 SPECIAL = ("<s>", "<eps>", "#0", "#", "</s>", "[x]", "\\", "a@1", "<+a>")
 STATES = {" ": [0], "a": [2, 3], "b": [4]}
-
-
-def tiny_graph():
-    model = kinds.build("word", Text(RECORDS, Settings()))
-    return model.ngram, make_graph(make_lang(model), TOPOLOGY, Gap((), 0, 0.3, 0.9))
 
 
 def brute_force(ngram, scores, weights):

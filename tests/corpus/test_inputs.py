@@ -21,45 +21,15 @@ from regesta.image import files
 from regesta.image.files import read_grey
 from regesta.image.normalise import normalise_scan
 from regesta.importing import read_corpus
+from sample_files import BASELINE, CLEAN, COORDS, LINE, SCAN, SHAPE, TABLE, TEXT, alto, put, region
 
 BOX = [(10, 20), (390, 20), (390, 70), (10, 70)]
-COORDS = '<Coords points="10,20 390,20 390,70 10,70"/>'
-BASELINE = '<Baseline points="10,60 390,60"/>'
-TEXT = "<TextEquiv><Unicode>à Pere ſaſtre</Unicode></TextEquiv>"
 WORDS = ["à", "Pere", "ſaſtre"]
-SCAN = np.where(
-    (np.arange(400) % 14 < 3) & (np.abs(np.arange(200) - 50) < 9)[:, None], 0, 255
-).astype(np.uint8)
-
-
-def region(line=COORDS + BASELINE + TEXT, attributes="", name="r"):
-    return (
-        f'<TextRegion id="{name}"><TextLine id="l{name}" '
-        f"{attributes}>{line}</TextLine></TextRegion>"
-    )
 
 
 def word(text, **properties):
     tags = "".join(f'<Property key="{key}" value="{value}"/>' for key, value in properties.items())
     return f"<Word>{tags}<TextEquiv><Unicode>{text}</Unicode></TextEquiv></Word>"
-
-
-def alto(line, version=4, unit="pixel", size=(400, 200), tags=""):
-    return (
-        f'<alto xmlns="http://www.loc.gov/standards/alto/ns-v{version}#"><Description><MeasurementUnit>{unit}'
-        f"</MeasurementUnit></Description><Tags>{tags}</Tags><Layout>"
-        f'<Page WIDTH="{size[0]}" HEIGHT="{size[1]}"><PrintSpace><TextBlock '
-        f'ID="r">{line}</TextBlock>'
-        "</PrintSpace></Page></Layout></alto>"
-    )
-
-
-def put(folder, content, name="p.xml", image="p.png"):
-    (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    if image:
-        (folder / image).parent.mkdir(parents=True, exist_ok=True)
-        Image.fromarray(SCAN).save(folder / image)
 
 
 def load(folder, content=None, **values):
@@ -71,7 +41,6 @@ def load(folder, content=None, **values):
     ]
 
 
-CLEAN = page_xml(region())
 PAGE_TWINS = {
     "2010 schema": page_xml(region(), namespace=PAGE_NS.replace("2019-07-15", "2010-03-19")),
     "Point elements": page_xml(
@@ -108,8 +77,6 @@ PAGE_TWINS = {
     "UTF-16": CLEAN.encode("utf-16"),
     "CRLF": CLEAN.replace("><", ">\r\n<"),
 }
-SHAPE = '<Shape><Polygon POINTS="10 20 390 20 390 70 10 70"/></Shape>'
-LINE = f'<TextLine BASELINE="10 60 390 60">{SHAPE}<String CONTENT="à Pere ſaſtre"/></TextLine>'
 ALTO_TWINS = {
     **{f"version {version}": alto(LINE, version) for version in (2, 3, 4)},
     "commas": alto(LINE.replace("10 20 390 20 390 70 10 70", "10,20 390,20 390,70 10,70")),
@@ -380,13 +347,6 @@ def test_multi_page_tiff_and_truncated_images(tmp_path):
         np.array_equal(read_grey(page.image, page.frame), SCAN)
         and "p.png: not a readable" in skipped.reason
     )
-
-
-TABLE = (
-    "word_id\tcategory\tperson\tword\n"
-    "p_Record1_Word0\tname\twife\tNA\n"
-    "p_Record1_Word1\tother\tnone\tnull\n"
-)
 
 
 @pytest.mark.parametrize(

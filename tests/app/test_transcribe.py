@@ -15,7 +15,17 @@ from PIL import Image
 
 import regesta as api
 from bench.truth import match, true_pages
-from helpers import ROOT, command, draw_register, licences, pooled, read_csv, real_corpus, regesta
+from helpers import (
+    ROOT,
+    command,
+    draw_register,
+    licences,
+    pooled,
+    read_csv,
+    real_corpus,
+    regesta,
+    word_table,
+)
 from regesta.app.grouping import find_records
 from regesta.base.settings import Settings
 from regesta.corpus.datadir import read_table
@@ -27,7 +37,6 @@ from regesta.image.files import read_grey
 from regesta.importing import read_corpus
 from regesta.layout.page import find_layout
 from regesta.score.align import character_errors
-from test_recipes import word_table
 
 
 @pytest.fixture(scope="module")

@@ -7,26 +7,14 @@ import numba
 import numpy as np
 import pytest
 
-from regesta.corpus.alphabet import Alphabet
 from regesta.features import projections, transform
 from regesta.hmm import gaussians as kernels
 from regesta.hmm import mmi, trellis
-from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, gather
 from regesta.hmm.update import reestimate, split
+from sample_models import random_model
 
 UNITS = np.array([0, 2, 0, 3, 0])
-
-
-def random_model(random, gaussians=3, size=2):
-    lengths = np.array([1, 1, 2, 1])
-    shape = (lengths.sum(), gaussians, size)
-    identity = transform.Transform(np.zeros(1, int), np.zeros(size, "f"), np.eye(size, dtype="f"))
-    return Gmm(
-        *(Alphabet(["<space>", "<unk>", "a", "b"], "none"), identity, lengths),
-        *(random.uniform(0.2, 0.8, shape[0]), random.dirichlet([2] * gaussians, shape[0])),
-        *(random.normal(size=shape), random.uniform(0.5, 2, shape)),
-    )
 
 
 def densities(model, frames):
