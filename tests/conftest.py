@@ -10,6 +10,7 @@ os.environ["REGESTA_PYTHON"] = sys.executable
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
+import frozen_release  # noqa: E402
 from helpers import SMALL_MODEL, TINY, draw_register, licences, recipe  # noqa: E402
 
 settings.register_profile(
@@ -52,3 +53,9 @@ def register(tmp_path_factory):
         recipe("custom", folder / "work", "--corpus", folder / "corpus", *flags, "--gaussians", 4)
 
     return _once(tmp_path_factory, "register", make)
+
+
+@pytest.fixture
+def release1(tmp_path):
+    """A fresh copy of what release 1 stored; frozen_release.py lists its folders."""
+    return frozen_release.unpack(tmp_path / "release1")
