@@ -3,7 +3,7 @@ BENCH_WORK ?= egs/esposalles/s5/exp/bench$(if $(SAINTGALL),-saintgall)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run install test lint bench
+.PHONY: run install test lint defaults bench
 
 run:
 	egs/esposalles/s5/run.sh
@@ -21,6 +21,9 @@ lint:
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	find .ci bench egs steps tools/*.sh utils -type f \( -name '*.sh' -o -path .ci/run \) -exec $(BIN)/shellcheck -x {} +
+
+defaults: install
+	$(BIN)/python -m regesta.config >conf/defaults.conf
 
 # Kaldi's GMM code needs an older kaldifst, so it has an environment of its own.
 tools/venv-kaldi/.installed:

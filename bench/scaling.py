@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from regesta.base.settings import Settings
+from regesta.config.gmm import GmmConfig
 from regesta.corpus.datadir import DataDir, combine
 from regesta.corpus.folds import spread
 
@@ -53,7 +53,7 @@ def training(work: Path, scratch: Path) -> None:
         return measure(label, "steps/train_gmm.sh", *flags, scratch / name, out)
 
     run("once", 1, 1, ", to compile")
-    for mmi in (Settings().integer("mmi_iterations"), 0):
+    for mmi in (GmmConfig().mmi_iterations, 0):
         print(f"training with {mmi} passes of MMI")
         cases = ("once", 1), ("tenfold", 1), ("tenfold", 2)
         small, large, shared = medians(*(partial(run, *case, mmi) for case in cases))

@@ -14,6 +14,7 @@ from regesta.app.search import folded
 from regesta.app.transcribe import read_transcripts
 from regesta.base.files import read_json
 from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Line, Page
 from regesta.corpus.prepare import make_id, prepare_page
@@ -147,7 +148,7 @@ def main() -> None:
     pages = [page for page in true_pages(options.corpus) if make_id(page.name) in held]
     scans, drawn = [page.image for page in pages if page.image], []
     for page, image in zip(pages, scans, strict=True):
-        prepare_page(page, settings)
+        prepare_page(page, settings.get(ImportConfig))
         drawn.append(page.source)
         if page.source.suffix == ".svg":
             drawn[-1] = options.out / "outlines" / f"{page.name}.xml"

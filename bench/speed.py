@@ -17,7 +17,8 @@ from kaldialign import edit_distance
 
 from regesta.base.arrays import Array
 from regesta.base.files import read_json, write_json
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
+from regesta.config.gmm import AlignmentConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.folds import spread
 from regesta.decode.decoder import Decoder, Weights
@@ -63,9 +64,7 @@ class Case:
         self.model, search = Gmm.load(system / "model/final.npz"), system / "word_closed_line"
         self.graph = Graph.read(search / "graph/tuning")
         self.weights = Weights(**read_json(search / "tune/weights.json")["weights"])
-        self.how = Alignment(
-            Settings().number("train_beam"), Settings().number("space_probability")
-        )
+        self.how = Alignment(AlignmentConfig().train_beam, AlignmentConfig().space_probability)
         self.data, valid = DataDir.read(data / "train"), DataDir.read(data / "valid")
         self.train = [
             (
@@ -193,8 +192,8 @@ def compare(case: Case, folder: Path) -> None:
 
 def line_rates(data: DataDir) -> None:
     paths = [Path(data["images.scp"][key]) for key in spread(data.keys, 100)]
-    settings = Settings().with_values(features="prhlt")
-    work = {"stage 3": lambda image: extract(image, settings)}
+    features = FeatureConfig(features="prhlt")
+    work = {"stage 3": lambda image: extract(image, features)}
     work |= {
         f"{name} degradation": partial(degrade, name=f"{name}3", random=np.random.default_rng(0))
         for name in MODELS

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from regesta.app.tag import Tagger
 from regesta.base.settings import Settings
+from regesta.config.corpus import SplitConfig
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.folds import make_folds
 from regesta.corpus.word_table import read_entries, to_sentences
@@ -21,7 +22,7 @@ def main() -> None:
     settings = Settings().with_values(fold_count=7)
     counts: Counter[str] = Counter()
     seconds = 0.0
-    for fold in make_folds({record.page: "" for record in records}, settings):
+    for fold in make_folds({record.page: "" for record in records}, settings.get(SplitConfig)):
         tagger = Tagger([r for r in records if r.page not in fold.test], options.lm, settings)
         print("anchors:", *tagger.anchors, flush=True)
         tagger(records[0].words)

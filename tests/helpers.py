@@ -13,7 +13,7 @@ from PIL import Image
 
 from local.generators.handwriting import write_line
 from local.generators.licences import invent
-from regesta.base.settings import Settings
+from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.datadir import Sentence
 from regesta.lm.tokens import category, person
 
@@ -78,7 +78,7 @@ def sentence(text, key="r", page="p"):
 
 def licences(pages=12, records=6, seed=0):
     return invent(
-        Settings().with_values(generated_pages=pages, generated_records=records, seed=seed)
+        GeneratorConfig().with_values(generated_pages=pages, generated_records=records, seed=seed)
     )
 
 

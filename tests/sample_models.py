@@ -3,7 +3,7 @@
 import numpy as np
 
 from helpers import sentence
-from regesta.base.settings import Settings
+from regesta.config.language import LanguageConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.features import transform
 from regesta.graph.compose import Gap, make_graph
@@ -21,7 +21,7 @@ TOPOLOGY = Topology(
 
 
 def tiny_graph():
-    model = kinds.build("word", Text(RECORDS, Settings()))
+    model = kinds.build("word", Text(RECORDS, LanguageConfig()))
     return model.ngram, make_graph(make_lang(model), TOPOLOGY, Gap((), 0, 0.3, 0.9))
 
 

@@ -15,6 +15,9 @@ from local.generators.iehhr_layout import write_records
 from regesta import RegestaError
 from regesta.base.settings import Settings
 from regesta.base.tables import read_word_list
+from regesta.config.corpus import GeneratorConfig, ImportConfig, SplitConfig
+from regesta.config.image import LineConfig
+from regesta.config.language import LanguageConfig
 from regesta.corpus.checks import problems
 from regesta.corpus.folds import make_folds
 from regesta.corpus.prepare import to_data
@@ -88,9 +91,9 @@ def corpus_file(content):
 
         def read():
             for page in read_corpus(
-                folder, Settings().with_values(marks="esposalles", records="row")
+                folder, ImportConfig().with_values(marks="esposalles", records="row")
             ).pages:
-                normalise_scan(SCAN, page.lines, page.size, Settings())
+                normalise_scan(SCAN, page.lines, page.size, LineConfig())
 
         return folder / "p.xml", read
 
@@ -99,12 +102,12 @@ def corpus_file(content):
 
 def importing(folder, pattern):
     return next(folder.rglob(pattern)), lambda: to_data(
-        read_corpus(folder, Settings().with_values(marks="esposalles"))
+        read_corpus(folder, ImportConfig().with_values(marks="esposalles"))
     )
 
 
 def iehhr(folder):
-    write_records(folder, licences(3, 1)[:1], Settings())
+    write_records(folder, licences(3, 1)[:1], GeneratorConfig())
     return importing(folder, "lines/*transcription.txt")
 
 
@@ -121,7 +124,9 @@ def histdb(folder):
 
 
 def spa(folder):
-    spa_forms.generate(folder, Settings().with_values(generated_pages=3, generated_records=1), 0, 5)
+    spa_forms.generate(
+        folder, GeneratorConfig().with_values(generated_pages=3, generated_records=1), 0, 5
+    )
     return importing(folder, "*.xml")
 
 
@@ -157,7 +162,7 @@ def gmm(folder):
 
 def data_directory(folder):
     put(folder, CLEAN)
-    to_data(read_corpus(folder, Settings())).write(folder / "data")
+    to_data(read_corpus(folder, ImportConfig())).write(folder / "data")
     return folder / "data/utt2spk", lambda: problems(folder / "data")
 
 
@@ -178,12 +183,12 @@ READERS = {
     ),
     "grammar": text_file('a = "x" <y>+\nb = (a | "z")* a?\n', compile_pattern),
     "spellings": text_file(
-        "a b c\nd e\n", lambda path: read_spellings(Settings().with_values(spellings=path))
+        "a b c\nd e\n", lambda path: read_spellings(LanguageConfig().with_values(spellings=path))
     ),
     "page list": text_file(
         "a\nb.jpg\n",
         lambda path: make_folds(
-            dict.fromkeys("abcde", ""), Settings().with_values(test_pages=path)
+            dict.fromkeys("abcde", ""), SplitConfig().with_values(test_pages=path)
         ),
     ),
     "slurm.conf": text_file(

@@ -14,6 +14,7 @@ from helpers import ROOT, TINY, command
 
 # A module may import from its own layer and from the rows above it.
 LAYERS = [
+    "config",
     "base",
     "corpus launch",
     "image",

@@ -1,1 +1,1 @@
-"""A generator has `generate(folder, settings, shard, shards)`, which writes a corpus."""
+"""A generator has `generate(folder, config, shard, shards)`, which writes a corpus."""

@@ -8,14 +8,14 @@ import numpy as np
 from local.generators.handwriting import write_line
 from regesta.base.digests import seed_from
 from regesta.base.files import write_lines
-from regesta.base.settings import Settings
+from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.image.files import write_image
 from regesta.lm.tokens import category, person
 from regesta.pipeline.task import progress
 
 
-def _write_record(folder: Path, record: Sentence, settings: Settings) -> None:
+def _write_record(folder: Path, record: Sentence, config: GeneratorConfig) -> None:
     name = folder.name
     columns = {
         "transcription": record.words,
@@ -24,8 +24,8 @@ def _write_record(folder: Path, record: Sentence, settings: Settings) -> None:
     }
     spans = {f"{name}_Line{number}": span for number, span in enumerate(record.spans())}
     for line, span in spans.items():
-        random = np.random.default_rng(seed_from(settings.integer("seed"), line))
-        image, _ = write_line(record.words[span], settings.number("hand_noise"), random)
+        random = np.random.default_rng(seed_from(config.seed, line))
+        image, _ = write_line(record.words[span], config.hand_noise, random)
         write_image(folder / "lines" / f"{line}.png", image)
     for kind, values in columns.items():
         rows = (f"{line}:{' '.join(values[span])}" for line, span in spans.items())
@@ -40,7 +40,7 @@ def _write_record(folder: Path, record: Sentence, settings: Settings) -> None:
     write_lines(folder / f"{name}_output.txt", labelled)
 
 
-def write_records(root: Path, records: Sequence[Sentence], settings: Settings) -> None:
+def write_records(root: Path, records: Sequence[Sentence], config: GeneratorConfig) -> None:
     for record in progress(records, "records"):
         name = record.key if "_Record" in record.key else f"{record.key}_Record1"
-        _write_record(root / "IEHHR_training_part1" / name.replace("/", "_"), record, settings)
+        _write_record(root / "IEHHR_training_part1" / name.replace("/", "_"), record, config)

@@ -7,7 +7,7 @@ import numpy as np
 from local.generators import catalan
 from local.generators.iehhr_layout import write_records
 from regesta.base.digests import seed_from
-from regesta.base.settings import Settings
+from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.word_table import read_entries, to_sentences
 
@@ -115,12 +115,12 @@ def _lines(
     return lines
 
 
-def invent(settings: Settings) -> list[Sentence]:
+def invent(config: GeneratorConfig) -> list[Sentence]:
     records = []
-    for page in range(settings.integer("generated_pages")):
-        for number in range(1, settings.integer("generated_records") + 1):
+    for page in range(config.generated_pages):
+        for number in range(1, config.generated_records + 1):
             key = f"idPage{100001 + page}_Record{number}"
-            random = np.random.default_rng(seed_from(settings.integer("seed"), key))
+            random = np.random.default_rng(seed_from(config.seed, key))
             lines = _lines(_Licence(random).compose(), random)
             words, labels = zip(*(pair for line in lines for pair in line), strict=True)
             records.append(
@@ -129,7 +129,7 @@ def invent(settings: Settings) -> list[Sentence]:
     return records
 
 
-def generate(folder: Path, settings: Settings, shard: int, shards: int) -> None:
-    table = settings.path("generator_text")
-    records = to_sentences(read_entries(table)) if table else invent(settings)
-    write_records(folder, records[shard::shards], settings)
+def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> None:
+    table = config.generator_text
+    records = to_sentences(read_entries(table)) if table else invent(config)
+    write_records(folder, records[shard::shards], config)

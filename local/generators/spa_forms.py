@@ -10,7 +10,7 @@ from lxml import etree
 from local.generators.handwriting import write_line
 from regesta.base.digests import seed_from
 from regesta.base.files import write_bytes, write_lines
-from regesta.base.settings import Settings
+from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.marks import without_accents
 from regesta.corpus.xml import Element
 from regesta.image.files import write_image
@@ -46,9 +46,9 @@ def _part(parent: Element, tag: str, text: str, box: tuple[int, int, int, int]) 
     return part
 
 
-def _write_form(folder: Path, name: str, settings: Settings) -> None:
-    random = np.random.default_rng(seed_from(settings.integer("seed"), name))
-    count = settings.integer("generated_records")
+def _write_form(folder: Path, name: str, config: GeneratorConfig) -> None:
+    random = np.random.default_rng(seed_from(config.seed, name))
+    count = config.generated_records
     scan = np.full((_ROW * count + 60, _WIDTH), 215, np.uint8)
     form = etree.Element(
         "form", name=name, code=name.upper(), image_name=f"{name}.png", batch="000"
@@ -63,7 +63,7 @@ def _write_form(folder: Path, name: str, settings: Settings) -> None:
         cv2.putText(
             scan, without_accents(text), (_LEFT, top + 28), cv2.FONT_HERSHEY_SIMPLEX, 0.8, 30, 2
         )
-        image, spans = write_line(text.split(), settings.number("hand_noise"), random)
+        image, spans = write_line(text.split(), config.hand_noise, random)
         image = image[:, : _WIDTH - _LEFT]
         upper, lower = top + 50, top + 50 + len(image)
         scan[upper:lower, _LEFT : _LEFT + image.shape[1]] = image
@@ -81,9 +81,9 @@ def _write_form(folder: Path, name: str, settings: Settings) -> None:
     )
 
 
-def generate(folder: Path, settings: Settings, shard: int, shards: int) -> None:
-    names = [f"v{number:03d}_0" for number in range(settings.integer("generated_pages"))]
+def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> None:
+    names = [f"v{number:03d}_0" for number in range(config.generated_pages)]
     for name in names[shard::shards]:
-        _write_form(folder, name, settings)
+        _write_form(folder, name, config)
     for partition in range(shard, _PARTITIONS, shards):
         write_lines(folder / f"P{partition}.txt", names[partition::_PARTITIONS])

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from regesta.base.errors import RegestaError
 from regesta.base.resources import local_module, local_modules
-from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
 from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.prepare import prepare
@@ -42,8 +42,8 @@ def _readable_lines(page: Page, corpus: Corpus) -> list[Line]:
     return kept
 
 
-def read_corpus(path: Path, settings: Settings) -> Corpus:
-    files, name = list_files(path), settings.text("importer")
+def read_corpus(path: Path, config: ImportConfig) -> Corpus:
+    files, name = list_files(path), config.importer
     if name == "auto":
         importer = next((m for m in local_modules("importers") if m.recognises(files)), None)
     else:
@@ -52,7 +52,7 @@ def read_corpus(path: Path, settings: Settings) -> Corpus:
     for page in corpus.pages:
         page.lines = _readable_lines(page, corpus)
     corpus.pages = [page for page in corpus.pages if page.lines]
-    prepare(corpus, settings)
+    prepare(corpus, config)
     return corpus
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.search import GapConfig
 from regesta.corpus.alphabet import SPACE, UNKNOWN
 from regesta.graph.compose import Gap
 from regesta.graph.topology import State, Topology
@@ -28,9 +28,9 @@ def gmm_topology(model: Gmm) -> Topology:
     return Topology("gmm", model.alphabet, units)
 
 
-def word_gap(topology: Topology, settings: Settings) -> Gap:
-    space = settings.number("space_probability")
-    fillers = {topology.alphabet.unit(filler) for filler in settings.words("fillers")} - {UNKNOWN}
+def word_gap(topology: Topology, config: GapConfig) -> Gap:
+    space = config.space_probability
+    fillers = {topology.alphabet.unit(filler) for filler in config.fillers} - {UNKNOWN}
     return Gap(sorted(fillers), 1.0, -math.log(space), -math.log(1 - space))
 
 

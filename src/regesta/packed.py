@@ -9,6 +9,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.files import atomic
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.settings import Settings
+from regesta.config.packed import ReadingConfig
 from regesta.decode.decoder import Weights
 
 _OPTICAL_FILES = ("optical.json", "final.npz")
@@ -23,14 +24,19 @@ class Manifest:
     columns: int  # of writing on a transcribed scan
     labels: list[str]
 
-    def pack(self, folder: Path, model: Path, graph: Path, setting_names: tuple[str, ...]) -> None:
+    def pack(
+        self,
+        folder: Path,
+        model: Path,
+        graph: Path,
+    ) -> None:
         sources = {name: model / name for name in _OPTICAL_FILES}
         sources |= {f"graph/{name}": graph / name for name in _GRAPH_FILES}
         for name, source in sources.items():
             with atomic(folder / name) as scratch:
                 shutil.copyfile(source, scratch)
         content = {
-            "settings": self.settings.select(setting_names),
+            "settings": self.settings.select(ReadingConfig),
             "weights": asdict(self.weights),
             "calibration": self.calibration,
             "columns": self.columns,

@@ -27,7 +27,7 @@ from helpers import (
     word_table,
 )
 from regesta.app.grouping import find_records
-from regesta.base.settings import Settings
+from regesta.config.corpus import GroupingConfig, ImportConfig
 from regesta.corpus.datadir import read_table
 from regesta.corpus.model import Line, Page
 from regesta.export.csv_tables import write_tables
@@ -107,8 +107,8 @@ def test_line_images_give_the_recipes_text(tiny_run, tmp_path):
 
 @pytest.mark.parametrize("kind", ["page", "alto"])
 def test_exports_import_again_with_their_ids_shapes_labels_and_records(register, read, kind):
-    given = read_corpus(register / "corpus/folio 7.xml", Settings()).pages[0].lines
-    again = read_corpus(read / "out" / kind, Settings()).pages[0].lines
+    given = read_corpus(register / "corpus/folio 7.xml", ImportConfig()).pages[0].lines
+    again = read_corpus(read / "out" / kind, ImportConfig()).pages[0].lines
     transcript = Transcript.read(read / "out/words/folio 7.json")
     assert [(n.id, n.polygon, n.baseline) for n in again] == [
         (n.id, n.polygon, n.baseline) for n in given
@@ -177,7 +177,10 @@ def test_records_of_a_skewed_scan_by_gaps_or_by_margin_marks(tmp_path, gap, mark
     )
     layout = find_layout(turned, 1)
     found = find_records(
-        Page("p", layout.lines, tmp_path), layout, Settings().with_values(records="region"), None
+        Page("p", layout.lines, tmp_path),
+        layout,
+        GroupingConfig().with_values(records="region"),
+        None,
     )
     assert list(map(len, found)) == [len(record.breaks) for record in records]
 

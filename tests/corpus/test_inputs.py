@@ -12,6 +12,11 @@ from helpers import PAGE_NS, page_xml, real_corpus, regesta
 from regesta import RegestaError
 from regesta.base.settings import Settings
 from regesta.base.tables import read_word_list
+from regesta.config.corpus import GeneratorConfig, ImportConfig
+from regesta.config.image import LineConfig
+from regesta.config.language import LanguageConfig
+from regesta.config.run import ExperimentConfig
+from regesta.config.search import SearchConfig
 from regesta.corpus import xml
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Line
@@ -35,7 +40,7 @@ def word(text, **properties):
 def load(folder, content=None, **values):
     if content is not None:
         put(folder, content)
-    corpus = read_corpus(folder, Settings().with_values(**values))
+    corpus = read_corpus(folder, ImportConfig().with_values(**values))
     return [line for page in corpus.pages for line in page.lines if line.words], [
         s.reason for s in corpus.skipped
     ]
@@ -120,8 +125,8 @@ def test_windows_1252_declared_or_not(tmp_path):
 
 def cut(folder, content):
     put(folder, content)
-    page = read_corpus(folder, Settings()).pages[0]
-    return normalise_scan(read_grey(page.image), page.lines, page.size, Settings())[0].image
+    page = read_corpus(folder, ImportConfig()).pages[0]
+    return normalise_scan(read_grey(page.image), page.lines, page.size, LineConfig())[0].image
 
 
 def test_other_units_and_sizes_are_scaled_to_the_image(tmp_path):
@@ -291,7 +296,7 @@ def test_folders(tmp_path):
         put(root, "<mets/>" if litter == "METS.xml" else b"\0\5", litter, None)
     for name in ("a b", "a_b", "1", "13", "1-2"):
         put(root, CLEAN, f"more/{name}.xml", f"more/{name}.png")
-    corpus = read_corpus(root, Settings())
+    corpus = read_corpus(root, ImportConfig())
     assert len(corpus.pages) == 7 and not corpus.skipped
     to_data(corpus).write(tmp_path / "data")
     data = DataDir.read(tmp_path / "data")
@@ -341,7 +346,7 @@ def test_multi_page_tiff_and_truncated_images(tmp_path):
     put(tmp_path, page_xml(region(), "v.tif"), "v_0002.xml", None)
     put(tmp_path, CLEAN)
     (tmp_path / "p.png").write_bytes((tmp_path / "p.png").read_bytes()[:90])
-    corpus = read_corpus(tmp_path, Settings())
+    corpus = read_corpus(tmp_path, ImportConfig())
     (page,), (skipped,) = corpus.pages, corpus.skipped
     assert (
         np.array_equal(read_grey(page.image, page.frame), SCAN)
@@ -405,8 +410,10 @@ def test_conf_files(tmp_path):
         ).encode()
     )
     settings, rest = Settings().with_arguments(["--beam", "7", "x", "--config", str(conf)])
-    assert (settings.number("beam"), settings.words("lms"), rest) == (7, ["cb", "word"], ["x"])
-    assert settings.path("grammar") == tmp_path / "g" and settings.text("anchors") == "$(rm x)"
+    assert (settings.get(SearchConfig).beam, rest) == (7, ["x"])
+    assert settings.get(ExperimentConfig).lms == ("cb", "word")
+    language = settings.get(LanguageConfig)
+    assert language.grammar == tmp_path / "g" and language.anchors == "$(rm x)"
     for text, message in (
         ("\ngausians=3", "my.conf:2: unknown option gausians; did you mean gaussians"),
         ("states=0", "from 1 to 24"),
@@ -447,7 +454,7 @@ def test_iehhr_faults_are_named_and_the_rest_is_read(tmp_path):
     from local.generators.iehhr_layout import write_records
 
     records = licences(3, 1)
-    write_records(tmp_path, records, Settings())
+    write_records(tmp_path, records, GeneratorConfig())
     first, second, third = sorted(tmp_path.glob("*/*/lines"))
     next(first.glob("*Line0.png")).unlink()
     labels = next(second.glob("*category.txt"))

@@ -11,6 +11,7 @@ from helpers import command, licences, sentence
 from regesta import RegestaError
 from regesta.app.tag import Tagger
 from regesta.base.settings import Settings
+from regesta.config.language import LanguageConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import Sentence
 from regesta.decode.confidence import calibrate, confidence, read_with_evidence
@@ -90,7 +91,7 @@ def read_text(graph, alphabet, words, weights=None):
 
 
 def text_graph(kind, records, **values):
-    model = kinds.build(kind, Text(records, Settings().with_values(**values)))
+    model = kinds.build(kind, Text(records, LanguageConfig().with_values(**values)))
     alphabet = Alphabet.from_text([w for r in records for w in r.words] + ["xyzQ"], "none", 1)
     lang = make_lang(model)
     return model, lang, alphabet, make_graph(lang, text_topology(alphabet), Gap((), 0, 0, math.inf))

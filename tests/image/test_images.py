@@ -8,7 +8,8 @@ import pytest
 from helpers import real_corpus
 from local.generators.handwriting import write_line
 from regesta import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
+from regesta.config.image import LineConfig
 from regesta.corpus.folder import read_files
 from regesta.corpus.model import Line
 from regesta.features import extract, iam
@@ -65,7 +66,9 @@ def test_known_skew_and_slant_are_recovered(corpus):
 
 
 def normal(scan, line=None, **values):
-    return normalise_scan(scan, [line or Line("")], None, Settings().with_values(**values))[0].image
+    return normalise_scan(scan, [line or Line("")], None, LineConfig().with_values(**values))[
+        0
+    ].image
 
 
 def likeness(a, b):
@@ -121,7 +124,7 @@ def test_blank_and_tiny_lines_go_through(shape, values):
     image = normal(np.full(shape, 200, np.uint8), **values)
     assert len(image) == 60 and image.min() == 255
     for name in ("prhlt", "iam", "pixels"):
-        frames = extract(image, Settings().with_values(features=name))
+        frames = extract(image, FeatureConfig().with_values(features=name))
         assert len(frames) and np.isfinite(frames).all()
     for name in degrade.MODELS:
         assert degrade.degrade(image, f"{name}3", np.random.default_rng(0)).shape == image.shape
@@ -130,7 +133,7 @@ def test_blank_and_tiny_lines_go_through(shape, values):
 def test_prhlt_gives_the_level_and_slopes_of_a_plane():
     ink = 0.1 + np.arange(200) * 0.002 + np.arange(60)[:, None] * 0.005
     frames = extract(
-        np.rint(255 - 255 * ink).astype(np.uint8), Settings().with_values(features="prhlt")
+        np.rint(255 - 255 * ink).astype(np.uint8), FeatureConfig().with_values(features="prhlt")
     )
     assert frames.shape == (100, 60)
     assert frames[50, [10, 30, 50]] == pytest.approx(

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from helpers import command, licences, real_corpus, sentence
 from regesta import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.corpus import SplitConfig
+from regesta.config.language import LanguageConfig
 from regesta.corpus.folds import make_folds
 from regesta.corpus.word_table import read_entries, to_sentences
 from regesta.lm import kinds
@@ -104,14 +105,14 @@ def test_a_users_arpa_model_drops_in(tmp_path):
     (tmp_path / "lm").write_text(
         "\\data\\\nngram 1=4\n\n\\1-grams:\n-99\t<s>\t0\n-0.5\t</s>\n-1\t#0\n-2\t<unk>\n\n\\end\\\n"
     )
-    settings = Settings().with_values(arpa=tmp_path / "lm", vocab="spell")
+    settings = LanguageConfig().with_values(arpa=tmp_path / "lm", vocab="spell")
     automaton = kinds.build("word", Text([sentence("x")], settings)).automaton
     assert best_cost(automaton, ["\\#0", "[-]"]) == pytest.approx(3.5 * math.log(10))
 
 
 def test_mggi_learns_what_a_bigram_cannot():
     records = [sentence(f"{a} {'b/x ' * n} {z}") for n in range(1, 6) for a, z in ("ac", "de")] * 20
-    text = Text(records, Settings().with_values(anchors="a d"))
+    text = Text(records, LanguageConfig().with_values(anchors="a d"))
 
     def margin(kind):
         automaton = kinds.build(kind, text).automaton
@@ -127,7 +128,9 @@ def test_mggi_learns_what_a_bigram_cannot():
 
 def test_a_record_without_its_anchor_trains_and_is_accepted():
     records = [sentence("x/n ab y/m"), sentence("x/n y/m")]
-    automaton = kinds.build("mggi", Text(records, Settings().with_values(anchors="ab"))).automaton
+    automaton = kinds.build(
+        "mggi", Text(records, LanguageConfig().with_values(anchors="ab"))
+    ).automaton
     assert best_cost(automaton, ["[m]", "[n]"]) < math.inf
 
 
@@ -138,9 +141,10 @@ def test_confusion_network_slots():
 
 def test_the_network_finds_the_papers_anchors_in_every_real_fold():
     records = to_sentences(read_entries(real_corpus("esposalles") / "records.tsv"))
-    settings = Settings().with_values(fold_count=7)
-    for fold in make_folds({record.page: "" for record in records}, settings):
-        text = Text([record for record in records if record.page not in fold.test], settings)
+    for fold in make_folds({record.page: "" for record in records}, SplitConfig(fold_count=7)):
+        text = Text(
+            [record for record in records if record.page not in fold.test], LanguageConfig()
+        )
         assert find_anchors(list(map(text.tokens, text.records)), 3) == ["rebere", "ab", "filla"]
 
 
@@ -155,7 +159,9 @@ def test_auto_finds_the_word_that_carries_the_dependency_and_its_variant():
         return sentence(f"{opener} et et et et et w{n}/{end}", str(n), str(n % 5))
 
     records = list(map(record, range(80)))
-    model = kinds.build("auto", Text(records, Settings(), selection=(records[:60], records[60:])))
+    model = kinds.build(
+        "auto", Text(records, LanguageConfig(), selection=(records[:60], records[60:]))
+    )
     good, bad = (
         best_cost(model.automaton, ["uersus", *["et"] * 5, f"[{c}]"])
         for c in ("plaintiff", "partner")
@@ -175,7 +181,9 @@ def test_a_speller_is_normalised_and_spells_no_empty_word(order):
 
 def test_classes_share_words_and_expect_new_ones_at_their_own_rate(tmp_path):
     (tmp_path / "list").write_text("Zurita\n")
-    settings = Settings().with_values(vocab="spell", word_lists=f"surname={tmp_path / 'list'}")
+    settings = LanguageConfig().with_values(
+        vocab="spell", word_lists=f"surname={tmp_path / 'list'}"
+    )
     classes = build_classes(Text(licences(), settings), tuple)
     for calls in classes.calls.values():
         assert sum(calls.values()) == pytest.approx(1)
@@ -218,9 +226,9 @@ def test_a_category_borrows_words_at_the_rate_that_leaving_pages_out_shows():
     ]
     records = [sentence(text, str(n), str(n)) for n, text in enumerate(texts)]
     # Of four surnames only Olot is a place on another page: 1 / (4 + 1), among three places.
-    borrowed = borrowed_words(Text(records, Settings()))["surname"]
+    borrowed = borrowed_words(Text(records, LanguageConfig()))["surname"]
     assert borrowed == pytest.approx(dict.fromkeys(("Vic", "Olot", "Reus"), 1 / 15))
-    classes = build_classes(Text(records, Settings(), borrows=True), tuple)
+    classes = build_classes(Text(records, LanguageConfig(), borrows=True), tuple)
     assert set(next_tokens(classes.parts["words:surname"], 0)) == {
         "Vic",
         "Mas",
@@ -244,7 +252,9 @@ def test_words_that_only_any_accepts_become_its_words(tmp_path):
     pytest.importorskip("pywrapfst")
     (tmp_path / "g").write_text("row = <name> | <any>+")
     records = [sentence("Puig/name"), sentence("12/day Mai/month")]
-    model = kinds.build("grammar", Text(records, Settings().with_values(grammar=tmp_path / "g")))
+    model = kinds.build(
+        "grammar", Text(records, LanguageConfig().with_values(grammar=tmp_path / "g"))
+    )
     assert "accepts 2 of 2" in model.about and "1 of them only" in model.about
     assert set(next_tokens(build_classes(model.text, tuple).parts["words:-"], 0)) == {"12", "Mai"}
 
@@ -263,5 +273,6 @@ def test_grammar_mistakes_are_named(tmp_path, pattern, message):
     (tmp_path / "g").write_text(pattern)
     with pytest.raises(RegestaError, match=message):
         kinds.build(
-            "grammar", Text([sentence("x/name")], Settings().with_values(grammar=tmp_path / "g"))
+            "grammar",
+            Text([sentence("x/name")], LanguageConfig().with_values(grammar=tmp_path / "g")),
         )

@@ -5,6 +5,10 @@ import pytest
 
 from helpers import ROOT, SMALL_MODEL, pooled, read_csv, recipe, regesta, sentence
 from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
+from regesta.config.language import LanguageConfig
+from regesta.config.network import NetworkConfig
+from regesta.config.search import GapConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.decode.decoder import Decoder, Weights
@@ -43,10 +47,11 @@ def test_graphs_and_greedy_reading_follow_ctcs_rule_for_double_letters(frames, t
         [model.scores(12 * np.eye(5, dtype="f")[[" ?al_".index(c) for c in frames]])]
     )[0]
     language = kinds.build(
-        "word", Text([sentence(word) for word in ("all", "all", "all", "al", "a", "l")], Settings())
+        "word",
+        Text([sentence(word) for word in ("all", "all", "all", "al", "a", "l")], LanguageConfig()),
     )
     graph = make_graph(
-        make_lang(language), optical.topology, word_gap(optical.topology, Settings())
+        make_lang(language), optical.topology, word_gap(optical.topology, GapConfig())
     )
     for words in (
         Decoder(graph, 30, 1000).decode(scores, Weights(1)),
@@ -57,7 +62,7 @@ def test_graphs_and_greedy_reading_follow_ctcs_rule_for_double_letters(frames, t
 
 def test_the_papers_topology():
     settings = Settings().with_file(ROOT / "egs/spa_sentences/s5/conf/paper.conf")
-    network = Network(Shape.from_settings(settings, 96), 10)
+    network = Network(Shape.from_config(settings.get(NetworkConfig), 96), 10)
     assert network(torch.zeros(1, 64, 96))[0].shape == (8, 1, 11)
     assert [(layer.input_size, layer.hidden_size) for layer in network.recurrent] == [
         (960, 256)
@@ -68,7 +73,8 @@ def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path):
     data = DataDir.read(tiny_run / "data/prhlt_none/fold0/train")
     data = data.subset(data.keys[:4])
     settings = Settings().with_values(optical="crnn", features="pixels", epochs=3, **SMALL)
-    whole = Trainer(data, data, None, settings)
+    configs = settings.get(NetworkConfig), settings.get(FeatureConfig)
+    whole = Trainer(data, data, None, *configs)
     whole.train(tmp_path / "whole.npz", "key")
 
     class Interrupted(Trainer):
@@ -78,8 +84,8 @@ def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path):
             return super()._epoch(epoch)
 
     with pytest.raises(KeyboardInterrupt):
-        Interrupted(data, data, None, settings).train(tmp_path / "parts.npz", "key")
-    Trainer(data, data, None, settings).train(tmp_path / "parts.npz", "key")
+        Interrupted(data, data, None, *configs).train(tmp_path / "parts.npz", "key")
+    Trainer(data, data, None, *configs).train(tmp_path / "parts.npz", "key")
     assert (tmp_path / "parts.npz").read_bytes() == (tmp_path / "whole.npz").read_bytes()
 
 

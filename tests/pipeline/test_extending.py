@@ -27,12 +27,6 @@ def test_a_feature_type_a_language_model_and_a_corpus_are_a_module_each(tmp_path
     assert len(modules) == 3
     for name, code in modules.items():
         (copy / name).write_text(code)
-    conf = copy / "conf/defaults.conf"
-    conf.write_text(
-        conf.read_text()
-        .replace("iam pixels}", "iam pixels bands}")
-        .replace("auto grammar}", "auto grammar trigram}")
-    )
     corpus.mkdir()
     rows = []
     for number in range(8):

@@ -13,7 +13,7 @@ import pytest
 
 from helpers import SMALL_MODEL, licences, read_csv, recipe, recipe_words
 from local.generators.iehhr_layout import write_records
-from regesta.base.settings import Settings
+from regesta.config.corpus import GeneratorConfig
 
 FLAGS = (
     "--fold-count",
@@ -37,7 +37,7 @@ MODEL = "exp/gmm_prhlt_character/fold0/model"
 def finished(tmp_path_factory):
     """A corpus, a run on it, and how long that took."""
     folder = tmp_path_factory.mktemp("resume")
-    write_records(folder / "corpus", licences(6, 3), Settings().with_values(hand_noise=0.6))
+    write_records(folder / "corpus", licences(6, 3), GeneratorConfig().with_values(hand_noise=0.6))
     started = time.monotonic()
     recipe("esposalles", folder / "work", "--corpus", folder / "corpus", *FLAGS)
     return folder, time.monotonic() - started

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from regesta.base.settings import Settings
+from regesta.config.corpus import GroupingConfig
 from regesta.corpus.model import Line, Page
 from regesta.corpus.order import arrange, group_records
 from regesta.layout.page import Layout
@@ -45,20 +45,20 @@ def _by_layout(block: list[Line], layout: Layout, read: Reader | None) -> list[l
 
 
 def find_records(
-    page: Page, layout: Layout | None, settings: Settings, read: Reader
+    page: Page, layout: Layout | None, config: GroupingConfig, read: Reader
 ) -> list[list[Line]]:
     """`layout` is given where the page's regions were not drawn as records."""
-    mode = settings.text("records")
+    mode = config.records
     if any(line.record for line in page.lines):
-        return group_records(page, settings)
+        return group_records(page, config)
     if mode == "pattern":
-        for block in arrange(page, settings):
+        for block in arrange(page, config):
             for start in range(0, len(block), _LINES_A_SEARCH):
                 part = block[start : start + _LINES_A_SEARCH]
                 for line, text in zip(part, read(part)[1], strict=True):
                     line.words = text.split()
     elif mode == "region" and layout is not None:
-        grammar = read if settings.text("level") == "record" else None
-        blocks = arrange(replace(page, ordered=True), settings)
+        grammar = read if config.level == "record" else None
+        blocks = arrange(replace(page, ordered=True), config)
         return [record for block in blocks for record in _by_layout(block, layout, grammar)]
-    return group_records(page, settings)
+    return group_records(page, config)

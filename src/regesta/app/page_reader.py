@@ -9,13 +9,16 @@ from regesta.app.placing import Placed, word_box, write_crop
 from regesta.app.sources import Source
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
+from regesta.config.corpus import GroupingConfig
+from regesta.config.features import FeatureConfig
+from regesta.config.image import LayoutConfig, LineConfig
+from regesta.config.search import SearchConfig
 from regesta.corpus.folder import ImageFinder, read_xml
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.xml import rectangle
 from regesta.decode.boundaries import RecordLoop
 from regesta.decode.confidence import confidence, read_with_evidence
-from regesta.decode.decoder import Decoder
-from regesta.decode.lines import words_by_line
+from regesta.decode.lines import make_decoder, words_by_line
 from regesta.export.report import crop_name
 from regesta.export.transcript import ReadLine, ReadWord, Scan, Transcript
 from regesta.features import extract
@@ -33,17 +36,17 @@ _MOST_REGION_LINES = 12  # a drawn region with more lines is a text block, not a
 class PageReader:
     def __init__(self, folder: Path) -> None:
         self.manifest, self.optical = Manifest.read(folder), Optical.load(folder)
-        self.settings = settings = self.manifest.settings
-        self.decoder = Decoder(
-            Graph.read(folder / "graph"), settings.number("beam"), settings.integer("max_active")
-        )
+        stored = self.manifest.settings
+        self.lines, self.features = stored.get(LineConfig), stored.get(FeatureConfig)
+        self.layout, self.grouping = stored.get(LayoutConfig), stored.get(GroupingConfig)
+        self.decoder = make_decoder(Graph.read(folder / "graph"), stored.get(SearchConfig))
 
     @cached_property
     def _loop(self) -> RecordLoop:
         return RecordLoop(self.decoder, self.optical)
 
     def _scans(self, source: Source, corpus: Corpus) -> Iterator[tuple[Page, Array, Layout | None]]:
-        channel = self.settings.text("channel")
+        channel = self.lines.channel
         for name, path in zip(source.pages, map(Path, source.files), strict=True):
             if source.kind == "xml":
                 page = read_xml(path, ImageFinder(), corpus)[source.index][1]
@@ -55,7 +58,7 @@ class PageReader:
                 yield page, pixels, Layout() if in_blocks else None
             elif source.kind == "scan":
                 pixels = read_grey(path, source.index, None, channel)
-                at_rules = {"true": True, "false": False}.get(self.settings.text("stop_at_rules"))
+                at_rules = {"true": True, "false": False}.get(self.layout.stop_at_rules)
                 layout = find_layout(pixels, self.manifest.columns, at_rules)
                 yield Page(name, layout.lines, path, path, source.index), pixels, layout
             else:
@@ -94,7 +97,7 @@ class PageReader:
     def _read_record(
         self, record: Sequence[Line], number: int, placed: dict[int, Placed], out: Path
     ) -> list[ReadLine]:
-        parts = [record] if self.settings.text("level") == "record" else [[line] for line in record]
+        parts = [record] if self.grouping.level == "record" else [[line] for line in record]
         read = (words for part in parts for words in self._read_together(part, placed))
         done, pages = [], {}
         for line, words in zip(record, read, strict=True):
@@ -123,11 +126,11 @@ class PageReader:
             )
             transcript.scans.append(scan)
             lines = sorted(page.lines, key=Line.box)  # as stage 1 has them
-            normals = normalise_scan(pixels, lines, page.size, self.settings) if lines else []
+            normals = normalise_scan(pixels, lines, page.size, self.lines) if lines else []
             for line, normal in zip(lines, normals, strict=True):
                 line.words, line.labels = [], None
                 placed[id(line)] = Placed(
-                    scan, pixels, normal, self.optical.scores(extract(normal.image, self.settings))
+                    scan, pixels, normal, self.optical.scores(extract(normal.image, self.features))
                 )
             whole.lines += page.lines
             whole.ordered, layout = page.ordered, found_layout
@@ -137,7 +140,7 @@ class PageReader:
                 [placed[id(line)].scores for line in lines], self.manifest.weights
             )
 
-        for number, record in enumerate(find_records(whole, layout, self.settings, read_block), 1):
+        for number, record in enumerate(find_records(whole, layout, self.grouping, read_block), 1):
             transcript.lines += self._read_record(record, number, placed, out)
         transcript.skipped = [item.reason for item in corpus.skipped if item.kind == "line"]
         return transcript, [item.reason for item in corpus.skipped if item.kind == "page"]

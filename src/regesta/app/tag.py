@@ -10,6 +10,8 @@ import numpy as np
 
 from regesta.base.errors import RegestaError
 from regesta.base.settings import Settings
+from regesta.config.corpus import SplitConfig
+from regesta.config.language import LanguageConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.folds import spread
@@ -28,18 +30,20 @@ _WRONG_LETTER = -1e4
 
 class Tagger:
     def __init__(self, records: Sequence[Sentence], kind: str, settings: Settings) -> None:
-        settings = settings.with_values(vocab="spell", level="record", lm=kind)
+        language = settings.with_values(vocab="spell", level="record", lm=kind).get(LanguageConfig)
         groups = list(dict.fromkeys(record.page for record in records))
         if len(groups) < 3:
             groups = [record.key for record in records]
-        held = set(spread(groups, max(1, round(len(groups) * settings.number("valid_share")))))
+        held = set(
+            spread(groups, max(1, round(len(groups) * settings.get(SplitConfig).valid_share)))
+        )
         parts = [
             [r for r in records if bool({r.page, r.key} & held) == side] for side in (False, True)
         ]
-        model = kinds.build(kind, Text(records, settings, (), (parts[0] or parts[1], parts[1])))
+        model = kinds.build(kind, Text(records, language, (), (parts[0] or parts[1], parts[1])))
         self.anchors, self.about, lang = model.anchors, model.about, make_lang(model)
         words = [word for record in records for word in record.words]
-        self.alphabet = Alphabet.from_text(words, settings.text("marks"), 1)
+        self.alphabet = Alphabet.from_text(words, language.marks, 1)
         graph = make_graph(lang, text_topology(self.alphabet), Gap((), 0.0, 0.0, np.inf))
         self.decoder = Decoder(graph, _BEAM, _MAX_ACTIVE)
 

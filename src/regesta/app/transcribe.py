@@ -15,6 +15,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.files import write_json, write_lines
 from regesta.base.settings import Settings
 from regesta.base.text import natural_key, read_text
+from regesta.config.run import RunConfig
 from regesta.export.csv_tables import write_tables
 from regesta.export.report import write_transcription_report
 from regesta.export.transcript import Transcript
@@ -134,7 +135,7 @@ def transcribe(
     model, out = Path(model), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
     manifest = Manifest.read(model, verify=True)
-    jobs = cores(Settings().with_values(nj="auto" if nj is None else nj))
+    jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
     if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
         raise RegestaError(
             f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten"

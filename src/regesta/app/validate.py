@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
 from regesta.corpus.prepare import summary
 from regesta.importing import read_corpus, require_text
 
@@ -18,7 +19,7 @@ class Validation:
 
 
 def check_corpus(path: Path, settings: Settings) -> Validation:
-    corpus = read_corpus(path, settings)
+    corpus = read_corpus(path, settings.get(ImportConfig))
     require_text(corpus, path)
     return Validation(tuple(summary(corpus)), tuple(item.reason for item in corpus.skipped))
 

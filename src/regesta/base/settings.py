@@ -1,56 +1,76 @@
-"""Settings: declared once in conf/defaults.conf, overridden by conf files and flags."""
+"""Settings as text, from conf files, flags and stored artefacts. `get` gives a typed config."""
 
 import difflib
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from regesta.base.conf import (
-    assignments,
-    declarations,
-)
+from regesta.base.conf import assignments
 from regesta.base.errors import RegestaError
+from regesta.base.files import read_json
 from regesta.base.text import read_text
-from regesta.base.values import (
-    checked,
-)
+from regesta.config.by_name import ByName
+from regesta.config.fields import Config
+from regesta.config.registry import DECLARATIONS
+from regesta.config.values import checked, spelled
+
+Wanted = TypeVar("Wanted", bound=Config)
+_DEFAULTS = {name: declared.default for name, declared in DECLARATIONS.items()}
 
 
-class Settings:
-    """Every setting's value. Instances are never changed."""
+def as_flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
-    def __init__(self, values: Mapping[str, str] | None = None) -> None:
-        defaults = {name: declared.default for name, declared in declarations().items()}
-        self.values = defaults | dict(values or {})
 
-    def _with(self, name: str, value: str, place: str, base: Path) -> "Settings":
-        declared = declarations().get(name)
-        if declared is None:
-            nearest = difflib.get_close_matches(name.lower(), declarations(), 1, 0.5)
-            spelled = [f"--{n.replace('_', '-')}" if place[:2] == "--" else n for n in nearest]
-            advice = f"did you mean {spelled[0]}?" if spelled else "--help lists them"
-            raise RegestaError(f"{place}: unknown option {name}; {advice}")
-        try:
-            return Settings(self.values | {name: checked(declared.kind, value, base)})
-        except (ValueError, RuntimeError) as error:
-            raise RegestaError(f"{place}: {name} is {value!r}, but must be {error}") from None
+def _checked(name: str, value: str, place: str, base: Path) -> str:
+    if name not in DECLARATIONS:
+        nearest = difflib.get_close_matches(name.lower(), DECLARATIONS, 1, 0.5)
+        offered = [as_flag(near) if place.startswith("--") else near for near in nearest]
+        advice = f"did you mean {offered[0]}?" if offered else "--help lists them"
+        raise RegestaError(f"{place}: unknown option {name}; {advice}")
+    try:
+        return checked(DECLARATIONS[name].kind, value, base)
+    except (ValueError, RuntimeError) as error:
+        raise RegestaError(f"{place}: {name} is {value!r}, but must be {error}") from None
+
+
+class Settings(ByName):
+    """Every setting's value, and which of them were typed as flags. Never changed."""
+
+    def __init__(self, values: Mapping[str, str] | None = None, flags: Iterable[str] = ()) -> None:
+        self.values = _DEFAULTS | dict(values or {})
+        self.flags = frozenset(flags)
+
+    def get(self, config: type[Wanted]) -> Wanted:
+        return config.from_text(self.values)
+
+    def select(self, *configs: type[Config]) -> dict[str, str]:
+        """The values of these classes' settings, as artefacts store them."""
+        wanted = {name for config in configs for name in config.declared}
+        return {name: self.values[name] for name in DECLARATIONS if name in wanted}
+
+    def as_text(self) -> dict[str, str]:
+        return self.values
+
+    def _with(self, assigned: Iterable[tuple[str, str, str]], base: Path) -> "Settings":
+        changed = {name: _checked(name, value, place, base) for name, value, place in assigned}
+        return Settings(self.values | changed, self.flags)
 
     def with_values(self, **values: object) -> "Settings":
-        settings = self
-        for name, value in values.items():
-            settings = settings._with(name, str(value), "settings", Path())
-        return settings
+        return self._with(((name, spelled(v), "settings") for name, v in values.items()), Path())
 
     def with_file(self, path: Path) -> "Settings":
-        """Paths in a conf file are relative to that file."""
-        settings = self
-        for name, value, place in assignments(read_text(path), path):
-            settings = settings._with(name, value, place, path.parent)
-        return settings
+        """A conf file, or a run's settings.json. Paths in it are relative to that file."""
+        if path.name != "settings.json":
+            return self._with(assignments(read_text(path), path), path.parent)
+        saved = read_json(path)
+        if not isinstance(saved, dict):
+            raise RegestaError(f"{path}: not the settings of a run")
+        return self._with(((name, spelled(v), str(path)) for name, v in saved.items()), path.parent)
 
     def with_arguments(self, arguments: Sequence[str]) -> tuple["Settings", list[str]]:
         """Apply every `--config FILE`, then the other flags; return the positional rest too."""
-        flags, positional, rest = [], [], iter(arguments)
+        settings, flags, positional, rest = self, [], [], iter(arguments)
         for argument in rest:
             if not argument.startswith("--"):
                 positional.append(argument)
@@ -58,44 +78,36 @@ class Settings:
             flag, joined, inline = argument.partition("=")
             value = inline if joined else next(rest, None)
             name = flag[2:].replace("-", "_")
-            if value is None and (name in self.values or name == "config"):
+            if value is None and (name in DECLARATIONS or name == "config"):
                 raise RegestaError(f"{flag} needs a value")
-            flags.append((name, value or "", flag))
-        settings = self
-        for name, value, flag in sorted(flags, key=lambda item: item[0] != "config"):
             if name == "config":
-                settings = settings.with_file(Path(value))
+                settings = settings.with_file(Path(value or ""))
             else:
-                settings = settings._with(name, value, flag, Path())
-        return settings, positional
+                flags.append((name, value or "", flag))
+        typed = self.flags | {name for name, _, _ in flags}
+        return Settings(settings._with(flags, Path()).values, typed), positional
 
-    def select(self, names: Iterable[str]) -> dict[str, str]:
-        """The values of the named settings and of the groups named as `@group`."""
-        wanted = set(names)
-        return {
-            name: self.values[name]
-            for name, declared in declarations().items()
-            if name in wanted or f"@{declared.group}" in wanted
+    def with_stored(self, stored: Mapping[str, str], source: Path | str) -> "Settings":
+        """Take the values that `source` was made with, in place of defaults and conf files.
+
+        A flag that contradicts a binding one is refused. Any other flag wins.
+        """
+        for name in sorted(self.flags & stored.keys()):
+            declared = DECLARATIONS[name]
+            if declared.binding and self.values[name] not in (stored[name], "auto"):
+                raise contradiction(name, self.values[name], stored[name], source, declared.made_at)
+        taken = {
+            name: value
+            for name, value in stored.items()
+            if name not in self.flags or DECLARATIONS[name].binding
         }
+        return Settings(self.values | taken, self.flags)
 
-    def text(self, name: str) -> str:
-        return self.values[name]
 
-    def words(self, name: str) -> list[str]:
-        return self.values[name].split()
-
-    def integer(self, name: str) -> int:
-        return int(self.values[name])
-
-    def number(self, name: str) -> float:
-        return float(self.values[name])
-
-    def flag(self, name: str) -> bool:
-        return self.values[name] == "true"
-
-    def path(self, name: str) -> Path | None:
-        return Path(self.values[name]) if self.values[name] else None
-
-    def files(self, name: str) -> list[tuple[str, Path]]:
-        pairs = [item.partition("=") for item in shlex.split(self.values[name])]
-        return [(key, Path(path)) for key, _, path in pairs]
+def contradiction(
+    name: str, given: str, stored: str, source: Path | str, stage: int | None
+) -> RegestaError:
+    return RegestaError(
+        f"{as_flag(name)} {given} contradicts {source}, which was made with {name}={stored}; "
+        f"leave the flag out, or redo stage {stage} with it"
+    )

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
 from regesta.base.text import read_text, split_words
+from regesta.config.corpus import SplitConfig
 from regesta.corpus.prepare import make_id
 
 
@@ -34,9 +34,9 @@ def _listed(path: Path, pages: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(listed))
 
 
-def _given(splits: Mapping[str, str], settings: Settings) -> dict[str, list[str]]:
+def _given(splits: Mapping[str, str], config: SplitConfig) -> dict[str, list[str]]:
     """The parts that lists of pages, or else the corpus itself, lay down."""
-    paths = {part: settings.path(f"{part}_pages") for part in Fold._fields}
+    paths = {"train": config.train_pages, "valid": config.valid_pages, "test": config.test_pages}
     given = {part: _listed(path, list(splits)) for part, path in paths.items() if path}
     named = [page for pages in given.values() for page in pages]
     if twice := [page for page in named if named.count(page) > 1]:
@@ -47,10 +47,10 @@ def _given(splits: Mapping[str, str], settings: Settings) -> dict[str, list[str]
     return given or {part: pages for part, pages in stated.items() if pages}
 
 
-def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
+def make_folds(splits: Mapping[str, str], config: SplitConfig) -> list[Fold]:
     """`splits` has the pages in order, each with the part or partition that its corpus states."""
-    pages, count = list(splits), settings.integer("fold_count")
-    given, partitions = _given(splits, settings), sorted(set(splits.values()))
+    pages, count = list(splits), config.fold_count
+    given, partitions = _given(splits, config), sorted(set(splits.values()))
     if len(pages) < max(3, 0 if given else count):
         raise RegestaError(
             f"the corpus has {len(pages)} transcribed pages, but training, validation and "
@@ -58,7 +58,7 @@ def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
         )
     if given:
         rest = [page for page in pages if not any(page in part for part in given.values())]
-        last = rest[-max(1, round(len(pages) * settings.number("test_share"))) :]
+        last = rest[-max(1, round(len(pages) * config.test_share)) :]
         plans = [{"test": rest if "train" in given else last} | given]
     elif len(partitions) > 2 and all(
         partitions
@@ -68,7 +68,7 @@ def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
             {"test": a, "valid": b} for a, b in zip(blocks, blocks[1:] + blocks[:1], strict=True)
         ]
     elif count == 1:
-        plans = [{"test": pages[-max(1, round(len(pages) * settings.number("test_share"))) :]}]
+        plans = [{"test": pages[-max(1, round(len(pages) * config.test_share)) :]}]
     else:
         edges = [-(-index * len(pages) // count) for index in range(count + 1)]
         plans = [{"test": pages[a:b]} for a, b in zip(edges, edges[1:], strict=False)]
@@ -77,13 +77,9 @@ def make_folds(splits: Mapping[str, str], settings: Settings) -> list[Fold]:
         rest = plan.get("train") or [
             p for p in pages if p not in plan["test"] + plan.get("valid", [])
         ]
-        valid = plan.get("valid") or spread(
-            rest, max(1, round(len(rest) * settings.number("valid_share")))
-        )
+        valid = plan.get("valid") or spread(rest, max(1, round(len(rest) * config.valid_share)))
         train = [page for page in rest if page not in valid]
-        fold = Fold(
-            spread(train, settings.integer("max_train_pages") or len(train)), valid, plan["test"]
-        )
+        fold = Fold(spread(train, config.max_train_pages or len(train)), valid, plan["test"])
         if empty := [part for part, chosen in fold._asdict().items() if not chosen]:
             raise RegestaError(
                 f"the split leaves no {empty[0]} pages; check the page lists and shares"

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
 
 ILLEGIBLE = "/xxxxx/"
 _RUN = r"([^\w\s])\1{2,}"  # leader dots and rules have no fixed length
@@ -120,9 +120,9 @@ def parse_marks(words: Sequence[str], voided: bool = False) -> tuple[list[Marked
     return parsed, voided
 
 
-def scored_form(word: MarkedWord, settings: Settings) -> str:
+def scored_form(word: MarkedWord, config: ImportConfig) -> str:
     """The word as it is scored, or "" if the setting `keep_marks` leaves it out."""
-    keep = settings.words("keep_marks")
+    keep = config.keep_marks
     dropped = (
         (word.inserted and "insertions" not in keep)
         or (word.crossed_out and "crossed" not in keep)

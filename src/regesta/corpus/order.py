@@ -5,7 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 
-from regesta.base.settings import Settings
+from regesta.config.corpus import RecordsConfig
 from regesta.corpus.model import Line, Page
 
 
@@ -122,18 +122,14 @@ def _blocks(page: Page) -> list[list[Line]]:
     ]
 
 
-def arrange(page: Page, settings: Settings) -> list[list[Line]]:
+def arrange(page: Page, config: RecordsConfig) -> list[list[Line]]:
     """Blocks of lines in reading order. With `records=row` each block is a row."""
-    lines, mode = page.lines, settings.text("records")
+    lines, mode = page.lines, config.records
     if not any(line.polygon or line.baseline for line in lines):
         return [list(lines)] if lines else []
     pitch = row_pitch(lines)
     if mode == "row" and not any(line.row for line in lines):
-        return [
-            row
-            for side in _sides(lines, settings.integer("tables_a_page"))
-            for row in rows(side, pitch)
-        ]
+        return [row for side in _sides(lines, config.tables_a_page) for row in rows(side, pitch)]
     blocks = []
     for block in _blocks(page):
         by_cell = defaultdict(list)
@@ -147,9 +143,9 @@ def arrange(page: Page, settings: Settings) -> list[list[Line]]:
     return blocks
 
 
-def group_records(page: Page, settings: Settings) -> list[list[Line]]:
+def group_records(page: Page, config: RecordsConfig) -> list[list[Line]]:
     """Records in reading order. The rule `pattern` needs the lines' text."""
-    blocks, mode = arrange(page, settings), settings.text("records")
+    blocks, mode = arrange(page, config), config.records
     lines = [line for block in blocks for line in block]
     if mode == "auto" and any(line.row for line in lines):
         mode = "row"
@@ -163,7 +159,7 @@ def group_records(page: Page, settings: Settings) -> list[list[Line]]:
     if mode != "pattern":
         return [[line] for line in lines]
     records: list[list[Line]] = []
-    start, alone = settings.text("record_start"), settings.text("record_alone")
+    start, alone = config.record_start, config.record_alone
     for block in blocks:
         closed = True
         for line in block:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from regesta.base.digests import file_digest
-from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
 from regesta.corpus import rules
 from regesta.corpus.datadir import NO_LABEL, DataDir
 from regesta.corpus.model import Corpus, Line, Page
@@ -33,14 +33,14 @@ def make_id(name: str) -> str:
     return re.sub(r"\W+", "_", unicodedata.normalize("NFC", name))[:100] or "_"
 
 
-def prepare_page(page: Page, settings: Settings) -> None:
+def prepare_page(page: Page, config: ImportConfig) -> None:
     """Put the lines in reading order, and give them keys, records, scored words and labels."""
     for line in page.lines:
-        rules.rewrite(line, settings)
-    records = group_records(page, settings)
+        rules.rewrite(line, config)
+    records = group_records(page, config)
     page.lines = [line for record in records for line in record]
-    if settings.text("marks") == "esposalles":
-        rules.read_marks(page.lines, settings)
+    if config.marks == "esposalles":
+        rules.read_marks(page.lines, config)
     tagged = any(line.labels for line in page.lines)
     for number, record in enumerate(records, 1):
         name = (
@@ -48,19 +48,19 @@ def prepare_page(page: Page, settings: Settings) -> None:
         )
         for line in record:
             line.record = name
-        if settings.text("label_rules") and not tagged:
-            by_record = settings.text("label_scope") == "record"
+        if config.label_rules and not tagged:
+            by_record = config.label_scope == "record"
             for scope in [record] if by_record else [[line] for line in record]:
-                rules.derive_labels(scope, settings)
+                rules.derive_labels(scope, config)
     for number, line in enumerate(page.lines, 1):
         line.key = line.key or f"{page.name}-{number:04d}"
 
 
-def prepare(corpus: Corpus, settings: Settings) -> None:
+def prepare(corpus: Corpus, config: ImportConfig) -> None:
     names = (p.name if all(line.key for line in p.lines) else make_id(p.name) for p in corpus.pages)
     for page, name in zip(corpus.pages, unique_names(list(names)), strict=True):
         page.name = name
-        prepare_page(page, settings)
+        prepare_page(page, config)
         for line in page.lines:
             if not line.words:
                 corpus.skip("line", f"{page.source}: line {line.id} has no text")

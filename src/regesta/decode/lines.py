@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.search import SearchConfig
 from regesta.corpus.alphabet import SPACE, UNKNOWN, Alphabet
 from regesta.corpus.marks import join_graphemes
 from regesta.decode.decoder import Decoder, Word
 from regesta.graph.compose import Graph
 
 
-def make_decoder(graph: Graph, settings: Settings) -> Decoder:
-    limits = (settings.number("beam"), settings.integer("max_active"))
-    if settings.text("decoder") == "kaldi":
+def make_decoder(graph: Graph, config: SearchConfig) -> Decoder:
+    limits = (config.beam, config.max_active)
+    if config.decoder == "kaldi":
         from regesta.decode.reference import KaldiDecoder
 
         return KaldiDecoder(graph, *limits)

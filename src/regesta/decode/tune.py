@@ -9,7 +9,7 @@ from kaldialign import edit_distance
 
 from regesta.base.arrays import Array
 from regesta.base.parallel import ordered_map
-from regesta.base.settings import Settings
+from regesta.config.search import TuningConfig
 from regesta.corpus.datadir import Sentence
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.lattice import Lattice
@@ -49,12 +49,16 @@ def tune(
     utterances: Sequence[Sentence],
     scores: Callable[[Sentence], Array],
     usual_scale: float,
-    settings: Settings,
+    config: TuningConfig,
     threads: int,
 ) -> tuple[Weights, int]:
     """The best weights and their word errors. Weights that the settings fix stay fixed."""
-    given = {name: settings.text(name) for name in Weights.__dataclass_fields__}
-    fixed = {name: float(value) for name, value in given.items() if value != "auto"}
+    given = {
+        "optical_scale": config.optical_scale,
+        "insertion_penalty": config.insertion_penalty,
+        "letter_penalty": config.letter_penalty,
+    }
+    fixed = {name: value for name, value in given.items() if value != "auto"}
     best = replace(Weights(usual_scale), **fixed)
     for _ in range(_RECENTRINGS):
         centre = best

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
 
 _INK_THRESHOLD = 0.4
 
@@ -36,6 +36,6 @@ def columns(ink: Array) -> Array:
     return np.stack(measures, axis=1).astype(np.float32)
 
 
-def extract(ink: Array, settings: Settings) -> Array:
-    frames = max(1, round(ink.shape[1] / len(ink) * settings.number("frames_per_height")))
+def extract(ink: Array, config: FeatureConfig) -> Array:
+    frames = max(1, round(ink.shape[1] / len(ink) * config.frames_per_height))
     return cv2.resize(columns(ink), (9, frames), interpolation=cv2.INTER_AREA)

@@ -3,9 +3,9 @@
 import cv2
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
 
 
-def extract(ink: Array, settings: Settings) -> Array:
-    width = max(1, round(ink.shape[1] / len(ink) * settings.number("columns_per_height")))
-    return cv2.resize(ink, (width, settings.integer("pixel_rows")), interpolation=cv2.INTER_AREA).T
+def extract(ink: Array, config: FeatureConfig) -> Array:
+    width = max(1, round(ink.shape[1] / len(ink) * config.columns_per_height))
+    return cv2.resize(ink, (width, config.pixel_rows), interpolation=cv2.INTER_AREA).T

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
 
 
 def _filters(sigma: float) -> tuple[Array, Array]:
@@ -15,15 +15,15 @@ def _filters(sigma: float) -> tuple[Array, Array]:
     return weights / weights.sum(), weights * offsets / (weights * offsets**2).sum()
 
 
-def extract(ink: Array, settings: Settings) -> Array:
-    rows = settings.integer("grid_rows")
-    frames = max(1, round(ink.shape[1] / len(ink) * settings.number("frames_per_height")))
+def extract(ink: Array, config: FeatureConfig) -> Array:
+    rows = config.grid_rows
+    frames = max(1, round(ink.shape[1] / len(ink) * config.frames_per_height))
     if len(ink) >= 6 * rows:  # finer detail than a third of a cell is smoothed away anyway
         ink = cv2.resize(
             ink, (max(1, ink.shape[1] // 2), len(ink) // 2), interpolation=cv2.INTER_AREA
         )
     cell = len(ink) / rows
-    mean, slope = _filters(settings.number("grid_smoothing") * cell)
+    mean, slope = _filters(config.grid_smoothing * cell)
     planes = [
         cv2.sepFilter2D(ink, -1, across, down, borderType=cv2.BORDER_CONSTANT)
         for across, down in ((mean, mean), (slope * cell, mean), (mean, slope * cell))

@@ -17,8 +17,8 @@ from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.base.formats import read_versioned, write_versioned
-from regesta.base.settings import Settings
 from regesta.base.text import read_text, split_words
+from regesta.config.language import LanguageConfig
 from regesta.corpus.marks import split_graphemes
 from regesta.graph.fst import Fst, PackedFst, splice
 from regesta.lm.classes import SPELLED, build_classes
@@ -116,9 +116,9 @@ def read_symbols(path: Path) -> list[str]:
     return [line.rpartition(" ")[0] for line in read_text(path).split("\n") if line]
 
 
-def read_spellings(settings: Settings) -> dict[str, list[str]]:
+def read_spellings(settings: LanguageConfig) -> dict[str, list[str]]:
     """The user's further spellings: a word, then the ways in which it is written."""
-    path = settings.path("spellings")
+    path = settings.spellings
     spellings: dict[str, list[str]] = defaultdict(list)
     for number, line in enumerate(read_text(path).split("\n") if path else (), 1):
         if words := split_words(line):
@@ -129,9 +129,9 @@ def read_spellings(settings: Settings) -> dict[str, list[str]]:
 
 
 def _lexicon(
-    words: list[str], calls: dict[str, int], settings: Settings
+    words: list[str], calls: dict[str, int], settings: LanguageConfig
 ) -> list[tuple[str, Entry]]:
-    variants, marks = read_spellings(settings), settings.text("marks")
+    variants, marks = read_spellings(settings), settings.marks
     lexicon: list[tuple[str, Entry]] = []
     seen: Counter[Entry] = Counter()
     for symbol in words[END_LABEL + 1 :]:
@@ -155,7 +155,7 @@ def _lexicon(
 
 def make_lang(model: TokenModel) -> Lang:
     settings = model.text.settings
-    marks = settings.text("marks")
+    marks = settings.marks
     classes = build_classes(model.text, partial(split_graphemes, marks=marks))
     labels = {symbol: i for i, symbol in enumerate((EPSILON, WORD_BEGIN, WORD_END, BACKOFF))}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.parallel import ordered_map
-from regesta.base.settings import Settings
+from regesta.config.gmm import GmmConfig
 from regesta.features.projections import Moments, class_covariances, lda, mllt
 from regesta.features.transform import Transform, splice
 from regesta.hmm.lines import TrainingLines
@@ -31,10 +31,10 @@ def _best_states(
 
 
 def _lda(
-    lines: TrainingLines, states: Mapping[str, Array], classes: int, settings: Settings
+    lines: TrainingLines, states: Mapping[str, Array], classes: int, config: GmmConfig
 ) -> Transform:
-    reach = settings.integer("splice")
-    offsets = np.arange(-reach, reach + 1) * settings.integer("splice_step")
+    reach = config.splice
+    offsets = np.arange(-reach, reach + 1) * config.splice_step
     plain = lines.normaliser()
     scale, size = np.diag(plain.matrix).copy(), len(offsets) * len(plain.mean)
 
@@ -45,15 +45,15 @@ def _lda(
         return Moments.of(((stacked(key), states[key]) for key in keys), classes, size)
 
     moments = reduce(operator.add, lines.map(gather, list(states)))
-    return plain.spliced(offsets).followed_by(lda(moments, settings.integer("dimension")))
+    return plain.spliced(offsets).followed_by(lda(moments, config.dimension))
 
 
 def project(
-    old: Gmm, lines: TrainingLines, keys: Sequence[str], how: Alignment, settings: Settings
+    old: Gmm, lines: TrainingLines, keys: Sequence[str], how: Alignment, config: GmmConfig
 ) -> tuple[Gmm, Statistics]:
     """A flat model on spliced and projected frames, and the statistics that will shape it."""
     states, classes = _best_states(old, lines, keys, replace(how, viterbi=True)), len(old.sizes)
-    transform = _lda(lines, states, classes, settings)
+    transform = _lda(lines, states, classes, config)
     lines.prepare(list(states), transform)
     labels, size = np.concatenate(list(states.values())), transform.matrix.shape[1]
 
@@ -67,7 +67,7 @@ def project(
         return reduce(operator.add, ordered_map(gather, starts, lines.threads))
 
     rotation = np.eye(size)
-    if settings.flag("mllt"):
+    if config.mllt:
         rotation = mllt(*class_covariances(moments_of(np.asarray, True)))
 
     def with_squares(frames: Array) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.gmm import GmmConfig
 from regesta.corpus.alphabet import SPACE, UNKNOWN
 from regesta.features import projections
 from regesta.hmm.lines import TrainingLines
@@ -16,15 +16,14 @@ _RUN_STATES = 3  # leader dots and rules have no length of their own
 _POOLED_LINES = 100
 
 
-def flat_start(lines: TrainingLines, keys: Sequence[str], settings: Settings) -> Gmm:
+def flat_start(lines: TrainingLines, keys: Sequence[str], config: GmmConfig) -> Gmm:
     transform = lines.normaliser()
-    if settings.text("transform") != "none":
+    if config.transform != "none":
         frames = (transform(lines.raw(key)) for key in keys)
-        transform = transform.followed_by(projections.pca(frames, settings.integer("dimension")))
+        transform = transform.followed_by(projections.pca(frames, config.dimension))
     lines.prepare(keys, transform)
     width = np.median([len(frames) / len(units) for _, frames, units in lines.read(keys)])
-    auto = settings.text("states") == "auto"
-    count = int(np.clip(0.45 * width, 1, _MAX_STATES)) if auto else settings.integer("states")
+    count = int(np.clip(0.45 * width, 1, _MAX_STATES)) if config.states == "auto" else config.states
     lengths = np.full(len(lines.alphabet), count)
     lengths[SPACE], lengths[lines.runs] = 1, _RUN_STATES
     pooled = np.vstack([lines.frames(key) for key in keys[:_POOLED_LINES]], dtype=np.float64)

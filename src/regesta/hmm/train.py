@@ -11,7 +11,7 @@ import numpy as np
 from regesta.base.arrays import load_checkpoint
 from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.gmm import GmmConfig
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.hmm import mmi, start
@@ -28,21 +28,19 @@ _LONGEST_STAY = 0.7
 
 
 class Trainer:
-    def __init__(self, data: DataDir, settings: Settings, scratch: Path, threads: int) -> None:
-        self.settings, self.source = settings, data.path
+    def __init__(self, data: DataDir, config: GmmConfig, scratch: Path, threads: int) -> None:
+        self.config, self.source = config, data.path
         words = (word for key in data.keys if "+" not in key for word in data.ink(key))
-        self.alphabet = Alphabet.from_text(
-            words, settings.text("marks"), settings.integer("min_character_count")
-        )
+        self.alphabet = Alphabet.from_text(words, config.marks, config.min_character_count)
         self.lines = TrainingLines(data, self.alphabet, scratch, threads)
         self.keys = data.keys
         # Clean lines first, then their degraded copies, each in a seeded order.
-        seed = settings.integer("seed")
+        seed = config.seed
         self.sample = sorted(self.keys, key=lambda key: ("+" in key, seed_from(seed, key)))
         self.how = Alignment(
-            settings.number("train_beam"),
-            settings.number("space_probability"),
-            viterbi=settings.text("training") == "viterbi",
+            config.train_beam,
+            config.space_probability,
+            viterbi=config.training == "viterbi",
         )
         self.visits = np.zeros((0, 2))
         self.failed: list[str] = []
@@ -50,7 +48,7 @@ class Trainer:
         self.model: Gmm
 
     def schedule(self) -> list[tuple[str, Callable[[], None]]]:
-        settings = self.settings
+        config = self.config
         few = self.sample[:_START_LINES]
         steps: list[tuple[str, Callable[[], None]]] = [("flat start", self.flat_start)]
 
@@ -58,22 +56,22 @@ class Trainer:
             steps.extend((name, partial(self.iterate, keys, scale)) for scale in scales)
 
         passes("1 Gaussian", few, _FLAT_START_SCALES)
-        for _ in range(3 if settings.text("states") == "auto" else 0):
+        for _ in range(3 if config.states == "auto" else 0):
             steps.append(("states fitted to widths", self.fit_widths))
             passes("1 Gaussian", few, (0.2, 0.4))
-        if settings.text("transform") == "lda":
+        if config.transform == "lda":
             for size in (2, 4):
                 steps.append(("split", partial(self.split, size)))
                 passes(f"{size} Gaussians", few, (0.5, 0.5))
             steps.append(("LDA", self.project))
-        target, scale = settings.integer("gaussians"), settings.number("train_scale")
+        target, scale = config.gaussians, config.train_scale
         passes("1 Gaussian", self.keys, (scale,))
         for doubling in range(math.ceil(math.log2(target)) - 1, -1, -1):
             size = math.ceil(target / 2**doubling)
             steps.append(("split", partial(self.split, size)))
-            passes(f"{size} Gaussians", self.keys, [scale] * settings.integer("iterations"))
-        passes(f"{target} Gaussians", self.keys, [scale] * settings.integer("iterations"))
-        return steps + [("MMI", self.discriminate)] * settings.integer("mmi_iterations")
+            passes(f"{size} Gaussians", self.keys, [scale] * config.iterations)
+        passes(f"{target} Gaussians", self.keys, [scale] * config.iterations)
+        return steps + [("MMI", self.discriminate)] * config.mmi_iterations
 
     def train(self, checkpoint: Path, fingerprint: str) -> Gmm:
         """Run the schedule, continuing from a checkpoint made with the same fingerprint."""
@@ -106,7 +104,7 @@ class Trainer:
         return int(saved["done"])
 
     def flat_start(self) -> None:
-        self.model = start.flat_start(self.lines, self.sample[:_START_LINES], self.settings)
+        self.model = start.flat_start(self.lines, self.sample[:_START_LINES], self.config)
 
     def _each_chunk(self, work: Callable[..., Result], keys: Sequence[str]) -> Iterator[Result]:
         self.lines.prepare(keys, self.model.transform)
@@ -122,8 +120,8 @@ class Trainer:
 
     def _reestimate(self, statistics: Statistics) -> None:
         limits = (
-            self.settings.number("variance_floor"),
-            self.settings.number("variance_smoothing"),
+            self.config.variance_floor,
+            self.config.variance_smoothing,
         )
         self.model = reestimate(self.model, statistics, *limits)
         # A letter's state that may linger learns whatever stands before or after the letter.
@@ -143,22 +141,22 @@ class Trainer:
         self._reestimate(total)
 
     def fit_widths(self) -> None:
-        share = self.settings.number("states_per_frame")
+        share = self.config.states_per_frame
         self.model = start.fit_widths(self.model, self.visits, self.lines.runs, share)
 
     def split(self, size: int) -> None:
-        minimum = self.settings.number("frames_per_gaussian")
+        minimum = self.config.frames_per_gaussian
         self.model = split(self.model, self.visits[:, 0], size, minimum)
 
     def project(self) -> None:
         """Replace the model by single Gaussians on spliced frames under LDA and MLLT."""
         old, keys = self.model, self.sample[:_PROJECTION_LINES]
-        self.model, statistics = project(old, self.lines, keys, self.how, self.settings)
+        self.model, statistics = project(old, self.lines, keys, self.how, self.config)
         self._reestimate(statistics)
         self.model = replace(self.model, stay=old.stay)
 
     def discriminate(self) -> None:
-        scale = self.settings.number("mmi_scale")
+        scale = self.config.mmi_scale
         how = replace(self.how, scale=scale, beam=self.how.beam * scale**0.5, viterbi=False)
         bigram = mmi.unit_bigram(self.lines.units.values(), len(self.alphabet))
         right, rival = Statistics.empty(self.model), Statistics.empty(self.model)
@@ -167,4 +165,4 @@ class Trainer:
             right.add(true_part)
             rival.add(rival_part)
         self._check(right)
-        self.model = mmi.update(self.model, right, rival, self.settings.number("variance_floor"))
+        self.model = mmi.update(self.model, right, rival, self.config.variance_floor)

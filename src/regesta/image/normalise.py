@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
+from regesta.config.image import LineConfig
 from regesta.corpus.model import Line
 from regesta.image import clean, measure
 from regesta.image.cut import Strip, cut_line, line_spacing
@@ -26,18 +26,16 @@ class NormalLine:
     original: Array
 
 
-def _ink(strip: Strip, settings: Settings) -> Array:
+def _ink(strip: Strip, config: LineConfig) -> Array:
     grey, inside = strip.grey, strip.mask > 0
-    window, method = max(9, grey.shape[0] // 2), settings.text("binarise")
+    window, method = max(9, grey.shape[0] // 2), config.binarise
     if method != "none":
         binarise = clean.sauvola if method == "sauvola" else clean.difference_of_gaussians
         return np.asarray(binarise(grey, window) * strip.mask)
     flat = float(np.median(grey[::2, ::2]))
-    dark = clean.darkness(
-        grey, clean.paper(grey, window) if settings.flag("remove_background") else flat
-    )
+    dark = clean.darkness(grey, clean.paper(grey, window) if config.remove_background else flat)
     sample = dark[::2, ::2][inside[::2, ::2]]
-    levels = clean.ink_levels(sample) if settings.flag("normalise_grey") else (0.0, 1.0)
+    levels = clean.ink_levels(sample) if config.normalise_grey else (0.0, 1.0)
     return np.asarray(clean.stretch(dark, levels) * strip.mask)
 
 
@@ -47,11 +45,9 @@ def _resized(image: Array, width: float, height: int) -> Array:
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_LINEAR)
 
 
-def _levelled(ink: Array, centres: Array, body: float, settings: Settings) -> Array:
+def _levelled(ink: Array, centres: Array, body: float, config: LineConfig) -> Array:
     """The rows around the body zone, with its middle at the same height in every column."""
-    above, below = (
-        body * (0.5 + settings.number(name)) for name in ("ascender_zone", "descender_zone")
-    )
+    above, below = body * (0.5 + config.ascender_zone), body * (0.5 + config.descender_zone)
     offsets = np.linspace(-above, below, max(4, round(above + below)), dtype=np.float32)
     rows = offsets[:, None] + centres.astype(np.float32)
     columns = np.ascontiguousarray(
@@ -60,10 +56,10 @@ def _levelled(ink: Array, centres: Array, body: float, settings: Settings) -> Ar
     return cv2.remap(ink, columns, rows, cv2.INTER_LINEAR)
 
 
-def _zoned(ink: Array, width: float, settings: Settings) -> Array:
+def _zoned(ink: Array, width: float, config: LineConfig) -> Array:
     """Give the ascender, body and descender zones their fixed shares of the height."""
-    height, share = settings.integer("line_height"), settings.number("body_share")
-    above, below = settings.number("ascender_zone"), settings.number("descender_zone")
+    height, share = config.line_height, config.body_share
+    above, below = config.ascender_zone, config.descender_zone
     source = np.array([0, above, above + 1, above + 1 + below]) / (above + 1 + below)
     top = (1 - share) * above / (above + below)
     fine = 3 * height
@@ -83,31 +79,31 @@ def _weighted_median(values: Array, weights: Array) -> float:
     return float(np.interp(totals[-1] / 2, totals - weights[order] / 2, values[order]))
 
 
-def _by_zones(inks: list[Array], baselines: list[float | None], settings: Settings) -> list[Array]:
+def _by_zones(inks: list[Array], baselines: list[float | None], config: LineConfig) -> list[Array]:
     energies = [measure.stroke_energy(ink) for ink in inks]
     own = np.array([measure.body_height(energy.sum(axis=1)) for energy in energies])
     usual = _weighted_median(own, np.array([e.sum() for e in energies]) / own)
     tall = np.array([len(ink) for ink in inks])
     # Digits and capitals raise a line's own estimate; only a heading is also cut taller.
     bodies = np.where((own > _HEADING * usual) & (tall > 1.4 * np.median(tall)), own, usual)
-    follow = settings.flag("follow_baseline")
+    follow = config.follow_baseline
     inks = [
-        _levelled(ink, measure.body_centres(energy, body, baseline, follow), body, settings)
+        _levelled(ink, measure.body_centres(energy, body, baseline, follow), body, config)
         for ink, energy, body, baseline in zip(inks, energies, bodies, baselines, strict=True)
     ]
-    if settings.flag("normalise_grey"):  # again, now that page edges and neighbours are cut off
+    if config.normalise_grey:  # again, now that page edges and neighbours are cut off
         inks = [clean.full_strength(ink) for ink in inks]
-    middle = 0.5 + settings.number("ascender_zone")
+    middle = 0.5 + config.ascender_zone
     plain = [ink for ink, body in zip(inks, bodies, strict=True) if body == usual] or inks
-    if settings.flag("correct_slant"):
+    if config.correct_slant:
         slant = _slant(plain)
         inks = [
             measure.shear_columns(ink, slant if body == usual else _slant([ink]), middle * body)
             for ink, body in zip(inks, bodies, strict=True)
         ]
-    height = settings.integer("line_height")
-    stretch = settings.number("body_share") * height / usual
-    if settings.flag("normalise_width"):
+    height = config.line_height
+    stretch = config.body_share * height / usual
+    if config.normalise_width:
         band = slice(round((middle - 0.25) * usual), round((middle + 0.25) * usual) + 1)
         found = [
             measure.stroke_gaps(ink[band], usual)
@@ -117,9 +113,9 @@ def _by_zones(inks: list[Array], baselines: list[float | None], settings: Settin
         gaps = np.sort(np.concatenate([np.zeros(0), *found]))
         if len(gaps) >= 20:
             pitch = gaps[len(gaps) // 10 : len(gaps) * 7 // 10].mean()  # the rest are spaces
-            stretch = height / settings.number("strokes_per_height") / pitch
+            stretch = height / config.strokes_per_height / pitch
     return [
-        _zoned(ink, ink.shape[1] * stretch * usual / b, settings)
+        _zoned(ink, ink.shape[1] * stretch * usual / b, config)
         for ink, b in zip(inks, bodies, strict=True)
     ]
 
@@ -131,47 +127,47 @@ def _slant(inks: Sequence[Array]) -> float:
     )
 
 
-def normalise_strips(strips: Sequence[Strip], margin: int, settings: Settings) -> list[Array]:
+def normalise_strips(strips: Sequence[Strip], margin: int, config: LineConfig) -> list[Array]:
     """`margin` blank columns on each side give the first and last letters room to stand up."""
-    inks = [np.pad(_ink(strip, settings), ((0, 0), (margin, margin))) for strip in strips]
+    inks = [np.pad(_ink(strip, config), ((0, 0), (margin, margin))) for strip in strips]
     baselines = [strip.baseline for strip in strips]
-    if settings.flag("correct_skew"):
+    if config.correct_skew:
         # Drawn baselines are often a little off the writing, so those lines are levelled too.
         for index, (ink, baseline) in enumerate(zip(inks, baselines, strict=True)):
             inks[index] = measure.shear_rows(
                 ink, measure.skew(ink, 6.0 if baseline is None else 1.5)
             )
             baselines[index] = baseline and baseline + (len(inks[index]) - len(ink)) / 2
-    if settings.flag("normalise_zones"):
-        inks = _by_zones(inks, baselines, settings)
+    if config.normalise_zones:
+        inks = _by_zones(inks, baselines, config)
     else:
-        height = settings.integer("line_height")
-        slant = _slant(inks) if settings.flag("correct_slant") else 0.0
+        height = config.line_height
+        slant = _slant(inks) if config.correct_slant else 0.0
         inks = [measure.shear_columns(ink, slant, len(ink) / 2) for ink in inks]
         inks = [_resized(ink, ink.shape[1] * height / len(ink), height) for ink in inks]
-    if settings.text("binarise") != "none":
+    if config.binarise != "none":
         inks = [ink > 0.5 for ink in inks]
     return [np.rint(255 - 255 * np.clip(ink, 0, 1)).astype(np.uint8) for ink in inks]
 
 
 def normalise_scan(
-    scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, settings: Settings
+    scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, config: LineConfig
 ) -> list[NormalLine]:
     """A line without a shape is the whole image. `size` is what the shapes' coordinates span."""
     height, width = scan.shape
     scale = (width / size[0], height / size[1]) if size else (1.0, 1.0)
     if not any(line.polygon or line.baseline for line in lines):
         strips = [Strip.whole(scan)] * len(lines)
-        if settings.flag("line_images_normalised"):
-            target, margin = settings.integer("line_height"), height // 5
+        if config.line_images_normalised:
+            target, margin = config.line_height, height // 5
             padded = np.pad(scan, ((0, 0), (margin, margin)), constant_values=255)
             image = _resized(padded, padded.shape[1] * target / height, target)
             return [NormalLine(image, -margin, width + margin, scan)] * len(lines)
     else:
         bare = any(not line.polygon for line in lines)
         spacing = line_spacing(lines, height / scale[1]) if bare else 0.0
-        straighten = settings.text("cut") == "baseline"
-        if settings.flag("remove_rules"):
+        straighten = config.cut == "baseline"
+        if config.remove_rules:
             heights = [box[3] - box[1] for box in map(Line.box, lines)]
             scan = clean.without_rules(
                 scan, max(12.0, scale[1] * max(float(np.median(heights)), spacing))
@@ -185,5 +181,5 @@ def normalise_scan(
             (s.left + s.grey.shape[1] + margin) / scale[0],
             s.grey,
         )
-        for s, image in zip(strips, normalise_strips(strips, margin, settings), strict=True)
+        for s, image in zip(strips, normalise_strips(strips, margin, config), strict=True)
     ]

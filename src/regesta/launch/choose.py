@@ -7,14 +7,14 @@ import sys
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.run import RunConfig
 
 _OWN = {"local": "local", "run_local.sh": "local", "slurm": "slurm", "run_slurm.sh": "slurm"}
 
 
-def cores(settings: Settings) -> int:
-    if settings.text("nj") != "auto":
-        return settings.integer("nj")
+def cores(config: RunConfig) -> int:
+    if config.nj != "auto":
+        return config.nj
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(usable or 1, 8)
 

@@ -38,7 +38,7 @@ def _unigram(weights: Mapping[str, float]) -> Automaton:
 def _user_lists(text: Text, labels: set[str]) -> dict[str, Counter[str]]:
     lists: dict[str, Counter[str]] = defaultdict(Counter)
     names = labels | set(map(category, labels))
-    for name, path in text.settings.files("word_lists"):
+    for name, path in text.settings.word_lists:
         if labels == {NO_LABEL}:  # a model without classes still gains the words
             lists[NO_LABEL].update(read_word_list(path, name))
         elif name in names:
@@ -84,9 +84,9 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     letters = {letter for words in spellings.values() for word in words for letter in word}
     alphabet = sorted(letters | {letter_token(UNKNOWN)})
     # The papers' closed vocabulary puts each word in its own class alone.
-    share = settings.flag("share_words") and settings.text("vocab") != "closed"
+    share = settings.share_words and settings.vocab != "closed"
     borrowed = borrowed_words(text) if share and text.borrows else {}
-    order = settings.integer("spell_order")
+    order = settings.spell_order
 
     for label, words in sorted(members.items()):
         kind = category(label)
@@ -101,13 +101,13 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
             classes.parts[f"words:{label}"] = _unigram(known)
         listed = [name for name in dict.fromkeys((label, kind)) if name in lists]
         for name in listed:
-            weight = settings.number("word_list_weight") if text.spells else 1.0
+            weight = settings.word_list_weight if text.spells else 1.0
             calls[f"list:{name}"] = unknown * weight / len(listed)
             if f"list:{name}" not in classes.parts:
                 classes.parts[f"list:{name}"] = _unigram(lists[name])
         if text.spells:
             name = f"{SPELLED}:{kind}"
-            calls[name] = unknown * (1 - settings.number("word_list_weight") * bool(listed))
+            calls[name] = unknown * (1 - settings.word_list_weight * bool(listed))
             if name not in classes.parts:
                 classes.parts[name] = speller(spellings[kind], alphabet, order)
         total = sum(calls.values())

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.ngram import Automaton, Ngram, estimate
 from regesta.lm.tokens import RARE, category, class_token, word_token
@@ -33,7 +33,7 @@ class Text:
     """
 
     records: Sequence[Sentence]
-    settings: Settings
+    settings: LanguageConfig
     extra: Sequence[Sentence] = ()
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
@@ -42,11 +42,11 @@ class Text:
 
     @property
     def spells(self) -> bool:
-        return self.settings.text("vocab") == "spell"
+        return self.settings.vocab == "spell"
 
     @property
     def modified(self) -> bool:
-        return self.settings.text("smoothing") == "modified"
+        return self.settings.smoothing == "modified"
 
     @cached_property
     def spread(self) -> dict[tuple[str, str], set[str]]:
@@ -79,12 +79,12 @@ class Text:
 
     def utterances(self, record: Sentence, items: Sequence[Item]) -> list[Sequence[Item]]:
         """One item a word, cut into what is decoded in one piece."""
-        if self.settings.text("level") == "record":
+        if self.settings.level == "record":
             return [items]
         return [items[span] for span in record.spans()]
 
     def ngram(self, sentences: Iterable[Sequence[str]], singletons: Iterable[str]) -> Ngram:
-        order = self.settings.integer("lm_order")
+        order = self.settings.lm_order
         return estimate(sentences, order, self.modified, singletons)
 
     def plain_model(self) -> TokenModel:
@@ -97,7 +97,7 @@ class Text:
         def plain(records: Sequence[Sentence]) -> list[Sentence]:
             return [replace(r, labels=(NO_LABEL,) * len(r.words)) for r in records]
 
-        listed = bool(self.settings.text("word_lists"))  # listed words enter as rare ones
+        listed = bool(self.settings.word_lists)  # listed words enter as rare ones
         return replace(
             self, records=plain(self.records), extra=plain(self.extra), rare_class=listed
         )

@@ -7,7 +7,7 @@ import torch
 from torch import Tensor, nn
 
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.network import NetworkConfig
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Shape:
     layers: int
 
     @classmethod
-    def from_settings(cls, settings: Settings, inputs: int) -> "Shape":
-        if settings.text("optical") == "blstm":
+    def from_config(cls, config: NetworkConfig, inputs: int) -> "Shape":
+        if config.optical == "blstm":
             return cls(
                 inputs,
                 [],
@@ -31,22 +31,20 @@ class Shape:
                 [],
                 1,
                 False,
-                settings.integer("blstm_cells"),
-                settings.integer("blstm_layers"),
+                config.blstm_cells,
+                config.blstm_layers,
             )
-        channels, rows, columns = (
-            list(map(int, settings.words(f"conv_{n}")))
-            for n in ("channels", "pool_rows", "pool_columns")
-        )
-        stride = settings.integer("conv_first_stride")
+        channels = list(config.conv_channels)
+        rows, columns = list(config.conv_pool_rows), list(config.conv_pool_columns)
+        stride = config.conv_first_stride
         if not len(channels) == len(rows) == len(columns) > 0:
             raise RegestaError(
                 "conv_channels, conv_pool_rows and conv_pool_columns must be equally long"
             )
         if inputs < stride * math.prod(rows):
             raise RegestaError(f"pixel_rows={inputs} is too few for this much pooling")
-        recurrent = (settings.integer("crnn_cells"), settings.integer("crnn_layers"))
-        return cls(inputs, channels, rows, columns, stride, settings.flag("batch_norm"), *recurrent)
+        recurrent = (config.crnn_cells, config.crnn_layers)
+        return cls(inputs, channels, rows, columns, stride, config.batch_norm, *recurrent)
 
     @property
     def stride(self) -> int:

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.settings import Settings
 from regesta.base.text import read_text
+from regesta.config.features import FeatureConfig
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.features import extract
@@ -119,10 +119,13 @@ def distort(image: Array, strength: float, random: np.random.Generator) -> Array
 
 
 def assemble(
-    batch: Sequence[Sequence[Piece]], stride: int, settings: Settings, random: np.random.Generator
+    batch: Sequence[Sequence[Piece]],
+    stride: int,
+    features: FeatureConfig,
+    strength: float,
+    random: np.random.Generator,
 ) -> tuple[Array, Array, list[list[int]]]:
     """Frames, each output frame's aligned unit, and each sample's units."""
-    strength = settings.number("distortion")
     images, guides, targets = [], [], []
     for sample in batch:
         parts = [distort(p.image, strength, random) if strength else p.image for p in sample]
@@ -138,7 +141,7 @@ def assemble(
         np.pad(image, ((0, 0), (0, width - image.shape[1])), constant_values=255)
         for image in images
     )
-    frames = np.stack([extract(image, settings) for image in padded])
+    frames = np.stack([extract(image, features) for image in padded])
     frames = np.pad(frames, ((0, 0), (0, -frames.shape[1] % stride), (0, 0)), "edge")
     count = frames.shape[1] // stride
     columns = ((np.arange(count) + 0.5) * width / count).astype(int)

@@ -12,7 +12,8 @@ from torch.nn import functional
 from regesta.base.arrays import Array, load_checkpoint, save_arrays
 from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
+from regesta.config.network import NetworkConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.folds import spread
@@ -37,26 +38,29 @@ def use_threads(count: int) -> None:
 
 class Trainer:
     def __init__(
-        self, train: DataDir, valid: DataDir, alignments: Path | None, settings: Settings
+        self,
+        train: DataDir,
+        valid: DataDir,
+        alignments: Path | None,
+        config: NetworkConfig,
+        features: FeatureConfig,
     ) -> None:
-        self.settings, self.source = settings, train.path
+        self.config, self.features, self.source = config, features, train.path
         words = (word for key in train.keys for word in train.ink(key))
-        self.alphabet = Alphabet.from_text(
-            words, settings.text("marks"), settings.integer("min_character_count")
-        )
+        self.alphabet = Alphabet.from_text(words, config.marks, config.min_character_count)
         self.lines = samples.read_pieces(train, self.alphabet, alignments)
         self.aligned = any(line.edges is not None for line in self.lines)
         self.valid = [
             (
-                extract(read_grey(Path(valid["images.scp"][key])), settings),
+                extract(read_grey(Path(valid["images.scp"][key])), features),
                 " ".join(valid.words(key)),
             )
             for key in spread(valid.keys, _VALID_LINES)
         ]
-        torch.manual_seed(settings.integer("seed"))
+        torch.manual_seed(config.seed)
         self.network = self._new_network().to(device())
         self.averaged = copy.deepcopy(self.network).eval()
-        parameters, name = self.network.parameters(), settings.text("optimiser")
+        parameters, name = self.network.parameters(), config.optimiser
         self.optimiser: torch.optim.Optimizer = (
             torch.optim.AdamW(parameters, betas=(0.9, 0.98), weight_decay=0.05, fused=True)
             if name == "adamw"
@@ -69,20 +73,18 @@ class Trainer:
         self.best: dict[str, Array] = {}
 
     def _new_network(self) -> Network:
-        settings, dropout = self.settings, self.settings.number("dropout")
-        frames = np.vstack([extract(line.image, settings) for line in self.lines[:100]])
-        if start := settings.path("init_model"):
+        config, dropout = self.config, self.config.dropout
+        frames = np.vstack([extract(line.image, self.features) for line in self.lines[:100]])
+        if start := config.init_model:
             network = Recogniser.load(start / "final.npz").for_alphabet(self.alphabet, dropout)
             if network.shape.inputs != frames.shape[1] or bool(network.shape.channels) != (
-                settings.text("optical") == "crnn"
+                config.optical == "crnn"
             ):
                 raise RegestaError(
                     f"{start}: trained as another kind of network, or on other features"
                 )
             return network
-        network = Network(
-            Shape.from_settings(settings, frames.shape[1]), len(self.alphabet), dropout
-        )
+        network = Network(Shape.from_config(config, frames.shape[1]), len(self.alphabet), dropout)
         if not network.shape.channels:
             network.mean[:] = torch.from_numpy(frames.mean(axis=0))
             network.deviation[:] = torch.from_numpy(
@@ -92,31 +94,31 @@ class Trainer:
 
     @property
     def epochs(self) -> int:
-        if self.settings.text("epochs") != "auto":
-            return self.settings.integer("epochs")
+        if self.config.epochs != "auto":
+            return self.config.epochs
         length = sum(line.image.shape[1] / len(line.image) for line in self.lines)
-        return int(np.clip(self.settings.number("training_length") / length, 5, 200))
+        return int(np.clip(self.config.training_length / length, 5, 200))
 
     def _rate(self, done: float) -> float:
-        peak = self.settings.number("learning_rate")
-        if self.settings.text("schedule") == "constant":
+        peak = self.config.learning_rate
+        if self.config.schedule == "constant":
             return peak
         return peak * min(0.02 + done / _WARM_UP, 1.0, 0.02 + 1.6 * (1 - done))
 
     def _epoch(self, epoch: int) -> float:
-        seed, epochs = seed_from(self.settings.integer("seed"), epoch), self.epochs
+        seed, epochs = seed_from(self.config.seed, epoch), self.epochs
         random = np.random.default_rng(seed)
         torch.manual_seed(seed)
         whole = not self.aligned or (epoch and random.random() < _WHOLE_LINES)
         chosen = [[line] for line in self.lines] if whole else samples.strips(self.lines, random)
-        batches = samples.batches(chosen, self.settings.integer("batch_size"), random)
+        batches = samples.batches(chosen, self.config.batch_size, random)
         total = 0.0
         shown = time.monotonic()
         self.network.train()
         for index, batch in enumerate(batches):
             done = (epoch + index / len(batches)) / epochs
             frames, guide, targets = samples.assemble(
-                batch, self.network.shape.stride, self.settings, random
+                batch, self.network.shape.stride, self.features, self.config.distortion, random
             )
             logits, guide_logits = self.network(torch.from_numpy(frames).to(device()))
             ctc = functional.ctc_loss(
@@ -158,7 +160,7 @@ class Trainer:
 
     def _validate(self) -> float:
         model = Recogniser(self.averaged, self.alphabet)
-        fillers = self.settings.words("fillers")
+        fillers = self.config.fillers
         errors = 0
         for frames, text in self.valid:
             found = greedy_words(model.scores(frames), self.alphabet, fillers)
@@ -197,9 +199,7 @@ class Trainer:
 
     def train(self, checkpoint: Path, fingerprint: str) -> Recogniser:
         self._resume(checkpoint, fingerprint)
-        while len(self.errors) < min(
-            self.epochs, self._best_epoch() + 1 + self.settings.integer("patience")
-        ):
+        while len(self.errors) < min(self.epochs, self._best_epoch() + 1 + self.config.patience):
             self.losses.append(self._epoch(len(self.errors)))
             if not math.isfinite(self.losses[-1]):
                 raise RegestaError(f"{self.source}: training diverged; lower learning_rate")

@@ -3,38 +3,42 @@
 import os
 import shlex
 import sys
+from itertools import groupby
 from pathlib import Path
 
 from regesta.base.errors import RegestaError, run_command
 from regesta.base.files import read_json, write_json
 from regesta.base.settings import Settings
+from regesta.config.run import ExperimentConfig, RunConfig, SystemConfig
 from regesta.launch.common import run_is_dead
 from regesta.launch.threads import limit_threads
 
+_FLAGS = "flags.json"
 _LOCK_DESCRIPTOR = 9  # opened by run_recipe.sh
 
 
 def _run_settings() -> Settings:
+    """The defaults, or inside a run its settings and flags."""
     saved = os.environ.get("REGESTA_SETTINGS")
-    return Settings(read_json(Path(saved)) if saved else None)
+    if not saved:
+        return Settings()
+    flags = Path(saved).with_name(_FLAGS)
+    return Settings(read_json(Path(saved)), read_json(flags) if flags.exists() else ())
+
+
+def _command_lines(arguments: list[str]) -> list[list[str]]:
+    if arguments[-1] == "--batch":  # as the stage scripts of release 1 send them
+        return [arguments[:-1] + line.split("\t") for line in sys.stdin.read().splitlines()]
+    return [list(words) for joins, words in groupby(arguments, "--and".__eq__) if not joins]
 
 
 def _plan(name: str, arguments: list[str]) -> None:
-    from regesta.launch.choose import cores, launcher_words
     from regesta.pipeline.plan import plan, usage
 
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)
         raise SystemExit(0 if arguments else 2)
-    # With --batch, each line of standard input is a task, with tabs between its arguments.
-    batch = arguments[-1] == "--batch"
-    settings, positional = _run_settings().with_arguments(arguments[: -1 if batch else None])
-    rows = [line.split("\t") for line in sys.stdin.read().splitlines()] if batch else [positional]
-    if settings.text("features") == "auto":
-        settings = settings.with_values(features="prhlt")
-    print("\t".join(launcher_words(settings.text("cmd"))))
-    for launch in plan(name, rows, settings, cores(settings)) if rows else ():
-        print(launch)
+    print("\n".join(plan(name, _command_lines(arguments), _run_settings())))
 
 
 def _start(command: str, recipe_folder: str, arguments: list[str]) -> None:
@@ -45,14 +49,20 @@ def _start(command: str, recipe_folder: str, arguments: list[str]) -> None:
         return
     settings = recipe.resolve(Path(recipe_folder), arguments)
     if command == "variables":
+        from regesta.pipeline.advice import check_run
+
+        for warning in check_run(settings):
+            print(f"warning: {warning}", file=sys.stderr)
         print(recipe.shell_variables(settings), end="")
     else:
         from regesta.launch.slurm import cancel_leftovers
         from regesta.pipeline.lock import lock
 
-        os.chdir(settings.text("work"))
+        os.chdir(settings.get(RunConfig).work or recipe_folder)
         lock(_LOCK_DESCRIPTOR)
         write_json(Path("exp/log/settings.json"), settings.values)
+        # The others choose among directories, so they cannot contradict one.
+        write_json(Path("exp/log", _FLAGS), sorted(settings.flags - SystemConfig.declared.keys()))
         cancel_leftovers()
 
 
@@ -76,7 +86,7 @@ def main() -> None:
     elif command == "results":
         from regesta.pipeline.results import report
 
-        report(_run_settings())
+        report(_run_settings().get(ExperimentConfig))
     elif command == "trials":
         from regesta.pipeline.trials import next_trials
 

@@ -1,19 +1,20 @@
 """What made an output directory, and whether that still holds."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from regesta.base.conf import declarations
 from regesta.base.digests import digest, file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.formats import read_versioned
-from regesta.base.settings import Settings
+from regesta.base.formats import read_versioned, write_versioned
+from regesta.config.registry import DECLARATIONS
+from regesta.config.values import named_files
 
 RECORD = "provenance.json"
 UNFINISHED = ".unfinished"
+NOTED = ("code", "carried", "set_by_line")  # kept current in an output that need not be remade
 _BINARY = (".ark", ".npz", ".fst", ".png")  # text files may be edited by hand; these may not
 
 
@@ -27,6 +28,17 @@ def read_record(folder: Path) -> dict[str, Any] | None:
         if "upgrade" in str(error):
             raise
         return None
+
+
+def is_from_release_1(record: Mapping[str, Any]) -> bool:
+    return "carried" not in record
+
+
+def amend(folder: Path, changes: Mapping[str, Any]) -> None:
+    record = read_record(folder)
+    if record is not None and any(record.get(name) != value for name, value in changes.items()):
+        record.update(changes)
+        write_versioned(folder / RECORD, "provenance", record)
 
 
 def owner(path: Path) -> Path | None:
@@ -84,16 +96,15 @@ def fingerprint(name: str) -> str:
     return file_digest(path)
 
 
-def named_files(settings: Settings, names: list[str]) -> list[str]:
+def files_named_by(values: Mapping[str, str]) -> list[str]:
     """The files that these settings point to: their content counts as a setting."""
-    paths: list[Path | None] = []
-    for name in names:
-        kind = declarations()[name].kind
-        if kind in ("path", "files"):
-            paths += (
-                [settings.path(name)] if kind == "path" else [p for _, p in settings.files(name)]
-            )
-    return [str(path) for path in paths if path]
+    paths = []
+    for name, value in values.items():
+        if DECLARATIONS[name].kind == "path" and value:
+            paths.append(value)
+        elif DECLARATIONS[name].kind == "files":
+            paths += [str(path) for _, path in named_files(value)]
+    return paths
 
 
 def damage(folder: Path, record: dict[str, Any]) -> str:
@@ -122,7 +133,7 @@ def _ends_a_line(path: Path) -> bool:
 def difference(record: dict[str, Any], settings: dict[str, str], inputs: dict[str, str]) -> str:
     for name, value in settings.items():
         # A setting that an older release lacked was at its default.
-        before = record["settings"].get(name, declarations()[name].default)
+        before = record["settings"].get(name, DECLARATIONS[name].default)
         if before != value:
             short = max(len(before), len(value)) < 40 and "\n" not in before + value
             return f"{name} changed" + (

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from regesta.base.arrays import Array
 from regesta.base.digests import seed_from
-from regesta.base.settings import Settings
+from regesta.config.search import UtteranceConfig
 from regesta.corpus.datadir import DataDir, Sentence
 from regesta.features.archive import read_matrix
 from regesta.optical import Optical
@@ -13,10 +13,10 @@ from regesta.optical import Optical
 class Utterances:
     """A data directory's lines or records under an optical model."""
 
-    def __init__(self, model: Path, data: Path, settings: Settings) -> None:
+    def __init__(self, model: Path, data: Path, config: UtteranceConfig) -> None:
         self.optical, self.data = Optical.load(model), DataDir.read(data)
-        self.all = self.data.sentences(settings.text("level"))
-        self.greedy = settings.text("lm") == "none" and self.optical.topology.kind != "gmm"
+        self.all = self.data.sentences(config.level)
+        self.greedy = config.lm == "none" and self.optical.topology.kind != "gmm"
 
     def sample(self, words: int) -> list[Sentence]:
         chosen = []

@@ -2,12 +2,17 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from itertools import groupby
 from pathlib import Path
 
-from regesta.base.conf import declarations
 from regesta.base.errors import RegestaError
-from regesta.base.settings import Settings
+from regesta.base.settings import Settings, as_flag
+from regesta.config.features import FeatureType
+from regesta.config.image import AugmentConfig
+from regesta.config.network import NetworkConfig
+from regesta.config.registry import DECLARATIONS, groups
+from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
+from regesta.config.shared import Augment, OpticalKind
+from regesta.config.values import spelled
 from regesta.launch.choose import cores
 
 STAGES = (
@@ -35,7 +40,7 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
         else value
         for flag, value in zip(["", *arguments], arguments, strict=False)
     ]
-    optical = base.with_arguments(arguments)[0].text("optical")
+    optical = base.with_arguments(arguments)[0].get(OpticalKind).optical
 
     def layered(*names: str) -> tuple[Settings, list[str]]:
         paths = (recipe / "conf" / f"{name}.conf" for name in names)
@@ -43,47 +48,53 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
             arguments
         )
 
-    features = layered(optical)[0].text("features")
+    features = layered(optical)[0].get(FeatureType).features
     if features == "auto":
         features = "pixels" if optical == "crnn" else "prhlt"
     settings, surplus = layered(features, optical)
     if surplus:
         raise RegestaError(f'unexpected argument {surplus[0]!r}; quote a list: --lms "cb mggi"')
     settings = settings.with_values(features=features)
-    if optical == "crnn" and settings.text("features") != "pixels":
+    if optical == "crnn" and features != "pixels":
         raise RegestaError("--optical crnn reads --features pixels")
-    if optical != "gmm" and settings.text("augment") == "best":
+    if optical != "gmm" and settings.get(Augment).augment == "best":
         raise RegestaError(
             "--augment best compares GMMs; run it with --optical gmm, then name its choice"
         )
-    packed = settings.text("pack_lm")
-    packed = settings.words("lms")[-1] if packed == "last" else packed
+    run, packed = settings.get(RunConfig), settings.get(PackConfig).pack_lm
+    packed = settings.get(ExperimentConfig).lms[-1] if packed == "last" else packed
     return settings.with_values(
-        nj=cores(settings),
-        work=settings.path("work") or recipe,
+        nj=cores(run),
+        work=run.work or recipe,
         pack_lm="word" if packed == "none" else packed,  # new pages are read with a lexicon
     )
 
 
-def degradations(settings: Settings) -> list[str]:
+def degradations(config: AugmentConfig) -> list[str]:
     """The models and levels that `augment` stands for; a model named twice gives two copies."""
-    augment = settings.text("augment")
+    augment = config.augment
     if augment == "best":
         return [f"{model}{level}" for model in DEGRADATIONS for level in (1, 2, 3)]
     names = [name for name in augment.split("+") if name != "none"]
-    return list(
-        dict.fromkeys(n if n[-1].isdigit() else n + settings.text(f"{n}_level") for n in names)
-    )
+    levels = {
+        "kanungo": config.kanungo_level,
+        "character": config.character_level,
+        "geometric": config.geometric_level,
+        "jitter": config.jitter_level,
+    }
+    return list(dict.fromkeys(f"{name}{levels.get(name, '')}" for name in names))
 
 
 def shell_variables(settings: Settings) -> str:
+    """What a stage script can read: the groups run and experiment, and three more."""
     values = {
-        name: settings.text(name)
-        for name, d in declarations().items()
-        if d.group in ("run", "experiment")
+        name: settings.values[name]
+        for name, declared in DECLARATIONS.items()
+        if declared.group in ("run", "experiment")
     }
-    values |= {name: settings.text(name) for name in ("features", "start_from_alignments")}
-    values["degradations"] = " ".join(degradations(settings))
+    values["features"] = settings.get(FeatureType).features
+    values["start_from_alignments"] = spelled(settings.get(NetworkConfig).start_from_alignments)
+    values["degradations"] = " ".join(degradations(settings.get(AugmentConfig)))
     if broken := [name for name, value in values.items() if "\n" in value or "\t" in value]:
         raise RegestaError(f"{broken[0]} must not contain a tab or a line break")
     return "".join(f"{name}={value}\n" for name, value in values.items())
@@ -92,13 +103,13 @@ def shell_variables(settings: Settings) -> str:
 def help_text(settings: Settings) -> str:
     lines = ["Usage: run.sh [--config FILE] [--OPTION VALUE]...", "", "Stages:"]
     lines += [f"  {number}  {about}" for number, about in enumerate(STAGES)]
-    for group, items in groupby(declarations().items(), lambda item: item[1].group):
+    for group, items in groups().items():
         if group != "task":
             lines += ["", f"Options ({group}):"]
-            for name, declared in items:
-                value = settings.text(name).replace("\n", " ")[:60]
+            for name, declared in items.items():
+                value = settings.values[name].replace("\n", " ")[:60]
                 lines += [
-                    f"  --{name.replace('_', '-')} ({declared.kind}) [{value}]",
+                    f"  {as_flag(name)} ({declared.kind}) [{value}]",
                     f"      {declared.help}",
                 ]
     return "\n".join(lines)

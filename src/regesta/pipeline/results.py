@@ -6,10 +6,10 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from regesta.base.conf import declarations
 from regesta.base.files import read_json, write_text
-from regesta.base.settings import Settings
 from regesta.base.text import natural_key
+from regesta.config.plugins import LANGUAGE_MODELS
+from regesta.config.run import ExperimentConfig
 from regesta.pipeline.provenance import is_current, read_record
 
 KEYS = ("optical", "features", "augment", "lm", "vocab", "level", "fold")
@@ -41,7 +41,7 @@ def collect() -> list[dict[str, str]]:
             f"{len(stale) - 1} more",
             file=sys.stderr,
         )
-    kinds = declarations()["lms"].kind.split()
+    kinds = LANGUAGE_MODELS.split()
 
     def order(row: dict[str, str]) -> object:
         system = [row[key] for key in ("optical", "features", "augment", "vocab", "level")]
@@ -59,7 +59,7 @@ def _table(rows: Sequence[dict[str, str]]) -> list[str]:
     return [f"{line[0]:<9}" + "".join(f"{cell:>9}" for cell in line[1:]) for line in cells]
 
 
-def report(settings: Settings) -> None:
+def report(experiment: ExperimentConfig) -> None:
     rows, stream = collect(), io.StringIO()
     writer = csv.DictWriter(stream, (*KEYS, *RATES, "dir"), lineterminator="\n")
     writer.writeheader()
@@ -68,14 +68,16 @@ def report(settings: Settings) -> None:
     if not path.exists() or path.read_text() != stream.getvalue():
         write_text(path, stream.getvalue())
     chosen = {
-        key: settings.text(key) for key in ("optical", "features", "augment", "vocab", "level")
+        "optical": experiment.optical,
+        "features": experiment.features,
+        "augment": experiment.augment,
+        "vocab": experiment.vocab,
+        "level": experiment.level,
     }
     print("\n" + ", ".join(f"{key} {value}" for key, value in chosen.items()))
-    shown = [
-        row for row in rows if row["lm"] in settings.words("lms") and chosen.items() <= row.items()
-    ]
+    shown = [row for row in rows if row["lm"] in experiment.lms and chosen.items() <= row.items()]
     print("\n".join(_table(shown)))
-    if chosen["vocab"] == "closed":
+    if experiment.vocab == "closed":
         print(
             "Closed vocabulary: the test pages' words are in the lexicon, which no real use "
             "can have."

@@ -1,4 +1,4 @@
-"""One run of a step: its inputs, its output directory and its settings."""
+"""One run of a step: its inputs, its output directory and its share of the work."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from time import monotonic
 from typing import TypeVar
 
 from regesta.base.files import write_lines
-from regesta.base.settings import Settings
 
 Item = TypeVar("Item")
 SHARDS = ".shards"
@@ -18,7 +17,6 @@ NOTICES = "notices.txt"
 class Task:
     inputs: Sequence[Path]
     out: Path
-    settings: Settings
     fingerprint: str = ""
     shard: int = 0
     shards: int = 1

@@ -8,30 +8,34 @@ from typing import NamedTuple
 from regesta.base.files import write_lines
 from regesta.base.formats import read_versioned
 from regesta.base.settings import Settings
+from regesta.config.gmm import GmmConfig
+from regesta.config.image import AugmentConfig
+from regesta.config.run import ExperimentConfig
 from regesta.pipeline.recipe import DEGRADATIONS
 
 
 class Trial(NamedTuple):
     augment: str
-    iterations: str
-    gaussians: str
+    iterations: int
+    gaussians: int
 
 
 class _Fold:
     def __init__(self, settings: Settings, fold: str) -> None:
-        self.settings, self.fold = settings, fold
-        self.usual = Trial("none", settings.text("iterations"), settings.text("gaussians"))
-        self.prefix = f"gmm_{settings.text('features')}_"
+        self.experiment, self.fold = settings.get(ExperimentConfig), fold
+        self.sizes, gmm = settings.get(AugmentConfig), settings.get(GmmConfig)
+        self.usual = Trial("none", gmm.iterations, gmm.gaussians)
+        self.prefix = f"gmm_{self.experiment.features}_"
 
     def system(self, trial: Trial) -> str:
         """Trials of the usual size are ordinary systems, which a later run can reuse."""
         if trial[1:] == self.usual[1:]:
             return self.prefix + trial.augment
-        return f"{self.prefix}best/trials/{'_'.join(trial)}"
+        return f"{self.prefix}best/trials/{'_'.join(map(str, trial))}"
 
     def error(self, trial: Trial) -> float:
-        lm = self.settings.words("lms")[0]
-        search = f"{lm}_{self.settings.text('vocab')}_{self.settings.text('level')}"
+        lm = self.experiment.lms[0]
+        search = f"{lm}_{self.experiment.vocab}_{self.experiment.level}"
         path = Path("exp", self.system(trial), f"fold{self.fold}", search, "tune/weights.json")
         return float(read_versioned(path, "weights")["validation_wer"])
 
@@ -47,25 +51,21 @@ class _Fold:
             self.usual._replace(augment="+".join(pair)) for pair in itertools.combinations(best, 2)
         ]
 
-    def _varied(self, earlier: list[Trial], name: str) -> list[Trial]:
-        best = min(earlier, key=self.error)
-        return list(
-            dict.fromkeys(
-                [best, *(best._replace(**{name: n}) for n in self.settings.words(f"best_{name}"))]
-            )
-        )
-
     def iterations(self) -> list[Trial]:
-        return self._varied(self.pairs(), "iterations")
+        best = min(self.pairs(), key=self.error)
+        varied = (best._replace(iterations=count) for count in self.sizes.best_iterations)
+        return list(dict.fromkeys([best, *varied]))
 
     def gaussians(self) -> list[Trial]:
-        return self._varied(self.iterations(), "gaussians")
+        best = min(self.iterations(), key=self.error)
+        varied = (best._replace(gaussians=count) for count in self.sizes.best_gaussians)
+        return list(dict.fromkeys([best, *varied]))
 
     def choice(self) -> list[Trial]:
         best = min(self.gaussians(), key=self.error)
         folder = Path("exp", f"{self.prefix}best", f"fold{self.fold}")
         tried = dict.fromkeys(self.models() + self.pairs() + self.iterations() + self.gaussians())
-        rows = (f"{' '.join(trial)} {self.error(trial):.2f}" for trial in tried)
+        rows = (f"{' '.join(map(str, trial))} {self.error(trial):.2f}" for trial in tried)
         write_lines(folder / "trials.txt", ["augment iterations gaussians validation_wer", *rows])
         levels = (
             f"{m}_level={min(self.levels(m), key=self.error).augment[-1]}" for m in DEGRADATIONS
@@ -86,5 +86,7 @@ def next_trials(settings: Settings, round_name: str, *folds: str) -> list[list[s
     """Rows of fold, system, augment, iterations, Gaussians."""
     choosers = [_Fold(settings, fold) for fold in folds]
     return [
-        [c.fold, c.system(trial), *trial] for c in choosers for trial in getattr(c, round_name)()
+        [c.fold, c.system(trial), *map(str, trial)]
+        for c in choosers
+        for trial in getattr(c, round_name)()
     ]

@@ -8,11 +8,10 @@ from typing import Any
 
 from regesta.base.files import read_json, write_lines
 from regesta.base.formats import write_versioned
-from regesta.base.settings import Settings
 from regesta.base.waiting import wait_for
 from regesta.launch.common import claimed
-from regesta.pipeline.catalog import STEPS
-from regesta.pipeline.provenance import RECORD, UNFINISHED, list_outputs
+from regesta.pipeline.catalog import find_step
+from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED, list_outputs
 from regesta.pipeline.task import Task
 
 _PACKAGES = (
@@ -42,7 +41,7 @@ def package_versions() -> dict[str, str]:
 def write_record(task: dict[str, Any], run: str | None, versions: dict[str, str]) -> None:
     out = Path(task["out"])
     (out / "checkpoint.npz").unlink(missing_ok=True)
-    kept = {name: task[name] for name in ("step", "arguments", "settings", "inputs", "code")}
+    kept = {name: task[name] for name in ("step", "arguments", "settings", "inputs", *NOTED)}
     write_versioned(
         out / RECORD,
         "provenance",
@@ -61,7 +60,6 @@ def work(stem: str) -> None:
         task = Task(
             [Path(path) for path in spec["arguments"]],
             Path(spec["out"]),
-            Settings(spec["settings"]),
             spec["fingerprint"],
             spec.get("shard", 0),
             spec.get("shards", 1),
@@ -69,8 +67,10 @@ def work(stem: str) -> None:
         )
         print(f"{task.out}: started", flush=True)
         started = time.monotonic()
-        importlib.import_module(f"regesta.pipeline.steps.{spec['step']}").run(task)
-        if STEPS[spec["step"]].parallel == "shards":
+        step = find_step(spec["step"])
+        configs = (config.from_text(spec["settings"]) for config in step.configs)
+        importlib.import_module(f"regesta.pipeline.steps.{spec['step']}").run(task, *configs)
+        if step.parallel == "shards":
             write_lines(task.shard_file(".done"), [])
         else:
             write_record(spec, plan["run"], versions)

@@ -1,4 +1,4 @@
-"""Kinds of language model. Each is a module here with `build(text)`, named in defaults.conf."""
+"""Kinds of language model. Each is a module here with `build(text)`."""
 
 import importlib
 

@@ -8,7 +8,7 @@ from functools import cache
 
 from kaldialign import edit_distance
 
-from regesta.base.settings import Settings
+from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.mggi import Relabelling, base, segment, training_tokens
 from regesta.lm.network import anchor_candidates, find_anchors
@@ -90,7 +90,7 @@ def _resembled(word: str, anchors: Sequence[str]) -> int | None:
 
 @cache
 def _choose(
-    records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], settings: Settings
+    records: tuple[Sentence, ...], held_out: tuple[Sentence, ...], settings: LanguageConfig
 ) -> Form:
     text = Text(records, settings, rare_class=True)
     texts = cache(lambda own: replace(text, own_tokens=own))
@@ -106,7 +106,7 @@ def _choose(
     # from the confusion network's and drops one only for a clear gain.
     tokens = [text.tokens(record) for record in records]
     words = anchor_candidates(tokens)
-    count = min(settings.integer("anchor_count"), settings.integer("max_anchors"))
+    count = min(settings.anchor_count, settings.max_anchors)
     form = Form(tuple((word,) for word in find_anchors(tokens, count)))
     form = better(form, replace(form, by_person=True))
     for group in form.anchors:
@@ -114,7 +114,7 @@ def _choose(
         form = better(form, replace(form, anchors=others), _MIN_DROP_GAIN)
     candidates = [word for word in words if word not in form.relabel.anchors][:_CANDIDATES]
     retried = len(candidates)
-    while candidates and len(form.anchors) < settings.integer("max_anchors"):
+    while candidates and len(form.anchors) < settings.max_anchors:
         tried = {w: replace(form, anchors=(*form.anchors, (w,))) for w in candidates[:retried]}
         candidates[:retried] = sorted(tried, key=lambda word: cost(tried[word]))
         if better(form, tried[candidates[0]]) is form:

@@ -40,7 +40,7 @@ def _route(
 
 
 def build(text: Text) -> TokenModel:
-    path = text.settings.path("grammar")
+    path = text.settings.grammar
     if path is None:
         raise RegestaError("--lms grammar needs a grammar file: set grammar=FILE")
     moves, finals = compile_pattern(path)
@@ -68,7 +68,7 @@ def build(text: Text) -> TokenModel:
                 strays.append(Sentence(record.key, record.page, words, (NO_LABEL,) * len(words)))
     accepted = sum(count for (_, token), count in taken.items() if token == END)
     if not accepted:
-        level = text.settings.text("level")
+        level = text.settings.level
         raise RegestaError(f"{path}: the grammar accepts no training {level}; check it and --level")
 
     automaton = Automaton()

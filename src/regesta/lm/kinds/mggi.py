@@ -8,7 +8,7 @@ from regesta.lm.text import Text, TokenModel
 
 def build(text: Text) -> TokenModel:
     text.require_labels("mggi")
-    anchors = split_words(text.settings.text("anchors"))
+    anchors = split_words(text.settings.anchors)
     if not anchors:
         raise RegestaError("mggi needs the setting anchors; mggi_cn and auto find their own")
     known = {word for record in text.records for word in record.words}

@@ -9,5 +9,5 @@ from regesta.lm.tokens import token_word
 def build(text: Text) -> TokenModel:
     text.require_labels("mggi_cn")
     records = [text.tokens(record) for record in text.records]
-    anchors = find_anchors(records, text.settings.integer("anchor_count"))
+    anchors = find_anchors(records, text.settings.anchor_count)
     return anchored_model(text, map(token_word, anchors))

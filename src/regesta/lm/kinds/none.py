@@ -8,6 +8,6 @@ from regesta.lm.tokens import RARE
 
 
 def build(text: Text) -> TokenModel:
-    settings = text.settings.with_values(vocab="spell", spell_order=0, word_lists="")
+    settings = replace(text.settings, vocab="spell", spell_order=0, word_lists=())
     loop = Automaton([(0, 0, RARE, 0.0)], {0: 0.0})
     return TokenModel(loop, replace(text.without_labels(), settings=settings, extra=()))

@@ -34,7 +34,7 @@ def _adopt(foreign: Ngram, text: Text) -> Ngram:
 
 def build(text: Text) -> TokenModel:
     text = text.without_labels()
-    path = text.settings.path("arpa")
+    path = text.settings.arpa
     if path is None:
         return text.plain_model()
     ngram = _adopt(read_arpa(path), text)

@@ -7,6 +7,7 @@ import numpy as np
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.base.parallel import ordered_map
+from regesta.config.gmm import AlignmentConfig
 from regesta.corpus.alphabet import SPACE_NAME
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.marks import split_graphemes
@@ -14,14 +15,25 @@ from regesta.features.archive import read_matrix
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis
 from regesta.image.files import describe_image
+from regesta.pipeline.step import (
+    MODEL,
+    TRAINING,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task
 
+STEP = Step(
+    "Align lines with their text.",
+    stage=5,
+    inputs=(MODEL, Input("data", 3, TRAINING)),
+    parallel="threads",
+)
 
-def run(task: Task) -> None:
+
+def run(task: Task, config: AlignmentConfig) -> None:
     model, data = Gmm.load(task.inputs[0] / "final.npz"), DataDir.read(task.inputs[1])
-    how = Alignment(
-        task.settings.number("train_beam"), task.settings.number("space_probability"), viterbi=True
-    )
+    how = Alignment(config.train_beam, config.space_probability, viterbi=True)
 
     def rows(key: str) -> list[str]:
         words = data.ink(key)

@@ -7,30 +7,46 @@ from regesta.base.files import write_lines
 from regesta.base.formats import read_versioned
 from regesta.base.parallel import ordered_map
 from regesta.base.text import read_text
+from regesta.config.search import SearchConfig, UtteranceConfig
+from regesta.config.shared import Fillers
 from regesta.corpus.datadir import Sentence, write_table
 from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import greedy_words, make_decoder, words_by_line
 from regesta.graph.compose import Graph
 from regesta.image.files import describe_image
 from regesta.pipeline.reading import Utterances
+from regesta.pipeline.step import (
+    FEATURES,
+    GRAPH,
+    MODEL,
+    TEXT,
+    WEIGHTS,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task, progress
 from regesta.score.align import Utterance
 from regesta.score.details import write_utterances
 
+STEP = Step(
+    "Recognise and label.",
+    stage=7,
+    inputs=(MODEL, GRAPH, WEIGHTS, Input("data", 3, TEXT + FEATURES)),
+    parallel="threads",
+)
 
-def run(task: Task) -> None:
-    (model, graph, tuned, test), settings = task.inputs, task.settings
-    utterances = Utterances(model, test, settings)
+
+def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Fillers) -> None:
+    model, graph, tuned, test = task.inputs
+    utterances = Utterances(model, test, pieces)
     known = set(read_text(graph / "known.txt").split())
-    decoder, data = make_decoder(Graph.read(graph), settings), utterances.data
+    decoder, data = make_decoder(Graph.read(graph), search), utterances.data
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
 
     def recognise(utterance: Sentence) -> list[list[Word]]:
         scores, starts = utterances.scores(utterance)
         if utterances.greedy:
-            words = greedy_words(
-                scores, utterances.optical.topology.alphabet, settings.words("fillers")
-            )
+            words = greedy_words(scores, utterances.optical.topology.alphabet, signs.fillers)
         else:
             try:
                 words = decoder.decode(scores, weights)

@@ -7,7 +7,18 @@ from regesta.base.files import write_lines
 from regesta.base.text import read_text
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.export.plots import zipf_plot
+from regesta.pipeline.step import (
+    TEXT,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task
+
+STEP = Step(
+    "Write counts by fold and a Zipf plot.",
+    stage=0,
+    inputs=(Input("data", 0, TEXT), Input("folds", 0, ("folds.txt",))),
+)
 
 
 def _counts(records: Sequence[Sentence], others: Sequence[Sentence]) -> dict[str, object]:

@@ -1,15 +1,24 @@
 """Stage 0: a corpus into a data directory."""
 
 from regesta.base.files import write_lines
+from regesta.config.corpus import ImportConfig
 from regesta.corpus.prepare import shape_of, summary, to_data
 from regesta.importing import read_corpus, require_text
+from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import Task
+
+STEP = Step(
+    "Import a corpus into a data directory.",
+    stage=0,
+    inputs=(Input("corpus", 0, ("*",), carries=False),),
+    plugins="local/importers/*.py",
+)
 
 _REASONS_SHOWN = 3
 
 
-def run(task: Task) -> None:
-    corpus = read_corpus(task.inputs[0], task.settings)
+def run(task: Task, config: ImportConfig) -> None:
+    corpus = read_corpus(task.inputs[0], config)
     require_text(corpus, task.inputs[0])
     to_data(corpus).write(task.out)
     pages = [page for page in corpus.pages if any(line.words for line in page.lines)]

@@ -5,15 +5,29 @@ from pathlib import Path
 
 from regesta.base.arrays import Array
 from regesta.base.digests import digest
+from regesta.config.features import FeatureConfig
 from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
 from regesta.features import extract
 from regesta.features.archive import write_archive
 from regesta.features.transform import cmvn_statistics
 from regesta.image.files import read_grey
+from regesta.pipeline.step import (
+    IMAGES,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task, progress
 
+STEP = Step(
+    "Extract features.",
+    stage=3,
+    inputs=(Input("lines", 1, IMAGES),),
+    parallel="shards",
+    plugins="features/{features}.py",
+)
 
-def run(task: Task) -> None:
+
+def run(task: Task, config: FeatureConfig) -> None:
     images = read_table(task.inputs[0] / "images.scp")
     pages = task.share(list(lines_by_page(read_table(task.inputs[0] / "utt2spk")).items()))
     statistics: dict[str, Array] = {}
@@ -22,7 +36,7 @@ def run(task: Task) -> None:
     def matrices() -> Iterator[tuple[str, Array]]:
         for page, keys in progress(pages, "pages"):
             for key in keys:
-                frames = extract(read_grey(Path(images[key])), task.settings)
+                frames = extract(read_grey(Path(images[key])), config)
                 statistics[page] = statistics.get(page, 0) + cmvn_statistics(frames)
                 digests[key] = digest(frames.tobytes())
                 yield key, frames

@@ -1,18 +1,27 @@
 """Stage 6: HCLG.fst for testing and for tuning."""
 
 from regesta.base.files import write_bytes
+from regesta.config.search import GapConfig
 from regesta.graph.compose import make_graph
 from regesta.graph.lang import Lang
 from regesta.graph.topology import Topology
 from regesta.optical import word_gap
+from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import Task
 
+STEP = Step(
+    "Compose the search graph.",
+    stage=6,
+    inputs=(Input("lang", 4, ("parts.sum", "known.txt")), Input("model", 5, ("optical.json",))),
+    heavy=True,
+)
 
-def run(task: Task) -> None:
+
+def run(task: Task, config: GapConfig) -> None:
     lang, model = task.inputs
     topology = Topology.read(model / "optical.json")
     for part in ("tuning", "."):
-        graph = make_graph(Lang.read(lang / part), topology, word_gap(topology, task.settings))
+        graph = make_graph(Lang.read(lang / part), topology, word_gap(topology, config))
         graph.write(task.out / part)
         print(f"{len(graph.fst.states)} states, {len(graph.fst.arcs)} arcs")
         del graph

@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from regesta.base.arrays import Array
+from regesta.config.image import LineConfig
 from regesta.corpus.datadir import DataDir, read_table
 from regesta.corpus.folds import spread
 from regesta.corpus.prepare import line_of
@@ -11,7 +12,19 @@ from regesta.image.files import read_grey
 from regesta.image.normalise import normalise_scan
 from regesta.image.sheet import write_sheet
 from regesta.pipeline.line_images import ImageWriter
+from regesta.pipeline.step import (
+    IMAGES,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task, progress
+
+STEP = Step(
+    "Cut, clean and normalise line images.",
+    stage=1,
+    inputs=(Input("data", 0, (*IMAGES, "shapes?", "other_shapes?")),),
+    parallel="shards",
+)
 
 _SHEET_LINES = 12
 
@@ -33,7 +46,7 @@ def _scans(data: DataDir) -> list[tuple[Path, dict[str, str]]]:
     ]
 
 
-def run(task: Task) -> None:
+def run(task: Task, config: LineConfig) -> None:
     data = DataDir.read(task.inputs[0])
     scans, writer = task.share(_scans(data)), ImageWriter(task)
     shown = spread(
@@ -42,10 +55,8 @@ def run(task: Task) -> None:
     sheet: list[tuple[str, Array]] = []
     for image, shapes in progress(scans, "images"):
         lines, sizes, frames = zip(*map(line_of, shapes.values()), strict=True)
-        scan = read_grey(image, frames[0], sizes[0], task.settings.text("channel"))
-        for key, line in zip(
-            shapes, normalise_scan(scan, lines, sizes[0], task.settings), strict=True
-        ):
+        scan = read_grey(image, frames[0], sizes[0], config.channel)
+        for key, line in zip(shapes, normalise_scan(scan, lines, sizes[0], config), strict=True):
             if key in data["text"]:
                 writer.add(key, line.image)
             if key in shown:

@@ -7,19 +7,37 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.formats import read_versioned
 from regesta.base.parallel import ordered_map
+from regesta.base.settings import Settings
+from regesta.config.packed import ReadingConfig
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.corpus.order import columns
 from regesta.corpus.prepare import line_of
 from regesta.decode.confidence import calibrate, read_with_evidence
-from regesta.decode.decoder import Decoder, Weights
+from regesta.decode.decoder import Weights
+from regesta.decode.lines import make_decoder
 from regesta.graph.compose import Graph
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
 from regesta.packed import Manifest
-from regesta.pipeline.catalog import STEPS
 from regesta.pipeline.reading import Utterances
+from regesta.pipeline.step import (
+    GRAPH,
+    MODEL,
+    TUNING_GRAPH,
+    VALID,
+    WEIGHTS,
+    Input,
+    Step,
+)
 from regesta.pipeline.task import Task, progress
 from regesta.score.align import align
+
+STEP = Step(
+    "Pack all that is needed to read new pages.",
+    stage=9,
+    inputs=(MODEL, Input("graph", 6, GRAPH.files + TUNING_GRAPH.files), WEIGHTS, VALID),
+    parallel="threads",
+)
 
 _CALIBRATION_WORDS = 1500
 
@@ -30,12 +48,10 @@ def _columns(data: DataDir) -> int:
     return statistics.median_low(len(columns(lines)) for lines in pages)
 
 
-def run(task: Task) -> None:
-    (model, graph, tuned, valid), settings = task.inputs, task.settings
-    utterances = Utterances(model, valid, settings)
-    decoder = Decoder(
-        Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active")
-    )
+def run(task: Task, config: ReadingConfig) -> None:
+    model, graph, tuned, valid = task.inputs
+    utterances = Utterances(model, valid, config)
+    decoder = make_decoder(Graph.read(graph / "tuning"), config)
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
     labels = sorted(
         {symbol[1:-1] for symbol in read_symbols(graph / "words.txt") if is_class(symbol)}
@@ -57,6 +73,10 @@ def run(task: Task) -> None:
         np.concatenate, zip(*ordered_map(judged, sample, task.threads), strict=True)
     )
     manifest = Manifest(
-        settings, weights, calibrate(evidence, right), _columns(utterances.data), labels
+        Settings(config.as_text()),
+        weights,
+        calibrate(evidence, right),
+        _columns(utterances.data),
+        labels,
     )
-    manifest.pack(task.out, model, graph, STEPS["pack_model"].settings)
+    manifest.pack(task.out, model, graph)

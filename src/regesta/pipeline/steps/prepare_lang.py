@@ -2,6 +2,7 @@
 
 from regesta.base.digests import file_digest
 from regesta.base.files import write_lines
+from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import DataDir
 from regesta.export.structure import describe_structure, draw_structure
 from regesta.graph.lang import make_lang
@@ -9,19 +10,27 @@ from regesta.graph.topology import kaldi_topo
 from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.text import Text
+from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
+
+STEP = Step(
+    "Estimate a language model and write a lang directory. <extra> lends its words, or is -.",
+    stage=4,
+    inputs=(Input("train", 0, TEXT), Input("valid", 0, TEXT), Input("extra", 0, TEXT)),
+    plugins="lm/kinds/{lm}.py",
+)
 
 _TOPO_STATES = 6  # the papers' length; a trained model's own lengths are in its optical.json
 
 
-def run(task: Task) -> None:
-    settings, kind = task.settings, task.settings.text("lm")
+def run(task: Task, config: LanguageConfig) -> None:
+    kind = config.lm
     train, valid = (DataDir.read(path).sentences() for path in task.inputs[:2])
-    lender, closed = task.optional(2), settings.text("vocab") == "closed"
+    lender, closed = task.optional(2), config.vocab == "closed"
     extra = DataDir.read(lender).sentences() if lender and closed else []
-    tuning = kinds.build(kind, Text(train, settings, valid if closed else (), (train, valid)))
+    tuning = kinds.build(kind, Text(train, config, valid if closed else (), (train, valid)))
     make_lang(tuning).write(task.out / "tuning", for_kaldi=False)
-    model = kinds.build(kind, Text(train + valid, settings, extra, (train, valid)))
+    model = kinds.build(kind, Text(train + valid, config, extra, (train, valid)))
     lang = make_lang(model)
     lang.write(task.out)
     phones = [index for index, phone in enumerate(lang.phones) if index and phone[0] != "#"]

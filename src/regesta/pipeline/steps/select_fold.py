@@ -1,7 +1,24 @@
 """Stage 3: a fold's directories, from the clean features and those of degraded copies."""
 
 from regesta.corpus.datadir import FEATURE_TABLES, DataDir, combine, read_table
+from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
+
+STEP = Step(
+    "Assemble a fold's train, valid and test directories.",
+    stage=3,
+    inputs=(
+        Input(
+            "fold",
+            0,
+            tuple(
+                f"{part}/{name}" for part in ("train", "valid", "test") for name in (*TEXT, "ink?")
+            ),
+        ),
+        Input("features", 3, ("images.scp", "feats.scp", "feats.sum")),
+    ),
+    repeats=True,
+)
 
 _OWN_TABLES = ("images.scp", "images.sum", *FEATURE_TABLES)
 

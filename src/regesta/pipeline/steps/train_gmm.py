@@ -1,14 +1,25 @@
 """Stage 5: HMM-GMM character models."""
 
 from regesta.base.files import write_lines
+from regesta.config.gmm import GmmConfig
+from regesta.config.shared import OpticalKind
 from regesta.corpus.datadir import DataDir
 from regesta.hmm.train import Trainer
 from regesta.optical import gmm_topology
+from regesta.pipeline.step import TRAINING, Input, Step
 from regesta.pipeline.task import Task
 
+STEP = Step(
+    "Train HMM-GMM character models.",
+    stage=5,
+    inputs=(Input("train", 3, TRAINING),),
+    parallel="threads",
+    implies=(OpticalKind(optical="gmm"),),
+)
 
-def run(task: Task) -> None:
-    trainer = Trainer(DataDir.read(task.inputs[0]), task.settings, task.out, task.threads)
+
+def run(task: Task, config: GmmConfig) -> None:
+    trainer = Trainer(DataDir.read(task.inputs[0]), config, task.out, task.threads)
     model = trainer.train(task.out / "checkpoint.npz", task.fingerprint)
     model.save(task.out / "final.npz")
     gmm_topology(model).write(task.out / "optical.json")

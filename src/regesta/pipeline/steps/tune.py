@@ -3,27 +3,39 @@
 from dataclasses import asdict
 
 from regesta.base.formats import write_versioned
+from regesta.config.search import SearchConfig, TuningConfig, UtteranceConfig
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.tune import tune
 from regesta.graph.compose import Graph
 from regesta.pipeline.reading import Utterances
+from regesta.pipeline.step import (
+    MODEL,
+    TUNING_GRAPH,
+    VALID,
+    Step,
+)
 from regesta.pipeline.task import Task
 from regesta.score.metrics import percent
 
+STEP = Step(
+    "Choose the optical scale and the penalties on validation lines.",
+    stage=7,
+    inputs=(MODEL, TUNING_GRAPH, VALID),
+    parallel="threads",
+)
 
-def run(task: Task) -> None:
-    (model, graph, valid), settings = task.inputs, task.settings
-    utterances = Utterances(model, valid, settings)
+
+def run(task: Task, config: TuningConfig, search: SearchConfig, pieces: UtteranceConfig) -> None:
+    model, graph, valid = task.inputs
+    utterances = Utterances(model, valid, pieces)
     if utterances.greedy:
         write_versioned(task.out / "weights.json", "weights", {"weights": asdict(Weights(1.0))})
         return
-    decoder = Decoder(
-        Graph.read(graph / "tuning"), settings.number("beam"), settings.integer("max_active")
-    )
-    sample = utterances.sample(settings.integer("tune_words"))
+    decoder = Decoder(Graph.read(graph / "tuning"), search.beam, search.max_active)
+    sample = utterances.sample(config.tune_words)
     scale = utterances.optical.usual_scale
     weights, errors = tune(
-        decoder, sample, lambda u: utterances.scores(u)[0], scale, settings, task.threads
+        decoder, sample, lambda u: utterances.scores(u)[0], scale, config, task.threads
     )
     words = sum(len(utterance.words) for utterance in sample)
     content = {

@@ -1,4 +1,4 @@
-"""What each type of setting accepts."""
+"""What each kind of setting accepts, and how its value is spelled as text."""
 
 import re
 import shlex
@@ -20,7 +20,8 @@ def _checked_number(kind: str, limits: str, value: str) -> str:
     except ValueError:
         pass
     wanted = "a whole number" if kind == "integer" else "a number"
-    raise ValueError(f"{wanted} from {low} to {high}" + f", or {alternative}" * bool(alternative))
+    otherwise = f", or {alternative}" if alternative else ""
+    raise ValueError(f"{wanted} from {low} to {high}{otherwise}")
 
 
 def _checked_patterns(kind: str, value: str) -> str:
@@ -69,3 +70,23 @@ def checked(declared: str, value: str, base: Path) -> str:
             raise ValueError(f"{kind} of: {detail}")
         return " ".join(chosen)
     return value
+
+
+def named_files(text: str) -> tuple[tuple[str, Path], ...]:
+    pairs = (item.partition("=") for item in shlex.split(text))
+    return tuple((name, Path(path)) for name, _, path in pairs)
+
+
+def spelled(value: object) -> str:
+    """A typed value as conf files and stored artefacts have it."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    if isinstance(value, tuple):
+        if value and isinstance(value[0], tuple):
+            return shlex.join(f"{name}={path}" for name, path in value)
+        return " ".join(map(str, value))
+    return str(value)

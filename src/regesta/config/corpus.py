@@ -1,0 +1,92 @@
+"""Making, importing and splitting a corpus."""
+
+from pathlib import Path
+from typing import Literal
+
+from regesta.config.fields import Config, setting
+from regesta.config.shared import Level, Marks, Seed
+
+KeptMark = Literal["none", "superscripts", "abbreviations", "insertions", "crossed", "rules"]
+
+
+class GeneratorConfig(Seed, group="generator"):
+    generator: str = setting(
+        "licences", "The module in local/generators that writes the stand-in corpus."
+    )
+    generator_text: Path | None = setting(
+        None, "A table of labelled words to write out, in place of invented text."
+    )
+    generated_pages: int = setting(35, "Pages to invent.", "3..100000")
+    generated_records: int = setting(6, "Records on an invented page.", "1..200")
+    hand_noise: float = setting(1.0, "How unsteady the generated hand is.", "0..3")
+
+
+class RecordsConfig(Config, group="records", made_at=0):
+    records: Literal["auto", "line", "region", "row", "pattern"] = setting(
+        "auto",
+        "How lines make records: each alone, by region, by table row, or by record_start. auto "
+        "uses what the files state (records or table cells), and else takes each line alone.",
+    )
+    tables_a_page: int = setting(
+        1, "With records=row, how many tables stand side by side on a scan.", "1..8"
+    )
+    record_start: str = setting(
+        "", "With records=pattern, a line that matches this begins a record.", "regex"
+    )
+    record_alone: str = setting(
+        "",
+        "With records=pattern, a line that matches this is a record of its own, such as a heading.",
+        "regex",
+    )
+
+
+class ImportConfig(RecordsConfig, Marks, group="import"):
+    importer: str = setting(
+        "auto",
+        "The module in local/importers; auto asks each, then looks for PAGE, ALTO and .gt.txt.",
+    )
+    rewrite: str = setting(
+        "",
+        "Rules that tidy transcripts, one a line: PATTERN => REPLACEMENT, where \\s writes a "
+        "blank.",
+        "rules",
+    )
+    label_rules: str = setting(
+        "",
+        "Regular expressions, one a line, whose named groups label the words of untagged pages.",
+        "rules",
+    )
+    label_scope: Literal["line", "record"] = setting(
+        "line", "What a label rule must match from end to end."
+    )
+    unlabelled_words: str = setting(r"\W+", "Words that no label rule labels.", "regex")
+    keep_marks: tuple[KeptMark, ...] = setting(
+        ("superscripts", "abbreviations", "insertions"),
+        "With marks=esposalles, what stays in the scored text.",
+    )
+    accents: Literal["kept", "tied"] = setting(
+        "kept", "Whether accented letters are told from plain ones."
+    )
+    untied_letters: str = setting("", "Letters that accents=tied leaves alone.")
+
+
+class GroupingConfig(RecordsConfig, Level):
+    """How the lines of a new page are put into records."""
+
+
+class SplitConfig(Config, group="split"):
+    fold_count: int = setting(
+        1, "Folds of consecutive pages. With 1, the last pages are the test set.", "1..100"
+    )
+    test_share: float = setting(
+        0.1667, "With one fold, the share of pages to test on.", "0.01..0.9"
+    )
+    valid_share: float = setting(
+        0.125, "The share of training pages held out for validation.", "0.01..0.5"
+    )
+    train_pages: Path | None = setting(None, "A file that lists the training pages, one a line.")
+    valid_pages: Path | None = setting(None, "A file that lists the validation pages.")
+    test_pages: Path | None = setting(None, "A file that lists the test pages.")
+    max_train_pages: int = setting(
+        0, "Train on at most this many pages; 0 means all.", "0..1000000"
+    )

@@ -1,0 +1,56 @@
+"""The shape and the training of a network."""
+
+from pathlib import Path
+from typing import Literal
+
+from regesta.config.fields import Auto, setting
+from regesta.config.shared import AlphabetConfig, Fillers, OpticalKind, Seed
+
+
+class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, group="network"):
+    start_from_alignments: bool = setting(
+        True, "Whether a GMM's alignments guide the start of training."
+    )
+    init_model: Path | None = setting(
+        None, "A packed model to fine-tune. Its alphabet may differ; its topology is kept."
+    )
+    blstm_cells: int = setting(100, "Cells each way in a layer of blstm.", "1..2048")
+    blstm_layers: int = setting(1, "Layers of blstm.", "1..10")
+    conv_channels: tuple[int, ...] = setting(
+        (16, 32, 48, 64), "Filters of each convolution of crnn.", "1..1024"
+    )
+    conv_pool_rows: tuple[int, ...] = setting(
+        (1, 2, 2, 2), "Rows pooled after each convolution.", "1..8"
+    )
+    conv_pool_columns: tuple[int, ...] = setting(
+        (1, 2, 1, 1), "Columns pooled after each convolution.", "1..8"
+    )
+    conv_first_stride: int = setting(
+        2, "The stride of the first convolution, whose kernel is three strides wide.", "1..4"
+    )
+    batch_norm: bool = setting(True, "Batch normalisation after each convolution.")
+    crnn_cells: int = setting(96, "Cells each way in a recurrent layer of crnn.", "1..2048")
+    crnn_layers: int = setting(2, "Recurrent layers of crnn.", "1..10")
+    dropout: float = setting(0.2, "Dropout around the recurrent layers.", "0..0.9")
+    distortion: float = setting(
+        1.0, "The strength of the distortions made on the fly; 0 turns them off.", "0..3"
+    )
+    optimiser: Literal["adamw", "rmsprop", "sgd"] = setting(
+        "adamw", "The optimiser; sgd has a momentum of 0.9."
+    )
+    learning_rate: float = setting(0.003, "The highest learning rate.", "0.000001..1")
+    schedule: Literal["decay", "constant"] = setting(
+        "decay", "Whether the learning rate warms up, holds and decays, or stays."
+    )
+    batch_size: int = setting(6, "Samples a batch.", "1..512")
+    epochs: int | Auto = setting(
+        "auto", "The most epochs; auto derives them from training_length.", "1..10000"
+    )
+    training_length: float = setting(
+        250000.0,
+        "With epochs=auto, how much writing to train on, in line heights.",
+        "1..1000000000",
+    )
+    patience: int = setting(
+        40, "Stop after this many epochs without a lower validation CER.", "1..10000"
+    )

@@ -1,0 +1,47 @@
+"""Every config class that declares settings, in the order of --help and conf/defaults.conf."""
+
+from regesta.config import corpus, features, gmm, image, language, network, run, search, shared
+from regesta.config.fields import Config, Declaration
+
+CONFIGS: tuple[type[Config], ...] = (
+    run.RunConfig,
+    shared.Seed,
+    shared.OpticalKind,
+    shared.Augment,
+    run.ExperimentConfig,
+    shared.Vocabulary,
+    shared.Level,
+    run.PackConfig,
+    corpus.GeneratorConfig,
+    corpus.ImportConfig,
+    corpus.RecordsConfig,
+    shared.Marks,
+    shared.Fillers,
+    shared.AlphabetConfig,
+    shared.Spaces,
+    corpus.SplitConfig,
+    image.LineConfig,
+    image.AugmentConfig,
+    features.FeatureType,
+    features.FeatureConfig,
+    language.LanguageConfig,
+    gmm.GmmConfig,
+    gmm.AlignmentConfig,
+    network.NetworkConfig,
+    search.TuningConfig,
+    search.SearchConfig,
+    image.LayoutConfig,
+    shared.LanguageModelKind,
+    run.SystemConfig,
+    image.DegradationConfig,
+)
+DECLARATIONS: dict[str, Declaration] = {
+    name: item for config in CONFIGS for name, item in config.own.items()
+}
+
+
+def groups() -> dict[str, dict[str, Declaration]]:
+    grouped: dict[str, dict[str, Declaration]] = {}
+    for name, item in DECLARATIONS.items():
+        grouped.setdefault(item.group, {})[name] = item
+    return grouped
