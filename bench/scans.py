@@ -10,7 +10,6 @@ import numpy as np
 
 import regesta
 from bench.truth import match, true_pages
-from regesta.app.search import folded
 from regesta.app.transcribe import read_transcripts
 from regesta.base.files import read_json
 from regesta.base.settings import Settings
@@ -18,10 +17,12 @@ from regesta.config.corpus import ImportConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Line, Page
 from regesta.corpus.prepare import make_id, prepare_page
-from regesta.export.transcript import ReadLine, Scan, fields
+from regesta.export.fields import fields
+from regesta.export.transcript import ReadLine, Scan
 from regesta.export.xml_pages import write_page
 from regesta.image.files import describe_image
 from regesta.score.align import character_errors
+from regesta.store.index import folded
 
 
 def transcribed(model: Path, inputs: Sequence[Path], out: Path) -> dict[str, list[ReadLine]]:

@@ -23,7 +23,7 @@ LAYERS = [
     "graph score",
     "optical",
     "decode export",
-    "nnet",
+    "nnet store",
     "importing packed",
     "pipeline app",
     "cli __init__",

@@ -50,8 +50,7 @@ def _transcribe(options: argparse.Namespace) -> int:
     from regesta.app.transcribe import transcribe
 
     result = transcribe(options.model, options.input, options.out, nj=options.nj, cmd=options.cmd)
-    for failure in result.failures:
-        print(f"error: {failure}", file=sys.stderr)
+    status = _report_failures(result.failures)
     if result.failures or result.skipped_lines:
         counts = (
             f"{len(result.failures)} pages failed and {len(result.skipped_lines)} lines "
@@ -59,7 +58,7 @@ def _transcribe(options: argparse.Namespace) -> int:
         )
         print(f"{counts}; see {options.out / 'skipped.txt'}", file=sys.stderr)
     print(f"{result.pages} pages read, {result.reused} reused. Open {options.out / 'report.html'}")
-    return int(bool(result.failures))
+    return status
 
 
 def _search(options: argparse.Namespace) -> None:
@@ -70,6 +69,31 @@ def _search(options: argparse.Namespace) -> None:
     _print_table(
         [[field.name for field in fields(Hit)], *(list(map(cell, astuple(hit))) for hit in hits)]
     )
+
+
+def _report_failures(failures: Sequence[str]) -> int:
+    for failure in failures:
+        print(f"error: {failure}", file=sys.stderr)
+    return int(bool(failures))
+
+
+def _export(options: argparse.Namespace) -> int:
+    from regesta.app.exchange import export
+
+    result = export(options.dir, options.format, options.out)
+    unit = "records" if options.format == "xlsx" else "pages"
+    print(f"{result.count} {unit} exported to {options.out}")
+    return _report_failures(result.failures)
+
+
+def _import(options: argparse.Namespace) -> int:
+    from regesta.app.exchange import import_corrections
+
+    result = import_corrections(options.dir, options.input, options.checked)
+    print(f"{result.count} pages imported, with {result.changed_lines} lines changed or checked")
+    if result.count and not options.checked:
+        print("Lines that were left as they were stay unchecked; --checked vouches for them too")
+    return _report_failures(result.failures)
 
 
 def _compare(options: argparse.Namespace) -> None:
@@ -142,6 +166,22 @@ def _parser() -> argparse.ArgumentParser:
     )
     search.add_argument(
         "--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)"
+    )
+    export = command(_export, "export", "write a workbook, or the pages for an editor", "dir")
+    export.add_argument("--format", required=True, choices=("xlsx", "escriptorium", "transkribus"))
+    export.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="PATH",
+        help="the workbook; for an editor, a folder or a file that ends in .zip",
+    )
+    returned = command(_import, "import", "take in pages that were corrected in an editor", "dir")
+    returned.add_argument(
+        "input", type=Path, nargs="+", metavar="INPUT", help="PAGE, ALTO, folders or ZIP files"
+    )
+    returned.add_argument(
+        "--checked", action="store_true", help="every line of these pages is drawn and right"
     )
     command(
         _compare, "compare", "paired bootstrap between two `dir`s of results.csv", "first", "second"

@@ -9,6 +9,8 @@ from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.prepare import prepare
 from regesta.image.files import read_grey
+from regesta.store.location import is_output_folder
+from regesta.store.training import checked_corpus, mark_untagged, restore_tags
 
 
 def lines_on_scan(page: Page, shape: tuple[int, ...], corpus: Corpus) -> list[Line]:
@@ -42,17 +44,25 @@ def _readable_lines(page: Page, corpus: Corpus) -> list[Line]:
     return kept
 
 
-def read_corpus(path: Path, config: ImportConfig) -> Corpus:
+def _read_folder(path: Path, config: ImportConfig) -> Corpus:
     files, name = list_files(path), config.importer
     if name == "auto":
         importer = next((m for m in local_modules("importers") if m.recognises(files)), None)
     else:
         importer = local_module("importers", name)
     corpus: Corpus = importer.read(files) if importer else read_files(files)
+    restore_tags(corpus, path)
+    return corpus
+
+
+def read_corpus(path: Path, config: ImportConfig) -> Corpus:
+    """Of the output of `transcribe`, only what a person checked."""
+    corpus = checked_corpus(path) if is_output_folder(path) else _read_folder(path, config)
     for page in corpus.pages:
         page.lines = _readable_lines(page, corpus)
     corpus.pages = [page for page in corpus.pages if page.lines]
     prepare(corpus, config)
+    mark_untagged(corpus)
     return corpus
 
 

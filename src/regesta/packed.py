@@ -1,7 +1,7 @@
 """Packed models: a folder with all that is needed to read new pages, which can be moved."""
 
 import shutil
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from regesta.base.digests import file_digest
@@ -22,7 +22,8 @@ class Manifest:
     weights: Weights
     calibration: list[float]
     columns: int  # of writing on a transcribed scan
-    labels: list[str]
+    labels: list[str]  # in the register's order; release 1 had them by the alphabet
+    field_calibration: list[float] = field(default_factory=list)
 
     def pack(
         self,
@@ -41,6 +42,7 @@ class Manifest:
             "calibration": self.calibration,
             "columns": self.columns,
             "labels": self.labels,
+            "field_calibration": self.field_calibration,
             "files": {name: file_digest(folder / name) for name in sources},
         }
         write_versioned(folder / "model.json", "model", content)
@@ -60,7 +62,12 @@ class Manifest:
             settings = Settings().with_values(**content["settings"])
             weights = Weights(**content["weights"])
             return cls(
-                settings, weights, content["calibration"], content["columns"], content["labels"]
+                settings,
+                weights,
+                content["calibration"],
+                content["columns"],
+                content["labels"],
+                content.get("field_calibration", []),
             )
         except (KeyError, TypeError, AttributeError) as error:
             raise RegestaError(f"{path}: damaged ({error})") from None

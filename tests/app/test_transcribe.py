@@ -30,13 +30,14 @@ from regesta.app.grouping import find_records
 from regesta.config.corpus import GroupingConfig, ImportConfig
 from regesta.corpus.datadir import read_table
 from regesta.corpus.model import Line, Page
-from regesta.export.csv_tables import write_tables
-from regesta.export.report import write_transcription_report
 from regesta.export.transcript import ReadLine, ReadWord, Transcript
 from regesta.image.files import read_grey
 from regesta.importing import read_corpus
 from regesta.layout.page import find_layout
 from regesta.score.align import character_errors
+from regesta.store.opening import open_store
+from regesta.store.origin import Origin
+from regesta.store.views import write_tables
 
 
 @pytest.fixture(scope="module")
@@ -71,6 +72,7 @@ def test_drawn_lines_give_the_recipes_text_and_boxes_on_the_words(register, read
         "y",
         "width",
         "height",
+        "source",
     ]
     assert set(entities["page"]) == {"folio 7"} and entities["confidence"].between(0, 1).all()
     scan = read_grey(register / "corpus/folio 7.png")
@@ -150,7 +152,7 @@ def test_a_corrupt_page_costs_that_page_and_a_rerun_skips_the_rest(read, tmp_pat
 
     corrected = (out / "page/good.xml").read_text() + "<!-- corrected -->"
     (out / "page/good.xml").write_text(corrected)
-    os.utime(scans / "good.png")
+    Image.open(scans / "good.png").save(scans / "good.png", compress_level=1)
     assert api.transcribe(model, scans, out).pages == 1
     assert next((out / "edited/page").iterdir()).read_text() == corrected
 
@@ -233,7 +235,8 @@ def test_search_ranks_the_best_path_then_alternatives_then_near_misses(tmp_path)
     first = regesta("search", tmp_path, "pere pujol").stdout.splitlines()[1].split("\t")
     assert first[1] == "p0" and first[-4:] == ["10", "0", "19", "9"]
     assert "no class trade" in regesta("search", tmp_path, "x", "--class", "trade", ok=False).stderr
-    write_tables(tmp_path, made_up(1), [])
+    with open_store(tmp_path) as store:
+        write_tables(store)
     assert read_csv(tmp_path / "lines.csv")[0]["text"].startswith("'=1+1")
 
 
@@ -257,15 +260,19 @@ def rendered(path, profile, query=""):
     )
 
 
-def test_the_report_of_a_thousand_pages(tmp_path):
-    write_transcription_report(tmp_path, made_up(1000, 20), ["husband.name", "husband.surname"])
+def test_the_report_of_more_records_than_it_holds_at_first(tmp_path):
+    with open_store(tmp_path, create=True) as store:
+        with store.writing():
+            for number, transcript in enumerate(made_up(200, 20)):
+                store.add_page(f"p{number}", Origin({f"p{number}": ""}), transcript)
+        write_tables(store)
     page = rendered(tmp_path / "report.html", tmp_path / "profile")
     articles = page.xpath("//article")
-    assert len(articles) == 50 and page.get_element_by_id("count").text == "1 to 50 of 20000"
+    assert len(articles) == 50 and page.get_element_by_id("count").text == "1 to 50 of 4000"
     assert articles[0].findtext(".//h2").startswith("p1,") and HOSTILE in articles[0].text_content()
     assert len(set(articles[0].xpath(".//*[@class='field']/@style"))) == 2
     for query, count in (
-        ("?name=puj%C3%B3l&class=surname", "1 to 50 of 6680"),
+        ("?name=puj%C3%B3l&class=surname", "1 to 50 of 1340"),
         ("?name=pujol&class=name", "nothing matches"),
     ):
         assert (

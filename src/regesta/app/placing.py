@@ -4,18 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.corpus.model import Line
 from regesta.corpus.order import level
 from regesta.decode.decoder import Word
-from regesta.export.transcript import Box, ReadLine, Scan, union
+from regesta.export.pictures import crop
+from regesta.export.transcript import Box, ReadLine, Scan
 from regesta.image.files import write_image
 from regesta.image.normalise import NormalLine
-
-_CROP_WIDTH = 1100
 
 
 @dataclass
@@ -50,26 +48,4 @@ def word_box(word: Word, line: Line, placed: Placed) -> Box:
 
 
 def write_crop(path: Path, lines: Sequence[ReadLine], placed: Placed) -> None:
-    shapes = (Line("", polygon=line.polygon, baseline=line.baseline).box() for line in lines)
-    boxes = [(int(a), int(b), int(c - a), int(d - b)) for a, b, c, d in shapes]
-    x, y, width, height = union(boxes + [word.box for line in lines for word in line.words])
-    down, across = np.divide(placed.pixels.shape, placed.scan.size[::-1])
-    top = min(int(max(y, 0) * down), len(placed.pixels) - 1)
-    left = min(int(max(x, 0) * across), placed.pixels.shape[1] - 1)
-    crop = placed.pixels[
-        top : max(int((y + height) * down), top) + 1,
-        left : max(int((x + width) * across), left) + 1,
-    ]
-    factor = min(1.0, _CROP_WIDTH / crop.shape[1])
-    small = cv2.resize(
-        crop,
-        (round(crop.shape[1] * factor), max(1, round(len(crop) * factor))),
-        interpolation=cv2.INTER_AREA,
-    )
-    darkest, lightest = np.quantile(small, (0.002, 0.9))
-    write_image(
-        path,
-        np.clip((small - darkest) * (215 / max(lightest - darkest, 30)) + 25, 0, 255).astype(
-            np.uint8
-        ),
-    )
+    write_image(path, crop(placed.pixels, placed.scan, lines))

@@ -1,29 +1,43 @@
-"""From scans to tables: plan the pages, launch the jobs, gather their results."""
+"""From scans to tables: plan the pages, launch the jobs, take in what they deliver."""
 
 import fcntl
 import os
+import secrets
 import shutil
 import subprocess
 import sys
+import time
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from regesta.app.sources import Source, find_sources
+from regesta.app.deliveries import UNDER_WAY, Delivery, take_deliveries
+from regesta.app.planning import Planner, Work
+from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import write_json, write_lines
+from regesta.base.files import PARTIAL_SUFFIX, write_lines, write_text
 from regesta.base.settings import Settings
-from regesta.base.text import natural_key, read_text
+from regesta.base.text import read_text
 from regesta.config.run import RunConfig
-from regesta.export.csv_tables import write_tables
-from regesta.export.report import write_transcription_report
-from regesta.export.transcript import Transcript
+from regesta.export.report import picture_name
+from regesta.export.transcript import TableForm, Transcript, to_json
 from regesta.launch.choose import cores, launcher_words
 from regesta.launch.threads import SINGLE_THREAD
+from regesta.lm.tokens import token_word
 from regesta.packed import Manifest
+from regesta.store import listing, views
+from regesta.store.input_files import InputFiles
+from regesta.store.location import is_output_folder
+from regesta.store.opening import open_store
+from regesta.store.store import Store
 
 PathLike = str | os.PathLike[str]
+_RUNS = Path("log/runs")
+_SECONDS_A_LOOK = 2
+_PAGES_LISTED = 10
+_BARREN_LAUNCHES = 3  # jobs that deliver nothing so often are not failing over one page
 
 
 @dataclass(frozen=True)
@@ -37,87 +51,124 @@ class Transcription:
 
 
 def read_transcripts(out: Path) -> Iterator[Transcript]:
-    return map(
-        Transcript.read,
-        sorted((out / "words").glob("*.json"), key=lambda path: natural_key(path.stem)),
-    )
+    """The pages of an output folder in order, with their corrections."""
+    with open_store(out, to_read=True) as store:
+        for page in store.pages():
+            yield store.named(store.transcript(page.id))
 
 
-def _earlier(source: Source, out: Path) -> Transcript | None:
-    try:
-        return Transcript.read(out / "words" / f"{source.pages[0]}.json")
-    except (RegestaError, FileNotFoundError):
-        return None
-
-
-def _pending(sources: Sequence[Source], model: str, out: Path) -> list[tuple[Source, str]]:
-    pending = []
-    for source in sources:
-        earlier, fingerprint = _earlier(source, out), source.fingerprint(model)
-        exports = (out / kind / f"{page}.xml" for kind in ("page", "alto") for page in source.pages)
-        if (
-            earlier is None
-            or earlier.fingerprint != fingerprint
-            or not all(map(Path.exists, exports))
-        ):
-            pending.append((source, fingerprint))
-    return pending
-
-
-def _set_aside(source: Source, out: Path) -> None:
-    """Before a page is read again, keep any export that was edited since it was written."""
-    result = out / "words" / f"{source.pages[0]}.json"
-    for page in source.pages:
-        for kind in ("page", "alto"):
-            export = out / kind / f"{page}.xml"
-            if (
-                result.exists()
-                and export.exists()
-                and export.stat().st_mtime_ns > result.stat().st_mtime_ns
-            ):
-                kept = out / "edited" / kind / f"{page}.{file_digest(export)[:8]}.xml.txt"
-                kept.parent.mkdir(parents=True, exist_ok=True)
-                export.rename(kept)
-                print(f"{export} was edited; it is kept as {kept}", file=sys.stderr)
-        shutil.rmtree(out / "crops" / page, ignore_errors=True)
-    result.unlink(missing_ok=True)
-
-
-def _run_jobs(
-    model: Path, pending: Sequence[tuple[Source, str]], out: Path, jobs: int, cmd: str
-) -> list[str]:
-    for source, _ in pending:
-        _set_aside(source, out)
-    shutil.rmtree(out / "log" / "claims", ignore_errors=True)
-    write_json(
-        out / "log" / "plan.json",
-        {"model": str(model.resolve()), "sources": [(asdict(s), f) for s, f in pending]},
-    )
-    command = [
-        *launcher_words(cmd),
-        "--mem",
-        "2G",
-        f"JOB=1:{min(jobs, len(pending))}",
-        "log/transcribe.JOB.log",
-    ]
+def _launch(store: Store, run: Path, jobs: int, launcher: list[str]) -> dict[str, Delivery]:
+    command = [*launcher, "--mem", "2G", f"JOB=1:{jobs}", "log/transcribe.JOB.log"]
+    command += [sys.executable, "-m", "regesta.app.transcribe_job", str(run)]
     own = {
         "REGESTA_RUN_PROCESS": str(os.getpid()),
         "REGESTA_RECIPE": os.getcwd(),
         "PYTHONSAFEPATH": "1",
         "PYTHONUTF8": "1",
     }
-    job = [sys.executable, "-m", "regesta.app.transcribe_job"]
-    subprocess.run(command + job, cwd=out, env=os.environ | SINGLE_THREAD | own, check=False)
-    failures = []
-    for index, (source, _) in enumerate(pending):
-        note = out / "log" / "claims" / str(index) / "failures"
-        failures += (
-            read_text(note).splitlines()
-            if note.exists()
-            else [f"{source.files[0]}: its job failed; see {out / 'log'}"]
+    deliveries: dict[str, Delivery] = {}
+    with subprocess.Popen(
+        command, cwd=store.folder, env=os.environ | SINGLE_THREAD | own
+    ) as process:
+        try:
+            ended = False
+            while not ended:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_SECONDS_A_LOOK)
+                    ended = True
+                deliveries |= {item.ticket: item for item in take_deliveries(store)}
+                views.write_page_views(store)
+        finally:
+            process.terminate()
+    return deliveries
+
+
+def _read(
+    store: Store, model: Path, pending: Sequence[Work], jobs: int, launcher: list[str]
+) -> tuple[int, list[str]]:
+    """The number of pages read, and the failures. A page that kills its job costs no other."""
+    count, barren, log = 0, 0, store.folder / "log"
+    failures: list[str] = []
+    while pending:
+        run = _RUNS / f"{time.strftime('%Y%m%d%H%M%S')}{secrets.token_hex(3)}"
+        pages = [
+            {"source": work.source, "origin": work.origin, "page": work.page and work.page.id}
+            for work in pending
+        ]
+        plan = to_json({"model": str(model.resolve()), "pages": pages})
+        write_text(store.folder / run / "plan.json", plan)
+        deliveries = _launch(store, run, min(jobs, len(pending)), launcher)
+        unclaimed = []
+        for index, work in enumerate(pending):
+            if delivery := deliveries.get(f"{run.name}-{index}"):
+                count, failures = count + delivery.taken, failures + delivery.failures
+            elif (store.folder / run / "claims" / str(index)).exists():
+                failures.append(f"{work.source.files[0]}: its job failed; see {log}")
+            else:
+                unclaimed.append(work)
+        barren = 0 if deliveries else barren + 1
+        stuck = len(unclaimed) == len(pending) or barren >= _BARREN_LAUNCHES
+        if stuck:
+            failures += [f"{w.source.files[0]}: its job failed; see {log}" for w in unclaimed]
+        pending = [] if stuck else unclaimed
+    return count, failures
+
+
+def _clear_scratch(out: Path) -> None:
+    for folder in (_RUNS, UNDER_WAY):
+        shutil.rmtree(out / folder, ignore_errors=True)
+    with views.locked(out):
+        for folder in (out, out / "page", out / "alto", out / "words", out / "report"):
+            for scratch in folder.glob(f".*{PARTIAL_SUFFIX}"):
+                scratch.unlink(missing_ok=True)
+
+
+def _note_model(store: Store, model: Path, manifest: Manifest, digest: str) -> None:
+    """Review reads drawn lines with the last model, and offers the words that it knows."""
+    with store.writing():
+        store.set_register(getattr(manifest, "table", None) or TableForm(), list(manifest.labels))
+        if store.fact("model") != [str(model.resolve()), digest]:
+            store.set_fact("model", [str(model.resolve()), digest])
+            lexicon = model / "graph" / "words.txt"
+            rows = read_text(lexicon).splitlines() if lexicon.exists() else []
+            words = [(token_word(row.split()[0]),) for row in rows if row and row[0] not in "<#["]
+            store.db.executemany("INSERT OR IGNORE INTO known_words VALUES (?)", words)
+
+
+def _say_what_may_be_missed(store: Store) -> None:
+    doubtful = [page for page in listing.all_summaries(store) if page.warning]
+    if doubtful:
+        print(f"Writing may have been missed on {len(doubtful)} of the pages:", file=sys.stderr)
+    for page in doubtful[:_PAGES_LISTED]:
+        picture = store.folder / picture_name(page.page)
+        print(f"  {page.page}: {page.warning}; see {picture}", file=sys.stderr)
+    if len(doubtful) > _PAGES_LISTED:
+        print(f"  and more; see {store.folder / 'pages.csv'}", file=sys.stderr)
+    if gaps := store.fact("gaps"):
+        print(f"Gaps in the numbering: {gaps}; see {store.folder / 'gaps.csv'}", file=sys.stderr)
+
+
+def _check_folder(out: Path, paths: Sequence[Path]) -> None:
+    if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
+        raise RegestaError(
+            f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten"
         )
-    shutil.rmtree(out / "log" / "claims", ignore_errors=True)
-    return failures
+    ours = is_output_folder(out) or (out / "log" / "lock").exists()
+    if not ours and any((out / name).exists() for name in ("page", "alto", "words", "crops")):
+        raise RegestaError(
+            f"{out}: holds page/, alto/, words/ or crops/ from elsewhere; choose another --out"
+        )
+
+
+@contextmanager
+def _alone_in(out: Path) -> Iterator[None]:
+    (out / "log").mkdir(parents=True, exist_ok=True)
+    with (out / "log" / "lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise RegestaError(f"{out}: another transcription is writing here") from None
+        yield
 
 
 def transcribe(
@@ -130,49 +181,41 @@ def transcribe(
 ) -> Transcription:
     """Read scans, PAGE or ALTO files, or line images with a packed model, into the folder `out`.
 
-    Finished pages are skipped. A page that cannot be read is reported in the result, not raised.
+    Finished pages are skipped, and corrections are kept. A page that cannot be read is reported in
+    the result, not raised.
     """
     model, out = Path(model), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
     manifest = Manifest.read(model, verify=True)
+    model_digest = file_digest(model / "model.json")
     jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
-    if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
-        raise RegestaError(
-            f"{inside[0]}: the input lies in the output folder, whose page/ and alto/ get rewritten"
-        )
-    if not (out / "log" / "lock").exists() and any(
-        (out / name).exists() for name in ("page", "alto", "words", "crops")
-    ):
-        raise RegestaError(
-            f"{out}: holds page/, alto/, words/ or crops/ from elsewhere; choose another --out"
-        )
-    sources, failures = find_sources(paths, out)
-    if not sources:
-        raise RegestaError(
-            failures[0]
-            if failures
-            else f"{paths[0] if paths else 'the input'}: no scans, line images, PAGE or ALTO files"
-        )
-    (out / "log").mkdir(parents=True, exist_ok=True)
-    with (out / "log" / "lock").open("w") as lock:
+    launcher, fresh = launcher_words(cmd), not out.exists()
+    _check_folder(out, paths)
+    with _alone_in(out), open_store(out, create=True) as store:
+        _clear_scratch(out)
+        files = InputFiles(store)
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RegestaError(f"{out}: another transcription is writing here") from None
-        pending = _pending(sources, file_digest(model / "model.json"), out)
-        total, reading = (
-            sum(len(source.pages) for source in group)
-            for group in (sources, [s for s, _ in pending])
-        )
-        print(f"{total} pages, {total - reading} of them read already", file=sys.stderr)
-        lost = _run_jobs(model, pending, out, jobs, cmd) if pending else []
-        labels, skipped = set(manifest.labels), []
-        for transcript in read_transcripts(out):
-            labels.update(word.label for line in transcript.lines for word in line.words)
-            skipped += transcript.skipped
-        write_tables(out, read_transcripts(out), sorted(labels - {"-"}))
-        write_transcription_report(out, read_transcripts(out), sorted(labels - {"-"}))
-        write_lines(out / "skipped.txt", failures + lost + skipped)
-    return Transcription(
-        max(0, reading - len(lost)), total - reading, tuple(failures + lost), tuple(skipped)
-    )
+            sources, failures = find_sources(paths, out, files.remembered)
+            if not sources:
+                where = paths[0] if paths else "the input"
+                nothing = f"{where}: no scans, line images, PAGE or ALTO files"
+                raise RegestaError(failures[0] if failures else nothing)
+        except RegestaError:
+            if fresh:
+                shutil.rmtree(out, ignore_errors=True)
+            raise
+        views.take_in_edits(store)
+        take_deliveries(store)  # what the jobs of a killed run left
+        planner = Planner(store, files, model_digest)
+        pending, reused = planner.plan(sources)
+        total = reused + sum(len(work.images) for work in pending)
+        print(f"{total} pages, {reused} of them read already", file=sys.stderr)
+        count, lost = _read(store, model, pending, jobs, launcher)
+        if count or reused or not store.fact("model"):
+            _note_model(store, model, manifest, model_digest)
+        failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)
+        views.write_views(store)
+        write_lines(out / "skipped.txt", failures + skipped)
+        _clear_scratch(out)
+        _say_what_may_be_missed(store)
+    return Transcription(count, reused, tuple(failures), tuple(skipped))

@@ -1,46 +1,66 @@
 """One job of `regesta transcribe`: take pages from the plan until none is left."""
 
-import os
+import errno
+import shutil
 import sys
+import traceback
 from pathlib import Path
 
+from regesta.app.deliveries import ORIGINAL, READING, UNDER_WAY, Delivery
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import Source
-from regesta.base.errors import RegestaError, run_command
-from regesta.base.files import read_json, write_lines
+from regesta.base.errors import RegestaError, describe, run_command
+from regesta.base.files import read_json
 from regesta.base.waiting import wait_for
-from regesta.export.xml_pages import write_alto, write_page
+from regesta.export import pictures
 from regesta.launch.common import claimed
+from regesta.store.origin import Origin
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def _transcribe(reader: PageReader, source: Source, fingerprint: str) -> list[str]:
-    transcript, failures = reader.read(source, Path())
-    for scan in transcript.scans:
-        lines = [line for line in transcript.lines if line.page == scan.page]
-        image = (
-            os.path.relpath(Path(scan.image).resolve(), "page").encode(errors="replace").decode()
-        )
-        write_page(Path("page", f"{scan.page}.xml"), scan, lines, image)
-        write_alto(Path("alto", f"{scan.page}.xml"), scan, lines, image)
+def _read(reader: PageReader, source: Source, folder: Path, fingerprint: str) -> list[str]:
+    transcript, failures = reader.read(source, folder)
     transcript.fingerprint = "" if failures else fingerprint
-    transcript.write(Path("words", f"{source.pages[0]}.json"))  # last: it marks the page as done
+    transcript.calibration = list(reader.manifest.field_calibration)
+    for scan in transcript.scans:
+        pictures.write_overview(folder, pictures.pixels_of(scan), scan, transcript)
+    if source.kind == "xml":
+        shutil.copyfile(source.files[0], folder / ORIGINAL)
+    if transcript.scans:
+        transcript.write(folder / READING)
     return failures
 
 
+def _cause(error: Exception, file: str) -> str:
+    if isinstance(error, RegestaError):
+        return str(error) if str(error).startswith("/") else f"{file}: {error}"
+    if isinstance(error, OSError):
+        return describe(error)
+    traceback.print_exception(error)  # into the job's log, for whoever mends it
+    said = " ".join(str(error).split())[:200] or "out of memory"
+    return f"{file}: could not be read ({type(error).__name__}: {said})"
+
+
 def main() -> None:
-    wait_for(Path("log/plan.json"))
-    plan = read_json(Path("log/plan.json"))
+    run = Path(sys.argv[1])
+    wait_for(run / "plan.json")
+    plan = read_json(run / "plan.json")
     reader = PageReader(Path(plan["model"]))
-    for index, (fields, fingerprint) in claimed(
-        list(enumerate(plan["sources"])), Path("log/claims")
-    ):
-        source = Source(**fields)
-        print(f"page {index + 1}/{len(plan['sources'])}: {source.pages[0]}", flush=True)
+    for index, item in claimed(list(enumerate(plan["pages"])), run / "claims"):
+        source, origin = Source(**item["source"]), Origin(**item["origin"])
+        print(f"page {index + 1}/{len(plan['pages'])}: {source.pages[0]}", flush=True)
+        ticket = f"{run.name}-{index}"
+        (UNDER_WAY / ticket).mkdir(parents=True)
         try:
-            failures = _transcribe(reader, source, fingerprint)
-        except RegestaError as error:
-            failures = [str(error) if str(error).startswith("/") else f"{source.files[0]}: {error}"]
-        write_lines(Path("log/claims", str(index), "failures"), failures)
+            failures = _read(reader, source, UNDER_WAY / ticket, origin.fingerprint)
+        except Exception as error:  # whatever it is, it costs this page alone
+            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+                raise
+            failures = [_cause(error, source.files[0])]
+        if failures:
+            origin.fingerprint = ""
+        Delivery(ticket, item["page"], origin, failures).send(UNDER_WAY / ticket)
 
 
 if __name__ == "__main__":

@@ -21,7 +21,9 @@ class Validation:
 def check_corpus(path: Path, settings: Settings) -> Validation:
     corpus = read_corpus(path, settings.get(ImportConfig))
     require_text(corpus, path)
-    return Validation(tuple(summary(corpus)), tuple(item.reason for item in corpus.skipped))
+    return Validation(
+        (*summary(corpus), *corpus.notes), tuple(item.reason for item in corpus.skipped)
+    )
 
 
 def validate(corpus: str | os.PathLike[str]) -> Validation:

@@ -17,6 +17,8 @@ FORMAT_VERSIONS = {
     "weights": 1,
     "model": 1,
     "transcript": 1,
+    "store": 1,
+    "delivery": 1,
 }
 
 

@@ -59,6 +59,8 @@ def read_alto(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str
         {tag.get("ID", ""): tag.get("LABEL", "") for tag in xml.descendants(root, kind)}
         for kind in ("NamedEntityTag", "OtherTag", "StructureTag")
     )
+    types = {key: label for key, label in (records | others).items() if label[:7] != "record "}
+    types |= {tag.get("ID", ""): tag.get("LABEL", "") for tag in xml.descendants(root, "LayoutTag")}
     records = {key: label for key, label in records.items() if label.startswith("record ")}
     image = next((e.text or "" for e in xml.descendants(root, "fileName")), "").strip()
     unit = next((e.text or "" for e in xml.descendants(root, "MeasurementUnit")), "pixel").strip()
@@ -80,6 +82,7 @@ def read_alto(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str
                 )
                 line.region = block.get("ID") or f"block{block.sourceline}"
                 line.record = _tag(source, records).removeprefix("record ")
+                line.region_type, line.line_type = _tag(block, types), _tag(source, types)
                 page.regions.setdefault(line.region, _outline(block))
                 page.lines.append(line)
             except ValueError as error:

@@ -12,6 +12,7 @@ from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.text import read_text, split_words
 
 NO_LABEL = "-"
+UNTAGGED = "[untagged]"  # in `labels`, for each word of a page that has lost its tags
 TEXT_TABLES = ("text", "ink", "labels", "utt2spk")
 IMAGE_TABLES = ("images.scp", "images.sum", "shapes")
 FEATURE_TABLES = ("feats.scp", "feats.sum")
@@ -113,7 +114,12 @@ class DataDir:
             raise RegestaError(
                 f"{self.path / 'labels'}: {key} has {len(labels)} labels for {count} words"
             )
-        return labels
+        return [NO_LABEL if label == UNTAGGED else label for label in labels]
+
+    def tagged(self) -> "DataDir":
+        """Without the lines whose labels are unknown."""
+        labels = self.tables.get("labels", {})
+        return self.subset([key for key in self.keys if UNTAGGED not in labels.get(key, "")])
 
     def sentences(self, level: str = "record") -> list[Sentence]:
         groups = {key: [key] for key in self.keys}

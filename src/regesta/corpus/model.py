@@ -22,6 +22,8 @@ class Line:
     record: str = ""
     ink: list[str] | None = None  # what is written, where that is more than `words`
     key: str = ""  # the id in data directories; made from the page's if empty
+    region_type: str = ""  # as the file states it, such as Col_5
+    line_type: str = ""  # as the file states it, such as First_line
 
     def box(self) -> tuple[float, float, float, float]:
         """Left, top, right, bottom."""
@@ -40,6 +42,8 @@ class Page:
     regions: dict[str, Points] = field(default_factory=dict)
     ordered: bool = False  # whether the file states the order of its regions
     split: str = ""  # train, valid, test or a fold's number, where the corpus fixes it
+    complete: bool = True  # every line on it is drawn, so it may train the line finder
+    tagged: bool = True  # false if it lacks the tags that the corpus's other pages have
 
 
 class Skipped(NamedTuple):
@@ -51,6 +55,7 @@ class Skipped(NamedTuple):
 class Corpus:
     pages: list[Page] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # what the user should be told besides
 
     def skip(self, kind: str, reason: object) -> None:
         self.skipped.append(Skipped(kind, str(reason)))

@@ -64,7 +64,11 @@ def _custom(element: Element) -> list[tuple[str, dict[str, str]]]:
 def _span_labels(line: Element, text: str) -> list[str] | None:
     """A word takes the label of the span that covers most of it; offsets count the raw text."""
     spans = [
-        (int(fields["offset"]), int(fields["offset"]) + int(fields["length"]), xml.label_name(tag))
+        (
+            int(fields["offset"]),
+            int(fields["offset"]) + int(fields["length"]),
+            xml.label_name(fields.get("regestaLabel", tag)),  # where Transkribus forbids the name
+        )
         for tag, fields in _custom(line)
         if "offset" in fields and "length" in fields and tag not in _NOT_ENTITIES
     ]
@@ -81,6 +85,18 @@ def _span_labels(line: Element, text: str) -> list[str] | None:
     return labels
 
 
+def _was_emptied(line: Element) -> bool:
+    """Of a line without text: editors leave a recogniser's words in it, and those are no truth."""
+    words = xml.children(line, "Word")
+    ours = any(re.search(r"\.word[0-9]+$", word.get("id", "")) for word in words)
+    scored = any("conf" in text.attrib for w in words for text in xml.children(w, "TextEquiv"))
+    return ours or (scored and bool(xml.children(line, "TextEquiv")))
+
+
+def _type(element: Element) -> str:
+    return dict(_custom(element)).get("structure", {}).get("type") or element.get("type") or ""
+
+
 def _words(line: Element) -> tuple[list[str], list[str] | None]:
     words, labels = [], []
     for element in xml.children(line, "Word"):
@@ -91,6 +107,8 @@ def _words(line: Element) -> tuple[list[str], list[str] | None]:
             xml.class_label(properties.get("category", ""), properties.get("person", ""))
         ] * len(parts)
     text = _text(line)
+    if not text and _was_emptied(line):
+        return [], None
     if set(labels) - {NO_LABEL}:
         if text and split_words(text) != words:  # the line's text is the one that editors correct
             if len(split_words(text)) != len(words):
@@ -138,6 +156,7 @@ def read_page_xml(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page,
                 line = Line(source.get("id") or f"line{number}", *_words(source), *shape, row=row)
                 line.region = region.get("id") or f"region{region.sourceline}"
                 line.record = dict(_custom(source)).get("record", {}).get("id", "")
+                line.region_type, line.line_type = _type(region), _type(source)
                 page.regions.setdefault(line.region, _points(region, "Coords"))
                 ancestors = (order.get(parent.get("id", "")) for parent in source.iterancestors())
                 order.setdefault(

@@ -10,7 +10,7 @@ from pathlib import Path
 from regesta.base.digests import file_digest
 from regesta.config.corpus import ImportConfig
 from regesta.corpus import rules
-from regesta.corpus.datadir import NO_LABEL, DataDir
+from regesta.corpus.datadir import NO_LABEL, UNTAGGED, DataDir
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.order import group_records
 
@@ -95,7 +95,7 @@ def to_data(corpus: Corpus) -> DataDir:
             row = (
                 " ".join(line.words),
                 " ".join(line.ink or line.words),
-                " ".join(line.labels or [NO_LABEL] * len(line.words)),
+                " ".join(line.labels or [NO_LABEL if page.tagged else UNTAGGED] * len(line.words)),
                 page.name,
                 str(image.absolute()),
                 digests[image],

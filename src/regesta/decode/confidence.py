@@ -57,9 +57,9 @@ def confidence(evidence: Array, calibration: Sequence[float] | Array) -> Array:
     return np.asarray(1 / (1 + np.exp(-np.clip(evidence @ calibration, -30, 30))))
 
 
-def calibrate(evidence: Array, right: Array) -> list[float]:
+def calibrate(evidence: Array, right: Array, plain: Sequence[float] = UNCALIBRATED) -> list[float]:
     """Logistic regression, held near the plain lattice posterior when the pages are few."""
-    prior = np.array(UNCALIBRATED)
+    prior = np.array(plain)
     coefficients, ridge = np.zeros(len(prior)), np.eye(len(prior))
     for _ in range(30):
         p = confidence(evidence, coefficients)

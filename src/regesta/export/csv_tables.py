@@ -1,72 +1,145 @@
-"""lines.csv, entities.csv and records.csv, written a page at a time."""
+"""The CSV files of an output folder, written a row at a time."""
 
 import csv
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from regesta.base.files import atomic
-from regesta.export.transcript import Transcript, fields
+from regesta.export.rows import Cell
+from regesta.export.table import RecordTable
+from regesta.export.transcript import Transcript
 
+MUCH_UNREAD = 0.1  # a page with more of its ink outside the lines is listed
+ENTITY_HEADERS = ("page", "record", "label", "text", "confidence", "x", "y", "width", "height")
 _FORMULA_STARTS = ("=", "+", "-", "@")
-_RECORD_COLUMNS = ("page", "record", "confidence", "text")
+
+# From a file's path to a scratch path that takes its place when the block ends.
+Replacing = Callable[[Path], AbstractContextManager[Path]]
+
+
+class LineSummary(NamedTuple):
+    page: str
+    line_id: str
+    text: str
+    confidence: float
+    record: int
+    column: str
+    role: str
+    checked: bool
+
+
+@dataclass
+class PageSummary:
+    page: str
+    lines: int
+    records: int
+    unread: float | None
+    checked: bool
+    source: str
+
+    @property
+    def warning(self) -> str:
+        if self.checked:
+            return ""
+        if not self.lines:
+            return "nothing was found"
+        much = self.unread is not None and self.unread > MUCH_UNREAD
+        return f"{self.unread:.0%} of its ink was not read" if much else ""
+
+
+def summarise(transcript: Transcript) -> list[tuple[PageSummary, list[LineSummary]]]:
+    scans = {scan.page: scan for scan in transcript.scans}
+    pages = []
+    for name in dict.fromkeys([*scans, *(line.page for line in transcript.lines)]):
+        lines = [
+            LineSummary(name, n.id, n.text, n.confidence, n.record, n.column, n.role, n.checked)
+            for n in transcript.written_lines(name)
+        ]
+        records = len({line.record for line in lines if not line.role})
+        unread, source = (scans[name].unread, scans[name].source) if name in scans else (None, "")
+        page = PageSummary(name, len(lines), records, unread, transcript.checked, source)
+        pages.append((page, lines))
+    return pages
 
 
 def cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
+    value = value.text if isinstance(value, Cell) else value
     if isinstance(value, float):
         return f"{value:.4f}"
     formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS) and len(value) > 1
     return f"'{value}" if formula else value
 
 
-def write_tables(folder: Path, transcripts: Iterable[Transcript], labels: Sequence[str]) -> None:
-    classes = [f"{label}_" if label in _RECORD_COLUMNS else label for label in labels]
-    headers = {
-        "lines": ("page", "line_id", "text", "confidence"),
-        "entities": ("page", "record", "label", "text", "confidence", "x", "y", "width", "height"),
-        "records": ("page", "record", *classes, "confidence", "text"),
-    }
+@contextmanager
+def _table(
+    path: Path, header: Iterable[str], replacing: Replacing
+) -> Iterator[Callable[..., None]]:
+    # Excel needs the byte-order mark to read UTF-8; pandas skips it.
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream,
+    ):
+        writer = csv.writer(stream)
+
+        def add(*values: object) -> None:
+            writer.writerow(map(cell, values))
+
+        add(*header)
+        yield add
+
+
+def write_records(folder: Path, table: RecordTable, replacing: Replacing = atomic) -> None:
+    """records.csv, entities.csv and, where a column counts upwards, gaps.csv."""
+    counting = [column.key for column in table.columns if column.part == "gap"]
     with ExitStack() as stack:
-        writers = {}
-        for name in headers:
-            scratch = stack.enter_context(atomic(folder / f"{name}.csv"))
-            # Excel needs the byte-order mark to read UTF-8; pandas skips it.
-            stream = stack.enter_context(
-                scratch.open("w", encoding="utf-8-sig", errors="replace", newline="")
-            )
-            writers[name] = csv.writer(stream)
 
-        def add(table: str, *values: object) -> None:
-            writers[table].writerow(map(cell, values))
+        def opened(name: str, *header: str) -> Callable[..., None]:
+            return stack.enter_context(_table(folder / name, header, replacing))
 
-        for name, header in headers.items():
-            add(name, *header)
-        for transcript in transcripts:
-            for line in transcript.lines:
-                add("lines", line.page, line.id, line.text, line.confidence)
-            for record in transcript.records():
-                number, found, texts = record[0].record, list(fields(record)), defaultdict(list)
-                for item in found:
-                    add(
-                        "entities",
-                        item.page,
-                        number,
-                        item.label,
-                        item.text,
-                        item.confidence,
-                        *item.box,
-                    )
-                    texts[item.label].append(item.text)
-                words = [word.confidence for line in record for word in line.words]
-                least = min([item.confidence for item in found] or words or [0.0])
-                cells = ("; ".join(texts[label]) for label in labels)
-                add(
-                    "records",
-                    record[0].page,
-                    number,
-                    *cells,
-                    least,
-                    " ".join(line.text for line in record),
-                )
+        add_record = opened("records.csv", *(column.header for column in table.columns))
+        add_entity = opened("entities.csv", *ENTITY_HEADERS, "source")
+        if counting or (folder / "gaps.csv").exists():
+            header = ("page", "record", "column", "after", "found", "note", "source")
+            add_gap = opened("gaps.csv", *header)
+        for index, (row, values) in enumerate(table.records()):
+            add_record(*values)
+            for item in row.fields:
+                # Page and record name the row of records.csv; the source names the box's scan.
+                page = row.page if row.continued else item.page
+                found = (item.label, item.text, item.confidence, *item.box)
+                add_entity(page, row.number, *found, row.sources.get(item.page, ""))
+            for key in counting:
+                if gap := table.gaps.get((index, key)):
+                    place = (row.page, row.number, table.names.get(key, key))
+                    add_gap(*place, gap.after, gap.found, gap.note, row.source)
+
+
+def write_pages(
+    folder: Path,
+    pages: Iterable[tuple[PageSummary, list[LineSummary]]],
+    table: RecordTable,
+    replacing: Replacing = atomic,
+) -> None:
+    """pages.csv and lines.csv. Columns that would be empty throughout are left out."""
+    placed = ["record", "column", "role"] if table.table_columns or table.any_role else []
+    checked = ["checked"] if table.any_checked else []
+    line_header = ["page", "line_id", "text", "confidence", *placed, *checked, "source"]
+    page_header = ["page", "lines", "records", "unread", *checked, "source"]
+    with (
+        _table(folder / "lines.csv", line_header, replacing) as add_line,
+        _table(folder / "pages.csv", page_header, replacing) as add_page,
+    ):
+        for page, lines in pages:
+            values = vars(page) | {"checked": "yes" if page.checked else ""}
+            add_page(*(values[name] for name in page_header))
+            for line in lines:
+                values = line._asdict() | {
+                    "column": table.names.get(line.column, line.column),
+                    "checked": "yes" if line.checked else "",
+                    "source": page.source,
+                }
+                add_line(*(values[name] for name in line_header))

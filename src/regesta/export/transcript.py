@@ -1,37 +1,19 @@
-"""What `regesta transcribe` knows of a page. One JSON file a page is the source of all exports."""
+"""What is known of a page: its lines and words, as a model read them or a person corrected them."""
 
-import math
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
-from itertools import groupby
+import json
+import re
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from regesta.base.errors import RegestaError
-from regesta.base.formats import read_versioned, write_versioned
-from regesta.corpus.datadir import NO_LABEL
-from regesta.corpus.model import Points
+from regesta.base.formats import FORMAT_VERSIONS, read_versioned, write_versioned
+from regesta.corpus.model import Line, Points
 
 Box = tuple[int, int, int, int]  # x, y, width, height
 HEADING = "heading"  # such as the month: its text is carried down to the following records
 ASIDE = "aside"  # the form's own text, page numbers and marginal notes
-DITTO_MARKS = (
-    '"',
-    "''",
-    "„",
-    "“",
-    "”",
-    "»",
-    "〃",
-    "id.",
-    "id",
-    "idem",
-    "dud.",
-    "dud",
-    "d°",
-    "dito",
-    "ditto",
-    "do.",
-)
+DITTO_MARKS = tuple("\" '' „ “ ” » 〃 id. id idem dud. dud d° dito ditto do.".split())
 
 
 @dataclass(frozen=True)
@@ -51,6 +33,7 @@ class ReadWord:
     box: Box
     alternatives: list[tuple[str, str, float]]  # text, label, share of the lattice
     broken: bool = False  # it goes on in the first word of the record's next line in its column
+    checked: bool = False  # a person typed or accepted it
 
 
 @dataclass
@@ -64,6 +47,9 @@ class ReadLine:
     words: list[ReadWord]
     column: str = ""  # the header of its table column; "" outside a table
     role: str = ""  # "" for a line of a record; else HEADING or ASIDE, with `record` 0
+    checked: bool = False  # a person typed or accepted all its words
+    held: bool = False  # a person settled its shape, record, column or role
+    typed: bool = False  # it holds what a person put into an empty cell, and its shape is a guess
 
     @property
     def text(self) -> str:
@@ -72,6 +58,24 @@ class ReadLine:
     @property
     def confidence(self) -> float:
         return sum(word.confidence for word in self.words) / max(1, len(self.words))
+
+    @property
+    def shape(self) -> Line:
+        """The line for geometry. Without a polygon, its words' boxes give it a height."""
+        if self.polygon or not self.words:
+            return Line(self.id, polygon=self.polygon, baseline=self.baseline)
+        x, y, width, height = union([word.box for word in self.words])
+        corners = [(x, y), (x + width, y + height), *self.baseline]
+        return Line(self.id, polygon=corners, baseline=self.baseline)
+
+    @property
+    def box(self) -> Box:
+        left, top, right, bottom = map(round, self.shape.box())
+        return left, top, max(1, right - left), max(1, bottom - top)
+
+    @classmethod
+    def of(cls, content: dict[str, Any]) -> "ReadLine":
+        return cls(**content | {"words": [ReadWord(**word) for word in content["words"]]})
 
 
 @dataclass
@@ -85,16 +89,9 @@ class Scan:
     unread_boxes: list[Box] = field(default_factory=list)
     columns: list[tuple[str, Points]] = field(default_factory=list)  # header and outline
 
-
-@dataclass(frozen=True)
-class Field:
-    """Neighbouring words of one class. Its box is that of its words on its first page."""
-
-    page: str
-    label: str
-    text: str
-    confidence: float
-    box: Box
+    @property
+    def source(self) -> str:
+        return f"{self.image}#page={self.frame + 1}" if self.frame else self.image
 
 
 def union(boxes: list[Box]) -> Box:
@@ -102,15 +99,14 @@ def union(boxes: list[Box]) -> Box:
     return left, top, max(b[0] + b[2] for b in boxes) - left, max(b[1] + b[3] for b in boxes) - top
 
 
-def fields(record: list[ReadLine]) -> Iterator[Field]:
-    words = [(line.page, word) for line in record for word in line.words]
-    for label, group in groupby(words, lambda item: item[1].label):
-        if label != NO_LABEL:
-            run = list(group)
-            box = union([word.box for page, word in run if page == run[0][0]])
-            text = " ".join(w.text for _, w in run)
-            confidence = math.prod(w.confidence for _, w in run)
-            yield Field(run[0][0], label, text, confidence, box)
+def printable(name: str) -> str:
+    """A file's name without what neither XML nor SQLite can hold."""
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "?", name)
+
+
+def to_json(content: object) -> str:
+    """Dataclasses become objects. The text is ASCII, so that any file name survives."""
+    return json.dumps(content, default=vars, separators=(",", ":"))
 
 
 @dataclass
@@ -122,6 +118,9 @@ class Transcript:
     skipped: list[str]
     fingerprint: str = ""
     continues: bool = False  # its first record is the rest of the last one of the page before
+    calibration: list[float] = field(default_factory=list)  # of fields; see `fields.chance`
+    checked: bool = False  # a person found every line drawn and right
+    deleted: list[ReadLine] = field(default_factory=list)  # what a person found to be no line
 
     def records(self) -> list[list[ReadLine]]:
         """By number, since a heading can stand between two lines of one record."""
@@ -131,23 +130,38 @@ class Transcript:
                 records.setdefault(line.record, []).append(line)
         return list(records.values())
 
+    def written_lines(self, page: str | None = None) -> list[ReadLine]:
+        """Without the placeholders of cells that a person confirmed to be empty."""
+        return [n for n in self.lines if (n.words or not n.typed) and page in (None, n.page)]
+
+    def copy(self) -> "Transcript":
+        return self.of(json.loads(to_json(self)))
+
+    def file_content(self) -> bytes:
+        head = {"format": "transcript", "version": FORMAT_VERSIONS["transcript"]}
+        text = json.dumps(head | vars(self), default=vars, ensure_ascii=False)
+        return f"{text}\n".encode("utf-8", "surrogateescape")
+
     def write(self, path: Path) -> None:
-        write_versioned(path, "transcript", asdict(self))
+        write_versioned(path, "transcript", json.loads(to_json(self)))
+
+    @classmethod
+    def of(cls, content: dict[str, Any]) -> "Transcript":
+        return cls(
+            [Scan(**scan) for scan in content["scans"]],
+            list(map(ReadLine.of, content["lines"])),
+            content["skipped"],
+            content["fingerprint"],
+            content.get("continues", False),
+            content.get("calibration", []),
+            content.get("checked", False),
+            list(map(ReadLine.of, content.get("deleted", []))),
+        )
 
     @classmethod
     def read(cls, path: Path) -> "Transcript":
         content = read_versioned(path, "transcript")
         try:
-            lines = [
-                ReadLine(**n | {"words": [ReadWord(**w) for w in n["words"]]})
-                for n in content["lines"]
-            ]
-            return cls(
-                [Scan(**scan) for scan in content["scans"]],
-                lines,
-                content["skipped"],
-                content["fingerprint"],
-                content.get("continues", False),
-            )
+            return cls.of(content)
         except (KeyError, TypeError) as error:
             raise RegestaError(f"{path}: damaged ({error})") from None

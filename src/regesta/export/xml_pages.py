@@ -1,7 +1,9 @@
-"""PAGE 2019 and ALTO 4.3 with the input's ids and shapes, and with entity and record tags."""
+"""PAGE and ALTO 4 with the input's ids and shapes, with types, and with entity and record tags."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import groupby
 from pathlib import Path
@@ -16,183 +18,281 @@ from regesta.corpus.prepare import unique_names
 from regesta.corpus.xml import Element, name, rectangle
 from regesta.export.transcript import ReadLine, Scan
 
-_PAGE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
-_ALTO = "http://www.loc.gov/standards/alto/ns-v4#"
+PAGE_2013 = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2013-07-15"
+PAGE_2019 = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
+ALTO_4 = "http://www.loc.gov/standards/alto/ns-v4#"
+FIRST_LINE = "First_line"
+PLAIN_LINE = "default"  # eScriptorium's name for a line of no special type
+TYPE_TAG = "regesta_type"
+_XSI = "http://www.w3.org/2001/XMLSchema-instance"
+_SCHEMAS = {ALTO_4: "http://www.loc.gov/standards/alto/v4/alto-4-2.xsd"}
 
 
-class _Region(NamedTuple):
+@dataclass(frozen=True)
+class Sheet:
+    """A page as it is to be written. `image` is the name that the file gives its scan."""
+
+    scan: Scan
+    lines: Sequence[ReadLine]
+    image: str
+    continues: bool = False
+    for_editor: bool = False  # leave out the words, which editors do not keep up with the text
+    plain_tags: bool = False  # only the tag names that Transkribus accepts
+    stated_types: Mapping[str, str] = field(default_factory=dict)  # the input's, by line id
+
+    def line_types(self) -> list[str]:
+        begun = set([n.record for n in self.lines if not n.role][:1] if self.continues else [])
+        types = []
+        for line in self.lines:
+            own = line.role or ("" if line.record in begun else FIRST_LINE)
+            types.append(own if line.held and line.role else self.stated_types.get(line.id, own))
+            begun.add(line.record)
+        return types
+
+
+class Region(NamedTuple):
     id: str
+    type: str
     polygon: Points
-    lines: list[tuple[str, ReadLine]]
+    lines: list[tuple[str, str, ReadLine]]  # id, type and line
 
 
-def _xml_id(text: str) -> str:
+def xml_id(text: str) -> str:
     """Unchanged, unless the schemas forbid it."""
     text = re.sub(r"[^A-Za-z0-9À-ÖØ-öø-ÿ_.-]", "_", text)
     return text if re.match(r"[^\W\d]", text) else f"_{text}"
+
+
+def line_ids(lines: Sequence[ReadLine]) -> list[str]:
+    return unique_names(xml_id(line.id) for line in lines)
 
 
 def _hull(points: Points) -> Points:
     return rectangle(*Line("", polygon=points).box())
 
 
-def _outline(line: ReadLine) -> Points:
-    corners = [
-        (x + dx, y + dy)
-        for x, y, w, h in (word.box for word in line.words)
-        for dx, dy in ((0, 0), (w, h))
-    ]
-    return line.polygon or _hull([*line.baseline, *corners])
+def outline(line: ReadLine) -> Points:
+    return line.polygon or rectangle(*line.shape.box())
 
 
-def _regions(scan: Scan, lines: Sequence[ReadLine]) -> list[_Region]:
-    names = list(dict.fromkeys(line.region for line in lines))
-    ids = unique_names(
-        [_xml_id(text) for text in (*(line.id for line in lines), *(n or "region" for n in names))]
-    )
-    regions = []
-    for region, region_id in zip(names, ids[len(lines) :], strict=True):
-        members = [
-            (line_id, line)
-            for line_id, line in zip(ids, lines, strict=False)
-            if line.region == region
-        ]
-        drawn = scan.regions.get(region, [])
-        polygon = (
-            drawn if len(drawn) > 2 else _hull([p for _, line in members for p in _outline(line)])
-        )
-        regions.append(_Region(region_id, polygon, members))
-    return regions
+def baseline(line: ReadLine, for_editor: bool) -> Points:
+    """eScriptorium takes no line without a baseline, so editors get one through the outline."""
+    if line.baseline or not for_editor:
+        return line.baseline
+    left, top, right, bottom = line.shape.box()
+    return [(left, top + 0.7 * (bottom - top)), (right, top + 0.7 * (bottom - top))]
 
 
-def _add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
+def regions(sheet: Sheet) -> list[Region]:
+    """The lines by region and column: a region has one type."""
+    keys = list(dict.fromkeys((line.region, line.column) for line in sheet.lines))
+    own = line_ids(sheet.lines)
+    ids = unique_names([*own, *(xml_id(region or column or "region") for region, column in keys)])
+    typed = list(zip(own, sheet.line_types(), sheet.lines, strict=True))
+    found, used = [], set()
+    for key, region_id in zip(keys, ids[len(own) :], strict=True):
+        members = [item for item in typed if (item[2].region, item[2].column) == key]
+        drawn = [] if key[0] in used else sheet.scan.regions.get(key[0], [])
+        used.add(key[0])
+        polygon = drawn if len(drawn) > 2 else _hull([p for *_, n in members for p in outline(n)])
+        found.append(Region(region_id, key[1], polygon, members))
+    return found
+
+
+def add(parent: Element, tag: str, text: str | None = None, **attributes: object) -> Element:
     namespace = str(parent.tag)[: -len(name(parent))]
     element = etree.SubElement(parent, namespace + tag, {k: str(v) for k, v in attributes.items()})
     element.text = text
     return element
 
 
-def _points(points: Points, joint: str = ",") -> str:
+def points_text(points: Points, joint: str = ",") -> str:
     return " ".join(f"{max(0, round(x))}{joint}{max(0, round(y))}" for x, y in points)
 
 
-def _spans(line: ReadLine) -> str:
-    """Transkribus's `custom` spans."""
-    spans, offset = [], 0
+def new_root(tag: str, namespace: str) -> Element:
+    """eScriptorium refuses a lone file that does not say where its schema is."""
+    root = etree.Element(f"{{{namespace}}}{tag}", nsmap={None: namespace, "xsi": _XSI})  # type: ignore[dict-item]
+    schema = _SCHEMAS.get(namespace, f"{namespace}/pagecontent.xsd")
+    root.set(f"{{{_XSI}}}schemaLocation", f"{namespace} {schema}")
+    return root
+
+
+def serialised(root: Element) -> bytes:
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+
+
+def _escaped(text: str, unsafe: str = r"[{};:\\]") -> str:
+    return re.sub(unsafe, lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def structure(kind: str) -> str:
+    """It must stand last in `custom`: eScriptorium reads the type up to the last semicolon."""
+    return f"structure {{type:{_escaped(kind)};}}" if kind else ""
+
+
+def _units(text: str) -> int:
+    return len(text.encode("utf-16-le", "replace")) // 2
+
+
+def custom_tags(line: ReadLine, plain: bool) -> str:
+    """The record and the entity spans, as Transkribus has them in `custom`.
+
+    With `plain`, a label that is no valid tag name there gets one that is, and goes in a property.
+    """
+    tags, offset = [] if line.role else [f"record {{id:{line.record};}}"], 0
     for label, group in groupby(line.words, lambda word: word.label):
-        length = len(" ".join(word.text for word in group))
+        length = _units(" ".join(word.text for word in group))
+        tag, true_label = _escaped(label), ""
+        if plain and not re.fullmatch(r"[a-zA-Z0-9_-]+", label):
+            letters = unicodedata.normalize("NFD", label)
+            tag = re.sub(r"[^a-zA-Z0-9_-]", "_", re.sub("[\u0300-\u036f]", "", letters))
+            true_label = " regestaLabel:" + _escaped(label, r"[{};:\\\x80-\uffff]") + ";"
         if label != NO_LABEL:
-            escaped = re.sub(r"[{};:\\]", lambda match: f"\\u{ord(match[0]):04x}", label)
-            spans.append(f" {escaped} {{offset:{offset}; length:{length};}}")
+            tags.append(f"{tag} {{offset:{offset}; length:{length};{true_label}}}")
         offset += length + 1
-    return "".join(spans)
+    return " ".join(tags)
 
 
-def _save(path: Path, root: Element) -> None:
-    write_bytes(
-        path, etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
-    )
+def add_page_line(block: Element, sheet: Sheet, line_id: str, kind: str, line: ReadLine) -> None:
+    custom = f"{custom_tags(line, sheet.plain_tags)} {structure(kind)}".strip()
+    element = add(block, "TextLine", id=line_id, custom=custom)
+    add(element, "Coords", points=points_text(outline(line)))
+    if level := baseline(line, sheet.for_editor):
+        add(element, "Baseline", points=points_text(level))
+    for number, word in enumerate([] if sheet.for_editor else line.words, 1):
+        x, y, width, height = word.box
+        child = add(element, "Word", id=f"{line_id}.word{number}")
+        add(child, "Coords", points=points_text(rectangle(x, y, x + width, y + height)))
+        add(add(child, "TextEquiv", conf=f"{word.confidence:.4f}"), "Unicode", word.text)
+    add(add(element, "TextEquiv", conf=f"{line.confidence:.4f}"), "Unicode", line.text)
+
+
+def add_page_region(page: Element, region: Region) -> Element:
+    typed = {"custom": structure(region.type)} if region.type else {}
+    block = add(page, "TextRegion", None, id=region.id, **typed)
+    add(block, "Coords", points=points_text(region.polygon))
+    return block
+
+
+def add_metadata(root: Element) -> None:
+    metadata, now = add(root, "Metadata"), datetime.now(UTC).isoformat(timespec="seconds")
+    for tag, text in (("Creator", "Regesta"), ("Created", now), ("LastChange", now)):
+        add(metadata, tag, text)
+
+
+def page_tree(sheet: Sheet, namespace: str = PAGE_2019) -> Element:
+    root = new_root("PcGts", namespace)
+    add_metadata(root)
+    width, height = map(round, sheet.scan.size)
+    page = add(root, "Page", imageFilename=sheet.image, imageWidth=width, imageHeight=height)
+    found = regions(sheet)
+    if found:
+        order = add(add(page, "ReadingOrder"), "OrderedGroup", id="regesta_order")
+        for index, region in enumerate(found):
+            add(order, "RegionRefIndexed", index=index, regionRef=region.id)
+    for region in found:
+        block = add_page_region(page, region)
+        for member in region.lines:
+            add_page_line(block, sheet, *member)
+    return root
 
 
 def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) -> None:
-    root = etree.Element(f"{{{_PAGE}}}PcGts", nsmap={None: _PAGE})  # type: ignore[dict-item]
-    metadata, now = _add(root, "Metadata"), datetime.now(UTC).isoformat(timespec="seconds")
-    for tag, text in (("Creator", "Regesta"), ("Created", now), ("LastChange", now)):
-        _add(metadata, tag, text)
-    page = _add(
-        root,
-        "Page",
-        imageFilename=image,
-        imageWidth=round(scan.size[0]),
-        imageHeight=round(scan.size[1]),
-    )
-    regions = _regions(scan, lines)
-    if regions:
-        order = _add(_add(page, "ReadingOrder"), "OrderedGroup", id="regesta_order")
-        for index, region in enumerate(regions):
-            _add(order, "RegionRefIndexed", index=index, regionRef=region.id)
-    for region in regions:
-        block = _add(page, "TextRegion", id=region.id)
-        _add(block, "Coords", points=_points(region.polygon))
-        for line_id, line in region.lines:
-            element = _add(
-                block, "TextLine", id=line_id, custom=f"record {{id:{line.record};}}{_spans(line)}"
-            )
-            _add(element, "Coords", points=_points(_outline(line)))
-            if line.baseline:
-                _add(element, "Baseline", points=_points(line.baseline))
-            for number, word in enumerate(line.words, 1):
-                x, y, width, height = word.box
-                child = _add(element, "Word", id=f"{line_id}.word{number}")
-                _add(child, "Coords", points=_points(rectangle(x, y, x + width, y + height)))
-                _add(_add(child, "TextEquiv", conf=f"{word.confidence:.4f}"), "Unicode", word.text)
-            _add(_add(element, "TextEquiv", conf=f"{line.confidence:.4f}"), "Unicode", line.text)
-    _save(path, root)
+    write_bytes(path, serialised(page_tree(Sheet(scan, lines, image))))
 
 
-def _placed(parent: Element, tag: str, polygon: Points, **attributes: object) -> Element:
+class AltoTags:
+    """The file's `Tags`. Each tag is added when it is first asked for."""
+
+    def __init__(self, tags: Element) -> None:
+        self.tags = tags
+        self._ids = {(name(tag), tag.get("LABEL")): tag.get("ID", "") for tag in tags}
+
+    def _reference(self, kind: str, label: str, wanted: str, **attributes: str) -> str:
+        if (kind, label) not in self._ids:
+            self._ids[kind, label] = unique_names([*self._ids.values(), wanted])[-1]
+            add(self.tags, kind, None, ID=self._ids[kind, label], LABEL=label, **attributes)
+        return self._ids[kind, label]
+
+    def _count(self, kind: str) -> int:
+        return sum(key[0] == kind for key in self._ids)
+
+    def is_ours(self, reference: str) -> bool:
+        """Whether it names a record or an entity, which a new reading replaces."""
+        return any(
+            key == reference and (kind == "NamedEntityTag" or (label or "").startswith("record "))
+            for (kind, label), key in self._ids.items()
+        )
+
+    def of_record(self, number: int) -> str:
+        return self._reference("StructureTag", f"record {number}", f"regesta_record{number}")
+
+    def of_class(self, label: str) -> str:
+        wanted = f"regesta_class{self._count('NamedEntityTag')}"
+        return self._reference("NamedEntityTag", label, wanted)
+
+    def of_type(self, label: str, what: str) -> str:
+        wanted = f"{TYPE_TAG}{self._count('OtherTag')}"
+        return self._reference("OtherTag", label, wanted, DESCRIPTION=f"{what} type {label}")
+
+    def of_line(self, line: ReadLine, kind: str) -> list[str]:
+        """The type stands first, since eScriptorium takes the first tag for it."""
+        record = [] if line.role else [self.of_record(line.record)]
+        return [self.of_type(kind or PLAIN_LINE, "line"), *record]
+
+
+def add_placed(parent: Element, tag: str, polygon: Points, **attributes: object) -> Element:
     left, top, right, bottom = map(round, Line("", polygon=polygon).box())
-    element = _add(
-        parent,
-        tag,
-        None,
-        **attributes,
-        HPOS=left,
-        VPOS=top,
-        WIDTH=right - left,
-        HEIGHT=bottom - top,
-    )
-    _add(_add(element, "Shape"), "Polygon", POINTS=_points(polygon, " "))
+    place = {"HPOS": left, "VPOS": top, "WIDTH": right - left, "HEIGHT": bottom - top}
+    element = add(parent, tag, None, **attributes, **place)
+    add(add(element, "Shape"), "Polygon", POINTS=points_text(polygon, " "))
     return element
 
 
-def write_alto(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) -> None:
-    root = etree.Element(f"{{{_ALTO}}}alto", nsmap={None: _ALTO})  # type: ignore[dict-item]
-    description = _add(root, "Description")
-    _add(description, "MeasurementUnit", "pixel")
-    _add(_add(description, "sourceImageInformation"), "fileName", image)
-    tags = _add(root, "Tags")
-    for record in dict.fromkeys(line.record for line in lines):
-        _add(tags, "StructureTag", ID=f"regesta_record{record}", LABEL=f"record {record}")
-    labels = sorted({word.label for line in lines for word in line.words} - {NO_LABEL})
-    references = {label: {"TAGREFS": f"regesta_class{index}"} for index, label in enumerate(labels)}
-    for label, reference in references.items():
-        _add(tags, "NamedEntityTag", ID=reference["TAGREFS"], LABEL=label)
-    size = {"WIDTH": round(scan.size[0]), "HEIGHT": round(scan.size[1])}
-    page = _add(
-        _add(root, "Layout"),
-        "Page",
-        None,
-        ID="regesta_page",
-        PHYSICAL_IMG_NR=scan.frame + 1,
-        **size,
-    )
-    space = _add(page, "PrintSpace", None, HPOS=0, VPOS=0, **size)
-    for region in _regions(scan, lines):
-        block = _placed(space, "TextBlock", region.polygon, ID=region.id)
-        for line_id, line in region.lines:
-            baseline = {"BASELINE": _points(line.baseline, " ")} if line.baseline else {}
-            element = _placed(
-                block,
-                "TextLine",
-                _outline(line),
-                ID=line_id,
-                TAGREFS=f"regesta_record{line.record}",
-                **baseline,
-            )
-            if not line.words:
-                _add(element, "String", CONTENT="")
-            for number, word in enumerate(line.words):
-                if number:
-                    _add(element, "SP")
-                place = dict(zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), word.box, strict=True))
-                _add(
-                    element,
-                    "String",
-                    None,
-                    CONTENT=word.text,
-                    WC=f"{word.confidence:.4f}",
-                    **place,
-                    **references.get(word.label, {}),
-                )
-    _save(path, root)
+def add_strings(element: Element, line: ReadLine, tags: AltoTags) -> None:
+    if not line.words:
+        add(element, "String", CONTENT="")
+    for number, word in enumerate(line.words):
+        if number:
+            add(element, "SP")
+        place = dict(zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), word.box, strict=True))
+        tagged = {} if word.label == NO_LABEL else {"TAGREFS": tags.of_class(word.label)}
+        sureness = f"{word.confidence:.4f}"
+        add(element, "String", None, CONTENT=word.text, WC=sureness, **place, **tagged)
+
+
+def add_alto_line(
+    block: Element, sheet: Sheet, tags: AltoTags, line_id: str, kind: str, line: ReadLine
+) -> None:
+    references = " ".join(tags.of_line(line, kind))
+    element = add_placed(block, "TextLine", outline(line), ID=line_id, TAGREFS=references)
+    if level := baseline(line, sheet.for_editor):
+        element.set("BASELINE", points_text(level, " "))
+    add_strings(element, line, tags)
+
+
+def add_alto_region(space: Element, region: Region, tags: AltoTags) -> Element:
+    typed = {"TAGREFS": tags.of_type(region.type, "block")} if region.type else {}
+    return add_placed(space, "TextBlock", region.polygon, ID=region.id, **typed)
+
+
+def alto_tree(sheet: Sheet) -> Element:
+    root = new_root("alto", ALTO_4)
+    description = add(root, "Description")
+    add(description, "MeasurementUnit", "pixel")
+    add(add(description, "sourceImageInformation"), "fileName", sheet.image)
+    tags = AltoTags(add(root, "Tags"))
+    for record in dict.fromkeys(line.record for line in sheet.lines if not line.role):
+        tags.of_record(record)
+    for label in sorted({word.label for n in sheet.lines for word in n.words} - {NO_LABEL}):
+        tags.of_class(label)
+    size = {"WIDTH": round(sheet.scan.size[0]), "HEIGHT": round(sheet.scan.size[1])}
+    number = sheet.scan.frame + 1
+    page = add(add(root, "Layout"), "Page", None, ID="regesta_page", PHYSICAL_IMG_NR=number, **size)
+    space = add(page, "PrintSpace", None, HPOS=0, VPOS=0, **size)
+    for region in regions(sheet):
+        block = add_alto_region(space, region, tags)
+        for member in region.lines:
+            add_alto_line(block, sheet, tags, *member)
+    return root

@@ -11,6 +11,7 @@ from regesta.config.image import LineConfig
 from regesta.corpus.model import Line
 from regesta.image import clean, measure
 from regesta.image.cut import Strip, cut_line, line_spacing
+from regesta.image.oversize import within_limits
 
 _HEADING = 1.9  # a line whose body is this many times the page's is scaled on its own
 _MAX_ASPECT = 200
@@ -154,6 +155,7 @@ def normalise_scan(
     scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, config: LineConfig
 ) -> list[NormalLine]:
     """A line without a shape is the whole image. `size` is what the shapes' coordinates span."""
+    scan, size = within_limits(scan, size)
     height, width = scan.shape
     scale = (width / size[0], height / size[1]) if size else (1.0, 1.0)
     if not any(line.polygon or line.baseline for line in lines):
@@ -162,7 +164,7 @@ def normalise_scan(
             target, margin = config.line_height, height // 5
             padded = np.pad(scan, ((0, 0), (margin, margin)), constant_values=255)
             image = _resized(padded, padded.shape[1] * target / height, target)
-            return [NormalLine(image, -margin, width + margin, scan)] * len(lines)
+            return [NormalLine(image, -margin, (width + margin) / scale[0], scan)] * len(lines)
     else:
         bare = any(not line.polygon for line in lines)
         spacing = line_spacing(lines, height / scale[1]) if bare else 0.0

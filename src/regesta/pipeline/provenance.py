@@ -11,6 +11,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.config.registry import DECLARATIONS
 from regesta.config.values import named_files
+from regesta.store.location import is_output_folder
 
 RECORD = "provenance.json"
 UNFINISHED = ".unfinished"
@@ -82,6 +83,10 @@ def fingerprint(name: str) -> str:
     path = Path(name.removesuffix("/*"))
     if not path.exists():
         return ""
+    if name.endswith("/*") and is_output_folder(path):
+        from regesta.store.training import checked_digest  # too heavy for every step's plan
+
+        return checked_digest(path)
     if path.is_dir():
         listing = [(name, status.st_size, status.st_mtime_ns) for name, status in _walk(path)]
         return digest(ascii((str(path.resolve()), listing)).encode())

@@ -37,4 +37,6 @@ def run(task: Task, config: ImportConfig) -> None:
     counts = summary(corpus)
     listed = f", listed in {task.out / 'skipped.txt'}" * bool(reasons)
     serious = sorted(reasons, key=lambda reason: reason.endswith("has no text"))
-    task.notify(", ".join(counts[:4]), counts[-1] + listed, *serious[:_REASONS_SHOWN])
+    task.notify(
+        ", ".join(counts[:4]), counts[-1] + listed, *serious[:_REASONS_SHOWN], *corpus.notes
+    )

@@ -12,13 +12,14 @@ from regesta.config.packed import ReadingConfig
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.corpus.order import columns
 from regesta.corpus.prepare import line_of
-from regesta.decode.confidence import calibrate, read_with_evidence
-from regesta.decode.decoder import Weights
+from regesta.decode.confidence import calibrate, confidence, read_with_evidence
+from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import make_decoder
 from regesta.graph.compose import Graph
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
 from regesta.packed import Manifest
+from regesta.pipeline.fields import calibrate_fields, in_register_order
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import (
     GRAPH,
@@ -58,7 +59,7 @@ def run(task: Task, config: ReadingConfig) -> None:
         - {NO_LABEL}
     )
 
-    def judged(truth: Sentence) -> tuple[Array, Array]:
+    def judged(truth: Sentence) -> tuple[Array, Array, Sentence, list[Word]]:
         words, evidence = read_with_evidence(decoder, utterances.scores(truth)[0], weights)
         right = np.zeros(len(words))
         for i, j in align(truth.words, [word.text for word in words]):
@@ -66,17 +67,21 @@ def run(task: Task, config: ReadingConfig) -> None:
                 right[j] = truth.words[i] == words[j].text and (
                     not labels or truth.labels[i] == words[j].label
                 )
-        return evidence, right
+        return evidence, right, truth, words
 
     sample = progress(utterances.sample(_CALIBRATION_WORDS), "validation utterances")
-    evidence, right = map(
-        np.concatenate, zip(*ordered_map(judged, sample, task.threads), strict=True)
+    evidence, right, truths, read = zip(*ordered_map(judged, sample, task.threads), strict=True)
+    calibration = calibrate(np.concatenate(evidence), np.concatenate(right))
+    readings = (
+        [(w.text, w.label, p) for w, p in zip(words, confidence(rows, calibration), strict=True)]
+        for words, rows in zip(read, evidence, strict=True)
     )
     manifest = Manifest(
         Settings(config.as_text()),
         weights,
-        calibrate(evidence, right),
+        calibration,
         _columns(utterances.data),
-        labels,
+        in_register_order(labels, utterances.data.sentences()),
+        calibrate_fields(zip(truths, readings, strict=True), bool(labels)),
     )
     manifest.pack(task.out, model, graph)

@@ -3,7 +3,7 @@
 from regesta.base.digests import file_digest
 from regesta.base.files import write_lines
 from regesta.config.language import LanguageConfig
-from regesta.corpus.datadir import DataDir
+from regesta.corpus.datadir import DataDir, Sentence
 from regesta.export.structure import describe_structure, draw_structure
 from regesta.graph.lang import make_lang
 from regesta.graph.topology import kaldi_topo
@@ -23,9 +23,14 @@ STEP = Step(
 _TOPO_STATES = 6  # the papers' length; a trained model's own lengths are in its optical.json
 
 
+def _records(data: DataDir, kind: str) -> list[Sentence]:
+    """Pages that have lost their tags would teach a class model that names are plain words."""
+    return (kind not in ("word", "none") and data.tagged().sentences()) or data.sentences()
+
+
 def run(task: Task, config: LanguageConfig) -> None:
     kind = config.lm
-    train, valid = (DataDir.read(path).sentences() for path in task.inputs[:2])
+    train, valid = (_records(DataDir.read(path), kind) for path in task.inputs[:2])
     lender, closed = task.optional(2), config.vocab == "closed"
     extra = DataDir.read(lender).sentences() if lender and closed else []
     tuning = kinds.build(kind, Text(train, config, valid if closed else (), (train, valid)))

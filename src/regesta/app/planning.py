@@ -1,0 +1,239 @@
+"""Which of the inputs the store knows already, what the others are called, and what is to read."""
+
+import os
+import sys
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from regesta.app.sources import Source
+from regesta.base.digests import digest
+from regesta.base.errors import RegestaError, describe
+from regesta.base.progress import counted
+from regesta.base.text import natural_key
+from regesta.corpus.folder import is_image
+from regesta.export.pictures import crop
+from regesta.export.report import crop_name
+from regesta.export.transcript import printable
+from regesta.image.files import read_grey
+from regesta.store.input_files import InputFiles
+from regesta.store.origin import Origin
+from regesta.store.store import Store, StoredPage
+
+_ALIKE = 0.8  # the correlation between a record's crop and the same place on another scan
+_A_VOLUME = 3  # so many other pages under the old names are another volume, not better scans
+_PAGES_A_COMMIT = 50
+
+
+@dataclass
+class Work:
+    """A source, and the stored page that it is, if any."""
+
+    source: Source
+    origin: Origin
+    page: StoredPage | None = None
+
+    @property
+    def images(self) -> list[str]:
+        return self.source.images or self.source.files
+
+
+def _shows(store: Store, page: StoredPage, image: str, frame: int) -> bool:
+    """Whether a file is the scan that was read, though it may have been saved again since."""
+    transcript = store.transcript(page.id)
+    record = max(transcript.records(), key=len, default=None)
+    if not record or len(transcript.scans) > 1:
+        return not store.is_corrected(page.id) or len(transcript.scans) > 1
+    scan = transcript.scans[0]
+    try:
+        pixels = read_grey(Path(image), frame, scan.size)
+        before = read_grey(store.folder / crop_name(scan.page, record[0].record))
+    except RegestaError:
+        return True  # nothing speaks against it, and an unreadable file replaces nothing
+    now = cv2.resize(crop(pixels, scan, record), before.shape[::-1], interpolation=cv2.INTER_AREA)
+    return bool(now.std() and np.corrcoef(before.ravel(), now.ravel())[0, 1] > _ALIKE)
+
+
+class Planner:
+    def __init__(self, store: Store, files: InputFiles, model: str) -> None:
+        self.store, self.files, self.model = store, files, model
+        self.failures: list[str] = []
+        self.pages = list(store.pages())
+        self._earlier_files = cache(self._list_earlier_files)
+
+    @staticmethod
+    def _list_earlier_files(folder: str) -> dict[str, str]:
+        images = (path for path in Path(folder).iterdir() if is_image(path) and path.name[0] != ".")
+        names = [p.name for p in sorted(images, key=lambda p: (natural_key(p.stem), p.name))]
+        return dict(zip(names, ["", *names], strict=False))
+
+    def _work(self, source: Source) -> Work:
+        images = source.images or source.files
+        content = digest(" ".join(map(self.files.digest, images)).encode())
+        drawn = self.files.digest(source.files[0]) if source.kind == "xml" else ""
+        folder, name = os.path.split(images[0])
+        origin = Origin(
+            {},
+            source.frame,
+            content,
+            digest(f"{self.model} {content} {drawn} {source.index}".encode()),
+            source.index if drawn else 0,
+            self._earlier_files(folder).get(name),
+            str(self.store.folder.absolute()),
+        )
+        return Work(source, origin)
+
+    def _content(self, page: StoredPage) -> str:
+        """Release 1 took no digests. If its scans are still there, they are taken now."""
+        images = page.origin.images.values()
+        if page.origin.content or not all(map(os.path.isfile, images)):
+            return page.origin.content
+        return digest(" ".join(map(self.files.digest, images)).encode())
+
+    def _match_places(self, works: Sequence[Work]) -> list[Work]:
+        """Pair sources with the pages read from the same files. Returns the changed ones."""
+        places: dict[tuple[str, int], list[StoredPage]] = defaultdict(list)
+        for page in sorted(self.pages, key=lambda page: -page.id):
+            for image in page.origin.images.values():
+                places[image, page.origin.frame].append(page)
+        changed, taken = [], set()
+        for work in works:
+            here = (p for image in work.images for p in places.get((image, work.origin.frame), ()))
+            free = [page for page in here if page.id not in taken]
+            same = [page for page in free if self._content(page) == work.origin.content]
+            if work_page := next(iter(same + free), None):
+                work.page = work_page
+                taken.add(work_page.id)
+                if not same:
+                    changed.append(work)
+        return changed
+
+    def _match_contents(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
+        """Find the pages whose scans were moved, copied or renamed."""
+        loose = {id(work) for work in changed}
+        taken = {work.page.id for work in works if work.page and id(work) not in loose}
+        shifted = {work.page.id for work in changed if work.page}
+        known: dict[tuple[str, int], list[StoredPage]] = defaultdict(list)
+        for page in self.pages:
+            if page.id not in taken:
+                key = self._content(page) or os.path.basename(page.origin.image)
+                known[key, page.origin.frame].append(page)
+
+        def same_name(work: Work) -> Iterator[StoredPage]:
+            name, frame = os.path.basename(work.images[0]), work.origin.frame
+            for page in known.get((work.origin.content, frame), ()):
+                if os.path.basename(page.origin.image) == name:
+                    yield page
+            for page in known.get((name, frame), ()):  # of release 1, and no longer in its place
+                if page.id not in taken and _shows(self.store, page, work.images[0], frame):
+                    yield page
+
+        def renamed(work: Work) -> Iterator[StoredPage]:
+            for page in known.get((work.origin.content, work.origin.frame), ()):
+                if page.id in shifted or not os.path.exists(page.origin.image):
+                    yield page
+
+        for offers in (same_name, renamed):
+            for work in [w for w in works if w.page is None or id(w) in loose]:
+                if found := next((page for page in offers(work) if page.id not in taken), None):
+                    work.page = found
+                    taken.add(found.id)
+                    loose.discard(id(work))
+        for work in changed:
+            if id(work) in loose and work.page and work.page.id in taken:
+                work.page = None
+
+    def _part_strangers(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
+        """A file that now shows another page replaces no corrections, and no whole volume."""
+        other = [
+            (work, work.page)
+            for work in changed
+            if work.page
+            and self._content(work.page) != work.origin.content
+            and not _shows(self.store, work.page, work.images[0], work.origin.frame)
+        ]
+        strangers = Counter(os.path.dirname(work.images[0]) for work, _ in other)
+        known = Counter(os.path.dirname(work.images[0]) for work in works if work.page)
+        for work, page in other:
+            folder = os.path.dirname(work.images[0])
+            volume = strangers[folder] >= max(_A_VOLUME, known[folder] / 2)
+            if volume or self.store.is_corrected(page.id):
+                work.page, outcome = None, f"the earlier one stays as {page.name}"
+            else:
+                outcome = f"its reading will replace that of {page.name}"
+            print(f"{work.images[0]} now shows another page; {outcome}", file=sys.stderr)
+
+    def _name(self, works: Sequence[Work]) -> None:
+        """A page keeps its name for good. Others are numbered, also if only the case differs."""
+        taken = {n.casefold() for p in self.pages for n in (p.name, *p.origin.images)}
+        numbers: Counter[str] = Counter()
+
+        def fresh(wanted: str) -> str:
+            name = wanted = printable(wanted)
+            while name.casefold() in taken:
+                numbers[wanted] += 1
+                name = f"{wanted}_{numbers[wanted] + 1}"
+            taken.add(name.casefold())
+            return name
+
+        for work in works:
+            known = work.page.origin.images if work.page else {}
+            if len(known) == len(work.images) == 1:
+                names = list(known)
+            else:
+                by_file = {os.path.basename(image): name for name, image in known.items()}
+                pairs = zip(work.images, work.source.pages, strict=True)
+                names = [by_file.get(os.path.basename(file)) or fresh(name) for file, name in pairs]
+            work.source.pages = names
+            work.origin.images = dict(zip(names, work.images, strict=True))
+
+    def _is_read(self, work: Work) -> bool:
+        if work.page is None:
+            return False
+        earlier = work.page.origin
+        if not earlier.content and earlier.fingerprint:
+            return earlier.fingerprint == work.source.release_1_fingerprint(self.model)
+        return earlier.fingerprint == work.origin.fingerprint
+
+    def _follow(self, work: Work, read: bool) -> None:
+        """Note where a known page's scan is now, whether or not it is to be read again."""
+        assert work.page is not None
+        page, origin = work.page, work.origin
+        if not read:
+            if self._content(page) not in ("", origin.content):
+                return
+            origin = replace(origin, fingerprint=page.origin.fingerprint)
+        elif not page.origin.content and work.source.kind == "xml":
+            self.store.set_original(page.id, Path(work.source.files[0]).read_bytes())
+        if page.origin.images != origin.images or page.origin.before not in (None, origin.before):
+            self.store.move_page(page.id, origin)
+        else:
+            self.store.set_origin(page.id, origin)
+
+    def plan(self, sources: Sequence[Source]) -> tuple[list[Work], int]:
+        """The work that is left, and the number of pages that were read already."""
+        works = []
+        for source in counted(sources, "inputs compared with the store"):
+            try:
+                works.append(self._work(source))
+            except OSError as error:
+                self.failures.append(describe(error))
+        changed = self._match_places(works)
+        self._match_contents(works, changed)
+        self._part_strangers(works, changed)
+        self.files.save()
+        self._name(works)
+        states = [(work, self._is_read(work)) for work in works]
+        moved = [(w, read) for w, read in states if w.page and w.page.origin != w.origin]
+        batches = [moved[i : i + _PAGES_A_COMMIT] for i in range(0, len(moved), _PAGES_A_COMMIT)]
+        for batch in counted(batches, "groups of known pages brought up to date"):
+            with self.store.writing():
+                for work, read in batch:
+                    self._follow(work, read)
+        done = sum(len(work.images) for work, read in states if read)
+        return [work for work, read in states if not read], done

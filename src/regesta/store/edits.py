@@ -1,0 +1,248 @@
+"""The changes that a person can make to a page. Each changes the transcript in place."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from regesta.base.errors import RegestaError
+from regesta.base.text import split_words
+from regesta.corpus.datadir import NO_LABEL
+from regesta.corpus.model import Points
+from regesta.corpus.order import level
+from regesta.corpus.prepare import unique_names
+from regesta.corpus.xml import rectangle
+from regesta.export.fields import BREAK_SIGNS
+from regesta.export.transcript import Box, ReadLine, ReadWord, Transcript, union
+from regesta.score.align import align, character_errors
+from regesta.store.merge import renumber
+
+_NEW_RECORD = -1
+
+
+def counterparts(old: Sequence[str], new: Sequence[str]) -> list[int | None]:
+    """For each new word, the old word that it stands for.
+
+    Letters are aligned, not words, so that a word that was split or joined is still found.
+    """
+    owners = [[n for n, word in enumerate(words) for _ in word] for words in (old, new)]
+    letters, votes = ("".join(old), "".join(new)), [dict[int, int]() for _ in new]
+    for i, j in align(*letters):
+        if i is not None and j is not None:
+            vote, owner = votes[owners[1][j]], owners[0][i]
+            vote[owner] = vote.get(owner, 0) + (2 if letters[0][i] == letters[1][j] else 1)
+    found = [max(vote, key=vote.__getitem__) if vote else None for vote in votes]
+    if len(old) == len(new):
+        in_place = sum(map(character_errors, old, new))
+        if in_place <= character_errors(" ".join(old), " ".join(new)) + 2:
+            return list(range(len(new)))
+    return found
+
+
+def carried_labels(labels: Sequence[str], sources: Sequence[int | None]) -> list[str]:
+    """A word that was added takes a label only if the words on both sides have it."""
+    known = [None if index is None else labels[index] for index in sources]
+    carried = []
+    for place, label in enumerate(known):
+        before = next(filter(None, reversed(known[:place])), None)
+        after = next(filter(None, known[place:]), None)
+        carried.append(label or (before if before and before == after else NO_LABEL))
+    return carried
+
+
+def _spread(box: Box, texts: Sequence[str]) -> list[Box]:
+    x, y, width, height = box
+    unit, boxes = width / (len(" ".join(texts)) or 1), []
+    for index, text in enumerate(texts):
+        start = sum(len(earlier) + 1 for earlier in texts[:index])
+        boxes.append((round(x + unit * start), y, max(1, round(unit * len(text))), height))
+    return boxes
+
+
+def _vouch(word: ReadWord) -> None:
+    word.checked, word.confidence, word.alternatives = True, 1.0, []
+
+
+def retype(line: ReadLine, text: str, span: slice = slice(None), label: str | None = None) -> None:
+    """Put `text` in place of the words in `span`. Labels and boxes are carried over."""
+    old, texts = line.words[span], split_words(text)
+    sources = counterparts([word.text for word in old], texts)
+    labels = carried_labels([word.label for word in old], sources)
+    whole = len(old) == len(line.words)
+    guessed = _spread(line.box if whole else union([w.box for w in old] or [line.box]), texts)
+    words = []
+    for new, source, carried, box in zip(texts, sources, labels, guessed, strict=True):
+        if source is not None and sources.count(source) == 1:
+            box = old[source].box
+        words.append(ReadWord(new, label or carried, 1.0, box, [], checked=True))
+    last = line.words[-1] if line.words else None
+    line.words[span] = words
+    if words and line.words[-1] is words[-1]:
+        signed = len(texts[-1]) > 1 and texts[-1].endswith(BREAK_SIGNS)
+        alike = last is not None and last.text.endswith(BREAK_SIGNS) == signed
+        words[-1].broken = last.broken if last and alike else signed
+    line.checked = all(word.checked for word in line.words)
+
+
+def relabel(line: ReadLine, span: slice, label: str) -> None:
+    for word in line.words[span]:
+        word.label = label
+        _vouch(word)
+    line.checked = all(word.checked for word in line.words)
+
+
+def check(lines: Iterable[ReadLine]) -> None:
+    for line in lines:
+        line.checked = line.held = True
+        for word in line.words:
+            _vouch(word)
+
+
+def check_page(transcript: Transcript, checked: bool) -> None:
+    """Taking the mark off a page leaves its lines checked: their text was vouched for."""
+    transcript.checked = checked
+    if checked:
+        check(transcript.lines)
+
+
+def record_of(transcript: Transcript, number: int) -> list[ReadLine]:
+    lines = [line for line in transcript.lines if line.record == number and not line.role]
+    if not lines:
+        raise RegestaError(f"the page has no record {number}")
+    return lines
+
+
+def _index(transcript: Transcript, line: ReadLine) -> int:
+    return next(index for index, other in enumerate(transcript.lines) if other is line)
+
+
+def _hold(lines: Iterable[ReadLine]) -> None:
+    for line in lines:
+        line.held = True
+
+
+def _nearest_record(transcript: Transcript, line: ReadLine) -> int:
+    """The record that stands level with the line, on its side of a double page."""
+    left, _, right, _ = line.shape.box()
+    records = [
+        [n for n in r if n.page == line.page and n is not line] for r in transcript.records()
+    ]
+    records = list(filter(None, records))
+    spans = [(x, x + width) for x, _, width, _ in (union([n.box for n in r]) for r in records)]
+
+    def distance(index: int) -> float:
+        side = [span for span in spans if span[0] < spans[index][1] and spans[index][0] < span[1]]
+        across = min(max(start - right, left - end, 0) for start, end in side)
+        levels = (abs(level(other.shape, left) - level(line.shape)) for other in records[index])
+        return min(levels) + across
+
+    nearest = min(range(len(records)), key=distance, default=None)
+    return _NEW_RECORD if nearest is None else records[nearest][0].record
+
+
+def _insert(transcript: Transcript, line: ReadLine) -> None:
+    """Put the line where it is read: down its own column, and else from left to right."""
+    peers = [n for n in transcript.lines if n.record == line.record and not line.role]
+    cell = [n for n in peers if n.column == line.column]
+    here, (x, _, _, height) = level(line.shape), line.box
+
+    def precedes(other: ReadLine) -> bool:
+        rise = here - level(other.shape)
+        beside = abs(rise) < 0.4 * height or bool(peers and not cell)
+        return other.box[0] < x if beside else rise > 0
+
+    others = cell or peers or transcript.lines
+    earlier = [other for other in others if precedes(other)]
+    if earlier:
+        transcript.lines.insert(_index(transcript, earlier[-1]) + 1, line)
+    else:
+        transcript.lines.insert(_index(transcript, others[0]) if others else 0, line)
+
+
+def add_line(transcript: Transcript, line: ReadLine) -> None:
+    """A line with neither a record nor a role joins the record that stands level with it."""
+    taken = [other.id for other in (*transcript.lines, *transcript.deleted)]
+    line.id, line.held = unique_names([*taken, line.id or "drawn"])[-1], True
+    if not line.role and not line.record:
+        line.record = _nearest_record(transcript, line)
+    beside = [n.region for n in transcript.lines if n.column == line.column and not n.role]
+    own = [n.region for n in transcript.lines if (n.column, n.record) == (line.column, line.record)]
+    line.region = line.region or next(iter(own or beside), "")
+    _insert(transcript, line)
+    renumber(transcript)
+
+
+def fill_cell(transcript: Transcript, number: int, column: str, label: str, text: str) -> None:
+    """Give a record the text of a cell in which no line was found."""
+    record = record_of(transcript, number)
+    x, y, width, height = union([line.box for line in record])
+    others = [line.box for line in transcript.lines if column and line.column == column]
+    if others:
+        x, _, width, _ = min(others, key=lambda box: abs(box[0] - x) + abs(box[1] - y))
+    outline = rectangle(x, y, x + width, y + height)
+    line = ReadLine(record[0].page, "typed", number, "", outline, [], [], column, typed=True)
+    retype(line, text, label=label)
+    add_line(transcript, line)
+
+
+def delete_line(transcript: Transcript, line: ReadLine) -> None:
+    records = transcript.records()
+    if records and len(records[0]) == 1 and records[0][0] is line:
+        transcript.continues = False
+    del transcript.lines[_index(transcript, line)]
+    if not line.typed:
+        transcript.deleted.append(replace(line, words=[], polygon=line.shape.polygon))
+    renumber(transcript)
+
+
+def place_line(
+    transcript: Transcript, line: ReadLine, column: str, role: str, record: int = 0
+) -> None:
+    """Without a `record`, the line stays in its own, or joins the one that is level with it."""
+    del transcript.lines[index := _index(transcript, line)]
+    number = 0 if role else record or line.record or _nearest_record(transcript, line)
+    line.column, line.role, line.record, line.held = column, role, number, True
+    if role:
+        transcript.lines.insert(index, line)
+    else:
+        _insert(transcript, line)
+    renumber(transcript)
+
+
+def reshape(line: ReadLine, polygon: Points, baseline: Points) -> None:
+    line.polygon, line.baseline, line.held, line.typed = polygon, baseline, True, False
+
+
+def split_record(transcript: Transcript, line: ReadLine) -> None:
+    """Begin a record at this line. In a table, it takes every line from that height down."""
+    if line.role:
+        raise RegestaError("a heading or an aside belongs to no record")
+    record = record_of(transcript, line.record)
+    if any(other.column for other in record):
+        limit = level(line.shape) - 0.4 * line.box[3]
+        moving = [level(other.shape) > limit for other in record]
+    else:
+        moving = [_index(transcript, other) >= _index(transcript, line) for other in record]
+    if all(moving):
+        if not (transcript.continues and record[0] is transcript.records()[0][0]):
+            raise RegestaError("a record already begins at this line")
+        transcript.continues = False
+    _hold(record)
+    places = [_index(transcript, other) for other in record]
+    parted = sorted(zip(moving, record, strict=True), key=lambda pair: pair[0])
+    for place, (moves, other) in zip(places, parted, strict=True):
+        transcript.lines[place] = other
+        other.record = _NEW_RECORD if moves else other.record
+    renumber(transcript)
+
+
+def join_record(transcript: Transcript, number: int) -> None:
+    """Join a record to the one before it. The first one joins the last of the page before."""
+    record, numbers = record_of(transcript, number), [r[0].record for r in transcript.records()]
+    _hold(record)
+    if number == numbers[0]:
+        transcript.continues = True
+        return
+    earlier = numbers[numbers.index(number) - 1]
+    _hold(record_of(transcript, earlier))
+    for line in record:
+        line.record = earlier
+    renumber(transcript)

@@ -1,0 +1,228 @@
+"""The files of an output folder, as views of its store.
+
+The store knows the digest of each file that it wrote. A file with another digest was edited: it
+is copied to `edited/` before anything replaces it, and an XML file's changes become corrections.
+"""
+
+import fcntl
+import os
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import islice
+from pathlib import Path
+
+from regesta.base.digests import digest, file_digest
+from regesta.base.errors import RegestaError
+from regesta.base.files import atomic, write_bytes
+from regesta.base.progress import counted
+from regesta.export import pictures
+from regesta.export.csv_tables import write_pages, write_records
+from regesta.export.report import page_notes, write_records_report
+from regesta.export.transcript import Transcript, printable
+from regesta.export.xml_pages import Sheet, alto_tree, page_tree, serialised
+from regesta.store import listing
+from regesta.store.origin import state_of
+from regesta.store.returned import read_returned, take_in
+from regesta.store.store import Store, StoredPage
+
+_PAGES_A_WRITE = 20
+_ALWAYS_THERE = ("records.csv", "entities.csv", "lines.csv", "pages.csv", "report.html")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """`transcribe` and `review` may both be at work, and take turns at the files."""
+    (folder / "log").mkdir(parents=True, exist_ok=True)
+    with (folder / "log" / "views.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
+def page_files(folder: Path, name: str, transcript: Transcript) -> dict[str, bytes]:
+    files = {f"words/{name}.json": transcript.file_content()}
+    for scan in transcript.scans:
+        image = os.path.relpath(Path(scan.image).resolve(), folder.resolve() / "page")
+        sheet = Sheet(
+            scan, transcript.written_lines(scan.page), printable(image), transcript.continues
+        )
+        files[f"page/{scan.page}.xml"] = serialised(page_tree(sheet))
+        files[f"alto/{scan.page}.xml"] = serialised(alto_tree(sheet))
+    return files
+
+
+def keep_copy(folder: Path, path: str) -> Path:
+    """An XML file gets a further ending, so that no one reads it as a second page."""
+    source = folder / path
+    content = source.read_bytes()
+    ending = ".xml.txt" if source.suffix == ".xml" else source.suffix
+    kept = (folder / "edited" / path).with_name(f"{source.stem}.{digest(content)[:8]}{ending}")
+    if not kept.exists():
+        with atomic(kept) as scratch, scratch.open("wb") as stream:
+            stream.write(content)
+            os.fsync(stream.fileno())
+        print(f"{source} was edited; it is kept as {kept}", file=sys.stderr)
+    return kept
+
+
+def take_in_file(store: Store, page: int, name: str, file: Path) -> None:
+    try:
+        found, bad_lines = read_returned(file)
+    except RegestaError as error:
+        print(f"warning: its changes cannot be used: {error}", file=sys.stderr)
+        return
+    for reason in bad_lines:
+        print(f"warning: {reason}", file=sys.stderr)
+    if found and any(scan.page == name for scan in store.transcript(page).scans):
+        count = take_in(store, page, name, found[0][0], "views", not bad_lines, False)
+        if count:
+            print(f"{file}: {count} changed lines are taken as corrections", file=sys.stderr)
+
+
+def _is_edited(store: Store, path: str) -> bool:
+    query = "SELECT state, digest, coming FROM views WHERE path = ?"
+    state, *digests = store.db.execute(query, (path,)).fetchone() or ("", "")
+    now = state_of(store.folder / path)
+    return now not in ("", state) and file_digest(store.folder / path) not in digests
+
+
+def _note_written(store: Store, path: str, content: str, revision: int | None = None) -> None:
+    store.db.execute(
+        "UPDATE views SET digest = ?, coming = '', state = ?, revision = coalesce(?, revision) "
+        "WHERE path = ?",
+        (content, state_of(store.folder / path), revision, path),
+    )
+
+
+def _note_coming(store: Store, path: str, page: int | None, content: str) -> None:
+    if _is_edited(store, path):
+        keep_copy(store.folder, path)
+    store.db.execute("INSERT OR IGNORE INTO views (path, page) VALUES (?, ?)", (path, page))
+    if store.value("SELECT coming != '' FROM views WHERE path = ?", path):  # a write was cut short
+        with suppress(FileNotFoundError):
+            _note_written(store, path, file_digest(store.folder / path))
+    store.db.execute("UPDATE views SET coming = ? WHERE path = ?", (content, path))
+
+
+def _look_at(store: Store, path: str, page: int | None) -> None:
+    file = store.folder / path
+    if not file.exists():
+        store.db.execute("UPDATE views SET revision = 0 WHERE path = ?", (path,))
+        store.db.execute("UPDATE pages SET viewed = 0 WHERE id = ?", (page,))
+        return
+    content, revision = file_digest(file), None
+    if _is_edited(store, path):
+        keep_copy(store.folder, path)
+        if page and file.suffix == ".xml":
+            shown = store.value("SELECT revision FROM views WHERE path = ?", path)
+            current = shown == store.page(page).revision
+            take_in_file(store, page, file.stem, file)
+            # The person's own file stays in its place until the page changes again.
+            revision = store.page(page).revision if current else None
+    _note_written(store, path, content, revision)
+
+
+def notice_edits(store: Store, page: int | None = None) -> None:
+    """Look for files that were edited or deleted, of one page or of all."""
+    query = "SELECT path, page, state FROM views" + (" WHERE page = ?" if page else "")
+    listed = store.db.execute(query, [page] if page else []).fetchall()
+    changed = (row for row in listed if state_of(f"{store.folder}/{row[0]}") != row[2])
+    while part := list(islice(changed, 3 * _PAGES_A_WRITE)):
+        with store.writing():
+            for path, owner, _ in part:
+                _look_at(store, path, owner)
+
+
+def _redraw(store: Store, transcript: Transcript) -> None:
+    for scan in transcript.scans:
+        try:
+            pixels = pictures.pixels_of(scan)
+        except RegestaError as error:
+            print(f"warning: the pictures of {scan.page} are out of date: {error}", file=sys.stderr)
+            continue
+        pictures.write_crops(store.folder, pixels, scan, transcript)
+        pictures.write_overview(store.folder, pixels, scan, transcript)
+
+
+def _write_pages(store: Store, numbers: Iterable[int]) -> None:
+    files: list[tuple[StoredPage, str, bytes]] = []
+    pages, names = [], store.names
+    for number in numbers:
+        notice_edits(store, number)
+        with store.snapshot():
+            page, transcript = store.page(number), store.transcript(number)
+        query = "SELECT path FROM views WHERE page = ? AND revision = ?"
+        current = {path for (path,) in store.db.execute(query, (number, page.revision))}
+        named = store.named(transcript)
+        contents = page_files(store.folder, page.name, named)
+        files += [(page, path, contents[path]) for path in contents if path not in current]
+        if store.value("SELECT redraw FROM pages WHERE id = ?", number):
+            _redraw(store, named)
+        pages.append((page, transcript))
+    with store.writing():
+        for page, path, content in files:
+            _note_coming(store, path, page.id, digest(content))
+    for _, path, content in files:
+        write_bytes(store.folder / path, content)
+    with store.writing():
+        renamed = names != store.names
+        for page, path, content in files:
+            _note_written(store, path, digest(content), 0 if renamed else page.revision)
+        for page, transcript in pages:
+            if store.page(page.id).revision != page.revision or renamed:
+                store.hand_out(page.id, "views", transcript)
+                continue
+            store.db.execute("DELETE FROM handed_out WHERE page = ? AND kind = 'views'", (page.id,))
+            query = "UPDATE pages SET viewed = revision, redraw = 0 WHERE id = ?"
+            store.db.execute(query, (page.id,))
+
+
+def write_page_views(store: Store) -> None:
+    with locked(store.folder):
+        stale = store.db.execute("SELECT id FROM pages WHERE viewed != revision").fetchall()
+        numbers = (number for (number,) in counted(stale, "pages' files written"))
+        while part := list(islice(numbers, _PAGES_A_WRITE)):
+            _write_pages(store, part)
+
+
+def write_tables(store: Store) -> None:
+    @contextmanager
+    def replacing(file: Path) -> Iterator[Path]:
+        with atomic(file) as scratch:
+            yield scratch
+            content = file_digest(scratch)
+            with store.writing():
+                _note_coming(store, file.name, None, content)
+        with store.writing():
+            _note_written(store, file.name, content)
+
+    with locked(store.folder):
+        folder = store.folder
+        state = [store.fact("revision", 0), str(folder.absolute())]
+        whole = all((folder / name).exists() for name in _ALWAYS_THERE)
+        if whole and store.fact("tables") == state:
+            return
+        table = listing.record_table(store)
+        write_records(folder, table, replacing)
+        write_pages(folder, listing.pages_with_lines(store), table, replacing)
+        write_records_report(
+            folder,
+            listing.report_by_page(store),
+            listing.report_by_doubt(store),
+            store.value("SELECT count(*) FROM entries WHERE role = ''"),
+            table.labels,
+            page_notes(listing.all_summaries(store)),
+        )
+        with store.writing():
+            store.set_fact("tables", state)
+            store.set_fact("gaps", sum(gap.missing for gap in table.gaps.values()))
+
+
+def take_in_edits(store: Store) -> None:
+    with locked(store.folder):
+        notice_edits(store)
+
+
+def write_views(store: Store) -> None:
+    write_page_views(store)
+    write_tables(store)
