@@ -24,7 +24,7 @@ LAYERS = [
     "optical",
     "decode export",
     "nnet store",
-    "importing packed",
+    "importing packed review",
     "pipeline app",
     "cli __init__",
     "__main__",

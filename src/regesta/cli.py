@@ -96,6 +96,12 @@ def _import(options: argparse.Namespace) -> int:
     return _report_failures(result.failures)
 
 
+def _review(options: argparse.Namespace) -> None:
+    from regesta.app.review import review
+
+    review(options.dir, options.port)
+
+
 def _compare(options: argparse.Namespace) -> None:
     from regesta.app.compare import compare
 
@@ -167,6 +173,8 @@ def _parser() -> argparse.ArgumentParser:
     search.add_argument(
         "--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)"
     )
+    review = command(_review, "review", "correct transcribed pages in a browser", "dir")
+    review.add_argument("--port", type=int, metavar="N", help="default: 8642, or any that is free")
     export = command(_export, "export", "write a workbook, or the pages for an editor", "dir")
     export.add_argument("--format", required=True, choices=("xlsx", "escriptorium", "transkribus"))
     export.add_argument(

@@ -14,7 +14,7 @@ from regesta.config.features import FeatureConfig
 from regesta.config.image import LayoutConfig, LineConfig
 from regesta.config.search import SearchConfig
 from regesta.corpus.folder import ImageFinder, read_xml
-from regesta.corpus.model import Corpus, Line, Page
+from regesta.corpus.model import Corpus, Line, Page, Points
 from regesta.corpus.xml import rectangle
 from regesta.decode.boundaries import RecordLoop
 from regesta.decode.confidence import confidence, read_with_evidence
@@ -110,6 +110,18 @@ class PageReader:
         for name, item in pages.items():
             write_crop(out / crop_name(name, number), [x for x in done if x.page == name], item)
         return done
+
+    def read_line(
+        self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""
+    ) -> ReadLine:
+        """One line that a person drew. The `neighbours` show how large the writing is."""
+        line, scan = Line("drawn", baseline=baseline), Scan("", "", (pixels.shape[1], len(pixels)))
+        normal = normalise_scan(pixels, [*neighbours, line], None, self.lines)[-1]
+        placed = Placed(
+            scan, pixels, normal, self.optical.scores(extract(normal.image, self.features))
+        )
+        words = self._read_together([line], {id(line): placed})[0]
+        return ReadLine("", line.id, 0, "", [], baseline, words, column)
 
     def read(self, source: Source, out: Path) -> tuple[Transcript, list[str]]:
         """The transcript, and the images that could not be read. Records' crops go into `out`."""

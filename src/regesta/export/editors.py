@@ -5,11 +5,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
-import cv2
 from PIL import Image
 
 from regesta.corpus.xml import Element, name
-from regesta.export.pictures import pixels_of
+from regesta.export.pictures import pixels_at_size
 from regesta.export.transcript import Scan, Transcript
 from regesta.export.xml_copy import alto_copy, alto_types, namespace_of, page_copy, parse_original
 from regesta.export.xml_pages import PAGE_2013, PAGE_2019, Sheet, page_tree, serialised
@@ -36,10 +35,8 @@ def image_file(editor: str, scan: Scan) -> tuple[str, bytes]:
                 return scan.page + suffix, Path(scan.image).read_bytes()
             colour = image.convert("RGB") if plain and image.mode in ("RGB", "CMYK") else None
     except (OSError, EOFError):
-        colour = None  # `pixels_of` knows more formats, and says what is wrong
-    picture = colour or Image.fromarray(
-        cv2.resize(pixels_of(scan), (width, height), interpolation=cv2.INTER_AREA)
-    )
+        colour = None  # our own reader knows more formats, and says what is wrong
+    picture = colour or Image.fromarray(pixels_at_size(scan))
     content = io.BytesIO()
     picture.save(content, "JPEG", quality=_JPEG_QUALITY)
     return f"{scan.page}.jpg", content.getvalue()

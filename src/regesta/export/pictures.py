@@ -23,6 +23,12 @@ def pixels_of(scan: Scan) -> Array:
     return read_grey(Path(scan.image), scan.frame, scan.size)
 
 
+def pixels_at_size(scan: Scan) -> Array:
+    """With one pixel for each unit of the coordinates."""
+    size = (round(scan.size[0]), round(scan.size[1]))
+    return cv2.resize(pixels_of(scan), size, interpolation=cv2.INTER_AREA)
+
+
 def _shrunk(image: Array, factor: float) -> Array:
     factor = min(1.0, factor)
     size = (max(1, round(image.shape[1] * factor)), max(1, round(len(image) * factor)))

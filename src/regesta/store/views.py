@@ -185,6 +185,20 @@ def write_page_views(store: Store) -> None:
             _write_pages(store, part)
 
 
+def _tables_state(store: Store) -> list[object]:
+    return [store.fact("revision", 0), str(store.folder.resolve())]
+
+
+def _tables_are_current(store: Store) -> bool:
+    whole = all((store.folder / name).exists() for name in _ALWAYS_THERE)
+    return whole and bool(store.fact("tables") == _tables_state(store))
+
+
+def are_behind(store: Store) -> bool:
+    stale = store.value("SELECT 1 FROM pages WHERE viewed != revision LIMIT 1")
+    return bool(stale) or not _tables_are_current(store)
+
+
 def write_tables(store: Store) -> None:
     @contextmanager
     def replacing(file: Path) -> Iterator[Path]:
@@ -197,10 +211,8 @@ def write_tables(store: Store) -> None:
             _note_written(store, file.name, content)
 
     with locked(store.folder):
-        folder = store.folder
-        state = [store.fact("revision", 0), str(folder.absolute())]
-        whole = all((folder / name).exists() for name in _ALWAYS_THERE)
-        if whole and store.fact("tables") == state:
+        folder, state = store.folder, _tables_state(store)
+        if _tables_are_current(store):
             return
         table = listing.record_table(store)
         write_records(folder, table, replacing)

@@ -1,0 +1,1 @@
+"""`regesta review`: correcting an output folder in a browser."""

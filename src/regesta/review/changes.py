@@ -1,0 +1,151 @@
+"""From the browser's requests to edits of the store."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from regesta.base.errors import RegestaError
+from regesta.base.text import split_words
+from regesta.corpus.model import Points
+from regesta.corpus.xml import label_name
+from regesta.export.table import RESERVED_HEADERS
+from regesta.export.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
+from regesta.store import edits, listing
+from regesta.store.store import Conflict, Store
+
+Change = Mapping[str, Any]
+# Reads the line along a baseline on a scan of a page, in a column.
+LineReader = Callable[[Transcript, Scan, Points, str], ReadLine]
+Value = TypeVar("Value")
+
+_LONGEST_TEXT = 5000
+
+
+def given(change: Change, name: str, kind: type[Value]) -> Value:
+    value = change.get(name) if isinstance(change, Mapping) else None
+    if not isinstance(value, kind):
+        raise RegestaError(f"the request lacks a usable {name}")
+    return value
+
+
+def _text(change: Change, name: str) -> str:
+    text = given(change, name, str)
+    if len(text) > _LONGEST_TEXT:
+        raise RegestaError(f"the {name} is longer than {_LONGEST_TEXT} characters")
+    return printable(" ".join(split_words(text)))
+
+
+def _span(change: Change) -> slice:
+    return slice(given(change, "start", int), given(change, "end", int))
+
+
+def _column_at(scan: Scan, baseline: Points) -> str:
+    x, y = (sum(values) / len(baseline) for values in zip(*baseline, strict=True))
+    for header, outline in scan.columns:
+        edges = zip(outline, [*outline[1:], *outline[:1]], strict=True)
+        crossed = [
+            a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1])
+            for a, b in edges
+            if (a[1] > y) != (b[1] > y)
+        ]
+        if sum(edge > x for edge in crossed) % 2:
+            return header
+    return ""
+
+
+def read_drawn(store: Store, change: Change, reader: LineReader) -> ReadLine:
+    """Done before the store is locked, since a model may take seconds to load."""
+    transcript = store.transcript(given(change, "page", int))
+    scan = next((scan for scan in transcript.scans if scan.page == change.get("scan")), None)
+    try:
+        assert scan is not None
+        baseline = sorted(
+            (float(round(min(max(x, 0), scan.size[0]))), float(round(min(max(y, 0), scan.size[1]))))
+            for x, y in given(change, "baseline", list)
+        )
+        length = baseline[-1][0] - baseline[0][0]
+    except (AssertionError, TypeError, ValueError, IndexError):
+        raise RegestaError("the request lacks a usable baseline") from None
+    if length < 3:
+        raise RegestaError("draw the line on the page, from where its writing begins to its end")
+    column = _column_at(scan, baseline)
+    line = reader(store.named(transcript), scan, baseline, store.names.get(column, column))
+    line.page, line.id, line.record, line.column, line.role = scan.page, "drawn", 0, column, ""
+    return line
+
+
+def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], change: Change) -> None:
+    def line() -> ReadLine:
+        index = given(change, "line", int)
+        if not 0 <= index < len(lines) or all(lines[index] is not n for n in transcript.lines):
+            raise RegestaError("the page has no such line")
+        return lines[index]
+
+    match given(change, "do", str):
+        case "retype":
+            label = label_name(_text(change, "label")) if change.get("label") else None
+            edits.retype(line(), _text(change, "text"), _span(change), label)
+        case "label":
+            edits.relabel(line(), _span(change), label_name(_text(change, "label")))
+        case "fill":
+            place = (given(change, "record", int), _text(change, "column"))
+            edits.fill_cell(transcript, *place, _text(change, "label"), _text(change, "text"))
+        case "place":
+            if (role := given(change, "role", str)) not in ("", HEADING, ASIDE):
+                raise RegestaError(f"there is no role {role}")
+            record = given(change, "record", int)
+            if record:
+                edits.record_of(transcript, record)
+            column = store.column_key(_text(change, "column"))
+            edits.place_line(transcript, line(), column, role, record)
+        case "split":
+            edits.split_record(transcript, line())
+        case "join":
+            number = given(change, "record", int)
+            earlier = next(store.adjoining(store.page(change["page"]), -1), None)
+            first = edits.record_of(transcript, number)[0] is transcript.records()[0][0]
+            if first and not (earlier and store.shared_transcript(earlier.id).records()):
+                raise RegestaError("there is no record before this one to join it to")
+            edits.join_record(transcript, number)
+        case "delete":
+            edits.delete_line(transcript, line())
+        case "check record":
+            edits.check(edits.record_of(transcript, given(change, "record", int)))
+        case "check page":
+            edits.check_page(transcript, given(change, "checked", bool))
+        case other:
+            raise RegestaError(f"there is no edit called {other}")
+
+
+def save(store: Store, changes: Sequence[Change], drawn: ReadLine | None) -> tuple[int, list[int]]:
+    """All the changes or none. Returns the edit's number, and the pages that it changed."""
+    transcripts: dict[int, Transcript] = {}
+    seen: dict[int, list[ReadLine]] = {}
+    for change in changes:
+        page = store.page(given(change, "page", int))
+        if page.revision != given(change, "revision", int):
+            raise Conflict(f"{page.name} was changed elsewhere since this tab showed it")
+        if page.id not in transcripts:
+            transcripts[page.id] = store.transcript(page.id)
+            seen[page.id] = list(transcripts[page.id].lines)
+        if drawn and change is changes[0]:
+            edits.add_line(transcripts[page.id], drawn)
+        else:
+            _apply(store, transcripts[page.id], seen[page.id], change)
+    if not transcripts:
+        raise RegestaError("the request holds no change")
+    for transcript in transcripts.values():
+        transcript.checked &= all(line.checked for line in transcript.lines)
+    return store.correct(transcripts, changes[-1]["do"]), list(transcripts)
+
+
+def name_column(store: Store, change: Change) -> int:
+    key, name, names = given(change, "column", str), _text(change, "name"), store.names
+    columns = listing.headers(store)[0]
+    if key not in columns:
+        raise RegestaError(f"there is no column {key}")
+    if names.get(key, key) != given(change, "was", str):
+        raise Conflict("that column was renamed elsewhere since this tab showed it")
+    others = [other for other in columns if other != key]
+    if name in (*RESERVED_HEADERS, *others, *(names.get(other) for other in others)):
+        raise RegestaError(f"the table already has a column called {name}")
+    return store.name_column(key, name or key)

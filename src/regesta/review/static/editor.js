@@ -1,0 +1,175 @@
+// The text of the selected cell or line: a box for each piece, with other readings offered.
+//
+// A piece is { page, index, start, end }: some words of a line. That of an empty cell is
+// { page, fill } instead. A field's pieces have its `label`.
+
+import { $, add, corners, percent } from "./dom.js";
+import { change, get, isDoubtful, session } from "./session.js";
+import * as viewer from "./viewer.js";
+
+const MOST_OFFERS = 9;
+let boxes = [];
+let current = null;
+let offers = [];
+let asked = 0;
+let onMove = () => {};
+
+export const lineOf = (piece) => piece.page.lines[piece.index];
+const wordsOf = (piece) => (piece.fill ? [] : lineOf(piece).words.slice(piece.start, piece.end));
+const textOf = (piece) => wordsOf(piece).map((word) => word.text).join(" ");
+const typed = ({ input }) => input.value.trim().split(/\s+/).join(" ");
+const isChanged = (box) => typed(box) !== textOf(box.piece);
+const colour = (label) => `hsl(${(session.state.labels.indexOf(label) * 137 + 205) % 360} 65% 50%)`;
+
+export const wholeLine = (page, index) => ({ page, index, start: 0, end: page.lines[index].words.length });
+export const isDirty = () => boxes.some(isChanged);
+export const typedText = () => boxes.filter(isChanged).map(typed).join(" / ");
+export const currentPiece = () => current?.piece;
+export const focus = () => current?.input.focus();
+
+// The words in a box, each with the word that was read there, if the two can still be matched.
+function tokens(box) {
+  const words = wordsOf(box.piece);
+  const found = [...box.input.value.matchAll(/\S+/g)].map((match) => ({ text: match[0], start: match.index, end: match.index + match[0].length }));
+  found.forEach((token, index) => {
+    const fromEnd = words[index + words.length - found.length];
+    token.word = found.length === words.length ? words[index] : [words[index], fromEnd].find((word) => word?.text === token.text);
+  });
+  return found;
+}
+
+function atCursor(box) {
+  const { selectionStart, selectionEnd } = box.input;
+  const all = tokens(box).map((token, index) => ({ ...token, index }));
+  const inside = all.filter((token) => token.start < selectionEnd && selectionStart < token.end);
+  return inside.length ? inside : all.filter((token) => token.start <= selectionEnd && selectionStart <= token.end);
+}
+
+function paintMarks(box) {
+  box.marks.replaceChildren();
+  let done = 0;
+  for (const { text, start, end, word } of tokens(box)) {
+    box.marks.append(box.input.value.slice(done, start));
+    const span = add(box.marks, "span", text);
+    span.classList.toggle("doubtful", word?.text === text && isDoubtful(word));
+    if (word && word.label !== "-") {
+      span.classList.add("labelled");
+      span.style.borderColor = colour(word.label);
+    }
+    done = end;
+  }
+  box.marks.append(`${box.input.value.slice(done)}\u200b`);
+}
+
+function showOffers(token, known) {
+  const read = (token?.word ? [[token.word.text, "", token.word.confidence], ...token.word.alternatives] : [])
+    .map(([text, , share]) => ({ text, title: `read as this: ${percent(share)}` }));
+  const all = [...read.slice(0, 6), ...known.map((text) => ({ text, title: "a known word", known: true })), ...read.slice(6)];
+  offers = all.filter(({ text }, index) => text !== token.text && all.findIndex((other) => other.text === text) === index).slice(0, MOST_OFFERS);
+  $("offers").replaceChildren();
+  offers.forEach((offer, index) => {
+    const button = add($("offers"), "button", "", offer.known ? "known" : "");
+    add(button, "small", index + 1);
+    button.append(offer.text);
+    Object.assign(button, { title: offer.title, tabIndex: -1, onclick: () => takeOffer(index) });
+  });
+}
+
+async function followCursor() {
+  if (!current) return;
+  const [token] = atCursor(current);
+  const request = ++asked;
+  viewer.layers.word.replaceChildren();
+  if (token?.word) {
+    viewer.polygon(viewer.layers.word, corners(token.word.box), "word");
+  }
+  if (document.activeElement !== $("label")) $("label").value = token?.word && token.word.label !== "-" ? token.word.label : "";
+  $("label").disabled = !token;
+  showOffers(token, []);
+  if (!token) return;
+  const { words } = await get("words", { like: token.text }).catch(() => ({ words: [] }));
+  if (request === asked) showOffers(token, words);
+}
+
+export function takeOffer(index) {
+  const [token] = current ? atCursor(current) : [];
+  if (!token || !offers[index]) return;
+  current.input.focus();
+  current.input.setRangeText(offers[index].text, token.start, token.end, "end");
+  current.input.dispatchEvent(new Event("input"));
+}
+
+function enter(box) {
+  const moved = current !== box;
+  current = box;
+  if (moved) onMove(box.piece);
+  followCursor();
+}
+
+// Show pieces, with the cursor after the least certain word. `moved` hears of the piece in hand.
+export function show(pieces, moved = () => {}) {
+  $("pieces").replaceChildren();
+  $("offers").replaceChildren();
+  viewer.layers.word.replaceChildren();
+  [current, onMove] = [null, moved];
+  boxes = pieces.map((piece) => {
+    const checked = !piece.fill && (lineOf(piece).checked || (piece.end > piece.start && wordsOf(piece).every((word) => word.checked)));
+    const holder = add($("pieces"), "div", "", checked ? "piece checked" : "piece");
+    const box = { piece, marks: add(holder, "div"), input: add(holder, "textarea") };
+    Object.assign(box.input, { value: textOf(piece), spellcheck: false, ariaLabel: "Text", placeholder: piece.fill ? "empty" : "" });
+    box.input.addEventListener("input", () => { paintMarks(box); $("status").textContent = ""; followCursor(); });
+    for (const event of ["focus", "keyup", "click"]) box.input.addEventListener(event, () => enter(box));
+    paintMarks(box);
+    return box;
+  });
+  $("accept").disabled = $("label").disabled = !boxes.length;
+  const doubts = boxes.flatMap((box) => tokens(box).filter(({ word }) => isDoubtful(word)).map((token) => ({ box, token })));
+  const [worst] = doubts.sort((a, b) => a.token.word.confidence - b.token.word.confidence);
+  const box = worst?.box ?? boxes[0];
+  if (!box) return;
+  const place = worst?.token.end ?? box.input.value.length;
+  box.input.setSelectionRange(place, place);
+  if (document.activeElement !== $("query")) box.input.focus();
+  enter(box);
+}
+
+// Go to the piece above or below. Returns whether there is one.
+export function step(direction) {
+  const box = boxes[boxes.indexOf(current) + direction];
+  box?.input.focus();
+  return Boolean(box);
+}
+
+export function dropTyping() {
+  for (const box of boxes) {
+    box.input.value = textOf(box.piece);
+    paintMarks(box);
+  }
+}
+
+export function freeze(frozen) {
+  for (const { input } of boxes) input.readOnly = frozen;
+}
+
+// The changes that save what was typed; with `all`, they vouch for the other pieces too.
+export function changes(all) {
+  const settled = ({ piece }) => !piece.fill && lineOf(piece).checked;
+  const wanted = boxes.filter((box) => isChanged(box) || (all && !settled(box) && !box.piece.fill?.label));
+  // From the back, so that no change moves the words of the next.
+  return wanted.reverse().map((box) => {
+    const { page, index, start, end, label, fill } = box.piece;
+    const text = typed(box);
+    return fill ? change(page, "fill", { ...fill, text }) : change(page, "retype", { line: index, start, end, label, text });
+  });
+}
+
+// The changes that give the words at the cursor a class, after saving what was typed.
+export function labelChanges(label) {
+  const chosen = atCursor(current);
+  const { page, index, start, fill } = current.piece;
+  if (fill) return [change(page, "fill", { ...fill, label, text: typed(current) })];
+  if (!chosen.length) return [];
+  const earlier = boxes.slice(0, boxes.indexOf(current)).filter(({ piece }) => piece.page === page && piece.index === index);
+  const first = start + earlier.reduce((shift, box) => shift + tokens(box).length - wordsOf(box.piece).length, 0);
+  return [...changes(false), change(page, "label", { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, label })];
+}

@@ -1,0 +1,130 @@
+// The page view: the scan with its lines, columns, records and unread ink.
+
+import { $, add, addShape, corners, percent, union } from "./dom.js";
+import * as editor from "./editor.js";
+import { change, columnName, isDoubtful, loadPage, session } from "./session.js";
+import * as viewer from "./viewer.js";
+
+const LINE_PIXELS = 30; // how high a line of writing is shown at least, where the width allows
+let page = null;
+let index = -1;
+let chosen = () => {};
+
+export const onChoice = (listener) => { chosen = listener; };
+export const current = () => ({ page, index, line: page?.lines[index] });
+const kindOf = (line) => line.role || (line.record % 2 ? "odd" : "even");
+const scanOf = () => page.scans.find((scan) => scan.page === page.lines[index]?.page) ?? page.scans[0];
+export const scanName = () => scanOf().page;
+
+function paintScan(scan) {
+  const layer = viewer.layers.page;
+  const lines = page.lines.filter((line) => line.page === scan.page && !line.typed);
+  const label = (text, x, y, className, anchor = "start") => addShape(layer, "text", { x, y, dy: "1em", class: className, "text-anchor": anchor }, text);
+  layer.replaceChildren();
+  for (const [, points] of scan.columns) viewer.polygon(layer, points, "column");
+  for (const box of scan.unread_boxes) {
+    const [x, y] = [box[0] + box[2] / 2, box[1] + box[3] / 2];
+    const drawnOver = lines.some(({ held, box: [left, top, width, height] }) => held && x > left && x < left + width && y > top && y < top + height);
+    if (!drawnOver && !page.checked) viewer.polygon(layer, corners(box), "unread");
+  }
+  for (const number of new Set(lines.filter((line) => !line.role).map((line) => line.record))) {
+    const own = lines.filter((line) => line.record === number);
+    const box = union(own.map((line) => line.box));
+    viewer.polygon(layer, corners(box), kindOf(own[0]));
+    label(`${number === 1 && page.continues ? "↑ " : ""}${number}${own.every((line) => line.checked) ? " ✓" : ""}\u00a0`, box[0], box[1], kindOf(own[0]), "end");
+  }
+  // The small lines come last, so that they can be clicked where they overlap a long one.
+  for (const line of [...lines].sort((a, b) => b.box[2] * b.box[3] - a.box[2] * a.box[3])) {
+    const state = line.checked ? "checked" : !line.words.length || line.words.some(isDoubtful) ? "doubtful" : "";
+    addShape(layer, "polyline", { points: line.baseline.join(" "), class: `baseline ${kindOf(line)}` });
+    const shape = viewer.polygon(layer, viewer.outline(line), `line ${kindOf(line)} ${state}`);
+    shape.dataset.line = line.id;
+    addShape(shape, "title", {}, line.words.map((word) => word.text).join(" "));
+    shape.addEventListener("choose", () => chosen(page.lines.indexOf(line)));
+  }
+  for (const [key, points] of scan.columns) {
+    const [x, y, width] = union(points.map(([a, b]) => [a, b, 0, 0]));
+    label(columnName(key), x + width / 2, y, "column", "middle");
+  }
+}
+
+function paintPanel(scan, line) {
+  const records = [...new Set(page.lines.filter((other) => !other.role).map((other) => other.record))];
+  const unread = scan.unread === null ? "" : ` · ${percent(scan.unread)} of the ink is unread`;
+  $("page-name").value = page.name;
+  $("page-note").textContent = `${page.lines.filter((other) => other.checked).length} of ${page.lines.length} lines checked${page.checked ? "" : unread}`;
+  $("previous-page").disabled = !page.previous;
+  $("next-page").disabled = !page.next;
+  $("check-page").textContent = page.checked ? "Page is checked ✓" : "Page is right";
+  $("check-page").setAttribute("aria-pressed", page.checked);
+  $("selection").textContent = line ? [line.role || `record ${line.record}`, line.column && columnName(line.column), line.checked && "checked"].filter(Boolean).join(" · ") : "No line was found on this page.";
+  $("belongs").replaceChildren();
+  for (const number of records) add($("belongs"), "option", `record ${number}`).value = number;
+  if (!records.length) add($("belongs"), "option", "a record").value = 0;
+  for (const role of ["heading", "aside"]) add($("belongs"), "option", role === "aside" ? "no record" : "a heading").value = role;
+  $("belongs").value = line?.role || line?.record;
+  $("column").value = line ? columnName(line.column) : "";
+  for (const id of ["belongs", "column", "delete"]) $(id).disabled = !line;
+  for (const id of ["split", "join", "check-record"]) $(id).disabled = !line || Boolean(line.role);
+}
+
+function frameWriting(scan) {
+  const boxes = page.lines.filter((line) => line.page === scan.page).map((line) => line.box);
+  if (!boxes.length) return viewer.frameAll();
+  const [x, y, width] = union(boxes);
+  const heights = boxes.map((box) => box[3]).sort((a, b) => a - b);
+  const usual = heights[heights.length >> 1];
+  viewer.frame([x - usual, y, width + 2 * usual, 1], (0.6 * LINE_PIXELS) / usual, (2 * LINE_PIXELS) / usual);
+}
+
+// Without a `line`, the first one that is not checked is selected.
+export async function open(id, line = null, reframe = false) {
+  page = await loadPage(id);
+  const unchecked = page.lines.findIndex((other) => !other.checked && !other.role);
+  index = Math.min(line ?? Math.max(0, unchecked), page.lines.length - 1);
+  const scan = scanOf() ?? { page: page.name, columns: [], unread_boxes: [], unread: null };
+  const selected = page.lines[index];
+  if (viewer.showScan(page, scan.page) || reframe) frameWriting(scan);
+  paintScan(scan);
+  paintPanel(scan, selected);
+  viewer.layers.selection.replaceChildren();
+  if (selected) {
+    viewer.polygon(viewer.layers.selection, viewer.outline(selected), "selected");
+    viewer.reveal(selected.box);
+  }
+  editor.show(selected ? [editor.wholeLine(page, index)] : []);
+  history.replaceState(null, "", `#${new URLSearchParams({ view: "page", page: id, line: Math.max(index, 0) })}`);
+}
+
+// After an edit, the line may stand elsewhere in the page's order, or be gone.
+export async function refresh(lineId = page.lines[index]?.id) {
+  const place = (await loadPage(page.id)).lines.findIndex((line) => line.id === lineId);
+  await open(page.id, place >= 0 ? place : Math.max(index, 0));
+}
+
+export const reload = () => refresh();
+export const moveDown = (direction) => open(page.id, Math.max(index + direction, 0));
+export const moveAcross = moveDown;
+
+export function turn(direction) {
+  const id = direction > 0 ? page.next : page.previous;
+  return id ? open(id) : refresh();
+}
+
+export async function advance() {
+  const { lines } = await loadPage(page.id);
+  const waiting = lines.map((line, place) => (line.checked ? -1 : place)).filter((place) => place >= 0);
+  await open(page.id, waiting.find((place) => place > index) ?? waiting[0] ?? Math.max(index, 0));
+  if (!waiting.length && !page.checked) viewer.note("Every line is checked. If none is missing, press “Page is right”.");
+}
+
+export function checkChanges() {
+  const { line } = current();
+  return line && !line.role ? [change(page, "check record", { record: line.record })] : [];
+}
+
+export function placeChange(belongs, column) {
+  const role = Number.isNaN(Number(belongs)) ? belongs : "";
+  const key = session.state.columns.find(({ name }) => name === column)?.key ?? column;
+  return change(page, "place", { line: index, role, record: role ? 0 : Number(belongs), column: key });
+}

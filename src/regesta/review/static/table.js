@@ -1,0 +1,210 @@
+// The table view: a row a record. The selected cell is shown on its scan.
+
+import { $, add, corners, percent, union } from "./dom.js";
+import * as editor from "./editor.js";
+import { change, columnName, get, isDoubtful, loadPage, on, session } from "./session.js";
+import * as viewer from "./viewer.js";
+
+const ROWS_A_VIEW = 100;
+const LONG_TEXT = 50;
+const LINE_PIXELS = [26, 62]; // how high a line of writing is shown, at least and at most
+let listing = { rows: [], offset: 0, total: 0 };
+let keys = [];
+let at = null; // { row, key }
+
+const body = document.querySelector("tbody");
+const selectedRow = () => at && listing.rows[at.row];
+const split = (key) => [key.slice(0, key.indexOf(":")), key.slice(key.indexOf(":") + 1)];
+const keysOf = (row) => (row.role ? ["text:"] : keys);
+const wantsChecking = (row, key) => (row.role ? !row.checked && Object.values(row.cells).some((cell) => cell.counts && isDoubtful(cell)) : row.cells[key]?.counts && isDoubtful(row.cells[key]));
+
+function title(key) {
+  const [kind, name] = split(key);
+  if (kind === "text") return session.state.columns.length ? "outside the columns" : "text";
+  return kind === "column" ? columnName(name) : name;
+}
+
+function paintRow(element, row, index) {
+  element.replaceChildren();
+  element.className = row.role ? "apart" : "";
+  const number = row.role || `${row.record}${row.parts.some((part) => part.page !== row.page) ? " →" : ""}`;
+  add(element, "th", row.name.length > 18 ? `…${row.name.slice(-16)}` : row.name).title = row.name;
+  add(element, "th", row.checked === "yes" ? `${number} ✓` : number, row.checked === "yes" ? "checked" : "");
+  for (const key of keysOf(row)) {
+    const cell = row.role ? { text: row.text, checked: row.checked === "yes" } : row.cells[key];
+    const data = add(element, "td", cell?.text);
+    data.classList.toggle("doubtful", Boolean(wantsChecking(row, key)));
+    data.classList.toggle("checked", Boolean(cell?.checked));
+    data.classList.toggle("long", cell?.text.length > LONG_TEXT);
+    data.classList.toggle("selected", at?.row === index && at.key === key);
+    if (row.role) data.colSpan = keys.length;
+    Object.assign(data.dataset, { row: index, key });
+  }
+}
+
+export function paint() {
+  const { columns, labels } = session.state;
+  const loose = !columns.length || listing.rows.some((row) => !row.role && row.cells["text:"]);
+  keys = [...columns.map(({ key }) => `column:${key}`), ...labels.map((label) => `field:${label}`), ...(loose ? ["text:"] : [])];
+  const head = document.querySelector("thead");
+  head.replaceChildren();
+  const line = add(head, "tr");
+  for (const text of ["page", "record"]) add(line, "th", text);
+  for (const key of keys) add(line, "th", title(key), split(key)[0]).dataset.key = key;
+  body.replaceChildren();
+  listing.rows.forEach((row, index) => paintRow(add(body, "tr"), row, index));
+  const { offset, rows, total } = listing;
+  $("count").textContent = total ? `${offset + 1} to ${offset + rows.length} of ${total.toLocaleString("en")}` : "nothing matches";
+  $("previous-rows").disabled = offset === 0;
+  $("next-rows").disabled = offset + rows.length >= total;
+}
+
+// The rows stay where they are while a person works, and only their content follows the store.
+on("page", (page) => {
+  listing.rows = listing.rows.map((row) => (row.page === page.id && page.rows[row.place]) || row);
+  listing.rows.forEach((row, index) => row.page === page.id && body.rows[index] && paintRow(body.rows[index], row, index));
+});
+
+function fieldPieces(page, index, label) {
+  const pieces = [];
+  page.lines[index].words.forEach((word, place) => {
+    if (word.label !== label) return;
+    if (pieces.at(-1)?.end === place) pieces.at(-1).end++;
+    else pieces.push({ page, index, start: place, end: place + 1, label });
+  });
+  return pieces;
+}
+
+async function linesOf(row) {
+  const own = await loadPage(row.page);
+  if (row.role) return (own.lines_apart[row.place] ?? []).map((index) => ({ page: own, index }));
+  const found = [];
+  for (const part of row.parts) {
+    const page = await loadPage(part.page);
+    page.lines.forEach((line, index) => line.page === part.name && line.record === part.record && found.push({ page, index }));
+  }
+  return found;
+}
+
+function piecesOf(row, key, lines) {
+  const [kind, name] = split(key);
+  const column = kind === "column" ? name : "";
+  const pieces = lines.flatMap(({ page, index }) => {
+    if (kind === "field") return fieldPieces(page, index, name);
+    return row.role || page.lines[index].column === column ? [editor.wholeLine(page, index)] : [];
+  });
+  if (pieces.length || row.role || !lines.length) return pieces;
+  return [{ page: lines[0].page, fill: { record: row.record, column, label: kind === "field" ? name : "" } }];
+}
+
+function boxOf(piece) {
+  const line = editor.lineOf(piece);
+  return piece.label ? union(line.words.slice(piece.start, piece.end).map((word) => word.box)) : line.box;
+}
+
+// Where an empty cell would stand: level with its record, in the nearest column of its name.
+function emptyBox({ page, fill }, record) {
+  const extent = (points) => union(points.map(([x, y]) => [x, y, 0, 0]));
+  const away = ([x, , width]) => Math.abs(x + width / 2 - record[0] - record[2] / 2);
+  const [column] = page.scans.flatMap((scan) => scan.columns).filter(([key]) => key === fill.column).map(([, points]) => extent(points)).sort((a, b) => away(a) - away(b));
+  return column ? [column[0], record[1], column[2], record[3]] : record;
+}
+
+function showOnScan(pieces, lines, piece) {
+  const name = editor.lineOf(piece.fill ? lines[0] : piece).page;
+  const here = (other) => editor.lineOf(other).page === name;
+  const fresh = viewer.showScan(piece.page, name) || !viewer.layers.selection.childElementCount;
+  const recordBoxes = lines.filter(here).map((line) => editor.lineOf(line).box);
+  const cell = piece.fill ? emptyBox(piece, union(recordBoxes)) : union(pieces.filter(here).map(boxOf));
+  const heights = piece.page.lines.map((line) => line.box[3]).sort((a, b) => a - b);
+  const [least, most] = LINE_PIXELS.map((pixels) => pixels / heights[heights.length >> 1]);
+  viewer.layers.selection.replaceChildren();
+  viewer.polygon(viewer.layers.selection, corners([cell[0] - 4, cell[1] - 4, cell[2] + 8, cell[3] + 8]), "selected");
+  if (fresh) viewer.frame(cell, least, most);
+  if (!piece.fill) viewer.reveal(boxOf(piece));
+}
+
+export async function select(place) {
+  const before = at;
+  at = listing.rows[place?.row] ? place : null;
+  if (before && body.rows[before.row]) paintRow(body.rows[before.row], listing.rows[before.row], before.row);
+  viewer.layers.page.replaceChildren();
+  viewer.layers.selection.replaceChildren();
+  $("check-record").disabled = !at || Boolean(selectedRow().role);
+  if (!at) {
+    $("selection").textContent = "";
+    return editor.show([]);
+  }
+  await loadPage(selectedRow().page);
+  const row = selectedRow();
+  if (!keysOf(row).includes(at.key)) at = { ...at, key: keysOf(row)[0] };
+  const lines = await linesOf(row);
+  const pieces = piecesOf(row, at.key, lines);
+  const cell = row.cells[at.key];
+  const sureness = row.role || !cell ? "" : cell.checked ? " · checked" : ` · ${percent(cell.confidence)} sure`;
+  $("selection").textContent = `${row.name} · ${row.role || `record ${row.record} · ${title(at.key)}`}${sureness}`;
+  paintRow(body.rows[at.row], row, at.row);
+  body.querySelector(".selected").scrollIntoView({ block: "nearest", inline: "nearest" });
+  editor.show(pieces, (piece) => showOnScan(pieces, lines, piece));
+  const state = { view: "table", order: $("order").value, query: $("query").value, offset: listing.offset, page: row.page, place: row.place, key: at.key };
+  history.replaceState(null, "", `#${new URLSearchParams(state)}`);
+  const next = listing.rows[doubtfulAfter(at)?.row];
+  if (next && next.page !== row.page) loadPage(next.page).then((page) => { new Image().src = viewer.scanAddress(page, 0); }, () => {});
+}
+
+function doubtfulAfter(place) {
+  for (let index = place?.row ?? 0; index < listing.rows.length; index++) {
+    const row = listing.rows[index];
+    const start = index === place?.row ? keysOf(row).indexOf(place.key) + 1 : 0;
+    const key = keysOf(row).slice(start).find((other) => wantsChecking(row, other));
+    if (key) return { row: index, key };
+  }
+  return null;
+}
+
+// `wanted` is a cell's { page, place, key }. Else the first doubtful cell is selected.
+export async function load(offset = 0, wanted = null) {
+  listing = await get("rows", { order: $("order").value, query: $("query").value, offset });
+  at = null;
+  paint();
+  const row = listing.rows.findIndex(({ page, place }) => page === wanted?.page && place === wanted.place);
+  await select(row >= 0 ? { row, key: wanted.key } : doubtfulAfter(null) ?? { row: 0, key: keys[0] });
+}
+
+export const reload = () => load(listing.offset, at && { ...selectedRow(), key: at.key });
+export const refresh = () => select(at);
+
+export async function turn(direction) {
+  const offset = listing.offset + direction * ROWS_A_VIEW;
+  if (offset >= 0 && offset < listing.total) await load(offset);
+}
+
+export async function advance(pastRecord) {
+  const next = doubtfulAfter(pastRecord && at ? { ...at, key: keysOf(selectedRow()).at(-1) } : at);
+  if (next) return select(next);
+  let offset = listing.offset + ROWS_A_VIEW;
+  if ($("query").value.trim()) offset = offset < listing.total ? offset : null;
+  else if ($("order").value === "doubt") offset = 0;
+  else ({ offset } = await get("next-doubtful", { offset, below: session.below }));
+  await (offset === null ? refresh() : load(offset));
+  if (offset === null || !doubtfulAfter(null)) $("status").textContent += " · no doubtful cell follows";
+}
+
+export function moveDown(direction) {
+  const row = Math.min(Math.max((at?.row ?? 0) + direction, 0), listing.rows.length - 1);
+  return select({ row, key: at?.key });
+}
+
+export function moveAcross(direction) {
+  if (!at) return refresh();
+  const own = keysOf(selectedRow());
+  const key = own[own.indexOf(at.key) + direction];
+  const next = listing.rows[at.row + direction];
+  if (key) return select({ ...at, key });
+  return next ? select({ row: at.row + direction, key: keysOf(next).at(direction > 0 ? 0 : -1) }) : refresh();
+}
+
+export async function checkChanges() {
+  const parts = selectedRow()?.role ? [] : selectedRow()?.parts ?? [];
+  return Promise.all(parts.map(async ({ page, record }) => change(await loadPage(page), "check record", { record })));
+}

@@ -1,0 +1,111 @@
+"""Every kind of edit in Chromium, against a real server that is killed."""
+
+import signal
+import time
+
+import regesta as api
+from helpers import read_csv
+from sample_store import filled
+
+
+def test_cells_are_corrected_by_keyboard_and_outlive_the_server(tmp_path, serve, open_tab):
+    out = filled(tmp_path)
+    server, address = serve(out)
+    tab = open_tab(address)
+    assert address.startswith("http://127.0.0.1:") and tab.text("td.selected").startswith(
+        "par Jean"
+    )
+    assert tab.column("column:Parties")[-1] == "=SUM(A1) <b>" and "0 of 20 cells" in tab.text(
+        "header"
+    )
+    tab.press("Alt+1", "Enter")  # the other reading of the doubtful word, and on to the next cell
+    assert (tab.text("#status"), tab.text("td.selected")) == ("Saved", "7")
+    tab.type("70")
+    tab.page.keyboard.press("Control+a")
+    tab.page.keyboard.insert_text("Morelz")
+    tab.page.wait_for_selector("#offers .known:has-text('Morels')")  # known since it was accepted
+    tab.type("Don")
+    assert "no doubtful cell follows" in tab.text("#status")
+    tab.press("Control+z")
+    assert tab.text("td.selected") == "Bail"
+    tab.press("Tab", "ArrowDown", "End", "Alt+l")  # the part of the cell on the second page
+    tab.type("métier")
+    tab.click("td[data-row='5'][data-key='column:Fee']")
+    tab.type("90", then="ArrowUp")
+    tab.click("td[data-row='2'][data-key='column:No']")
+    tab.press("Control+Enter")
+    tab.reload()
+    assert tab.column("column:Fee") == ["12", "70", "4", "90", "007"]
+
+    server.kill()
+    server.wait()
+    tab.type("never saved")
+    assert "Not saved" in tab.text("#problem") and tab.text("#status") == ""
+    server, address = serve(out)
+    tab = open_tab(address)
+    assert tab.column("field:surname")[0] == "Morels" and tab.column("column:Act")[2] == "Bail"
+    tab.press("Control+f")
+    tab.type("marchant")
+    assert tab.column("field:métier") == ["marchand"]
+    tab.page.fill("#query", "")
+    tab.page.select_option("#order", "doubt")
+    tab.settle()
+    assert tab.column("column:No")[::4] == ["3", "2"]
+    server.send_signal(signal.SIGINT)
+    assert server.wait() == 0
+    rows = read_csv(out / "records.csv")
+    assert [row["checked"] for row in rows] == ["partly", "yes", "partly", "partly", ""]
+    assert rows[2]["métier"] == "marchand" and api.search(out, "Morels")[0].score == 1
+    assert ">70<" in (out / "page/p1.xml").read_text()
+
+
+def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, open_tab):
+    out = filled(tmp_path)
+    server, address = serve(out)
+    tab = open_tab(address)
+    tab.press("Alt+p")
+    assert tab.page.locator("svg .line").count() == 13
+    tab.choose_line("Parties2")
+    tab.press("Alt+s")
+    tab.choose_line("No4")
+    tab.press("Alt+j")
+    tab.choose_line("Act1")
+    tab.press("Alt+x")
+    tab.choose_line("Fee2")
+    tab.press("Alt+c")
+    tab.type("Act")
+    tab.draw((915, 60 + 50), (990, 60 + 50))  # this folder names no model, so it is typed
+    tab.type("33")
+    tab.click("summary")
+    tab.page.fill("[aria-label='Name of Fee']", "Droits")
+    tab.press("Enter", "PageDown")
+    tab.choose_line("heading1")
+    tab.page.select_option("#belongs", "aside")
+    tab.settle()
+    tab.press("Control+Shift+Enter")
+    tab.reload()
+    assert "Page is checked" in tab.text("#check-page") and "1 of 2 pages" in tab.text("header")
+    tab.press("Alt+p")
+    tab.click("td[data-row='1'][data-key='column:Act']")
+    tab.type("Échange")  # into a cell that has no line
+
+    deadline = time.monotonic() + 60  # the tables follow while the server runs
+    while "Échange" not in (out / "records.csv").read_text() and time.monotonic() < deadline:
+        time.sleep(0.1)
+    server.kill()
+    rows = read_csv(out / "records.csv")
+    assert [[row[n] for n in ("heading", "No", "Act", "Droits")] for row in rows] == [
+        ["Juin 1830", "1", "Échange", "33"],
+        ["Juin 1830", "", "12", ""],
+        ["Juin 1830", "2 3", '" Bail', "7 4"],
+        ["Juin 1830", "4", "id.", "9"],
+        ["Juin 1830", "6", "Quittance", "007"],
+    ]
+    again, other = (open_tab(address) for address in [serve(out)[1]] * 2)
+    assert again.column("column:Fee") == [row["Droits"] for row in rows]
+
+    again.type("the first tab")
+    other.type("the second tab")
+    assert "changed elsewhere" in other.text("#problem")
+    assert "You had typed: the second tab" in other.text("#problem")
+    assert other.column("column:Parties")[0] == "the first tab"
