@@ -1,4 +1,14 @@
-"""Lattices: the near-best paths of one utterance, for rescoring and for alternatives."""
+"""Lattices: the near-best paths of one utterance, for rescoring and for alternatives.
+
+`links` is (links, 4), with the columns below, and each cost array is (links,). In topological
+order, one sweep each way gives the forward and backward Viterbi costs:
+
+    before(q) = min over links p -> q of before(p) + cost
+    after(p) = min over links p -> q of cost + after(q)
+
+The best path through a link costs before(p) + cost + after(q). Source: M. Mohri, "Semiring
+frameworks and algorithms for shortest-distance problems", 2002, for acyclic graphs.
+"""
 
 from dataclasses import dataclass
 

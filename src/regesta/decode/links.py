@@ -4,7 +4,7 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
-from regesta.decode.search import COST, COUNT, FIRST, INPUT, OUTPUT, SILENT, STATE, TARGET
+from regesta.decode.search import COST, COUNT, EPSILONS, FIRST, INPUT, OUTPUT, STATE, TARGET
 
 
 @kernel
@@ -22,7 +22,18 @@ def lattice_links(
     final_costs: Array,
     limit: float,
 ) -> Array:
-    """The (token, next token, arc, frame) rows of all paths that cost at most `limit`."""
+    """The (token, next token, arc, frame) rows of all paths that cost at most `limit`.
+
+    A backward Viterbi pass over the surviving tokens gives each one's cost to the end:
+
+        rest(p) = min over arcs p -> q of link cost + rest(q)
+
+    and a link is kept if cost(p) + link cost + rest(q) <= limit. Epsilon arcs stay within a frame,
+    so they are relaxed until nothing changes. This is the lattice-beam pruning of D. Povey et al.,
+    "Generating exact lattices in the WFST framework", ICASSP 2012, without its determinisation.
+
+    The arrays are those of `search`; `final_costs` has an entry for each token of the last frame.
+    """
     frames = len(scores)
     rest = np.full(bounds[-1], np.inf, np.float32)
     rest[bounds[frames] :] = final_costs
@@ -36,7 +47,7 @@ def lattice_links(
                     continue
                 state = tokens[token, STATE]
                 first = states[state, FIRST]
-                for arc in range(first + states[state, SILENT], first + states[state, COUNT]):
+                for arc in range(first + states[state, EPSILONS], first + states[state, COUNT]):
                     other = slot[arcs[arc, TARGET]]
                     if other:
                         step = costs[arc, COST] + penalties[arcs[arc, OUTPUT]]
@@ -46,8 +57,10 @@ def lattice_links(
                             links.append((token, np.int64(other), np.int64(arc), t))
             for token in range(high, bounds[t + 2]):
                 slot[tokens[token, STATE]] = 0
-        silent = [
-            token for token in range(high - 1, low - 1, -1) if states[tokens[token, STATE], SILENT]
+        with_epsilons = [
+            token
+            for token in range(high - 1, low - 1, -1)
+            if states[tokens[token, STATE], EPSILONS]
         ]
         for token in range(low, high):
             if cost[token] + rest[token] <= limit:
@@ -56,10 +69,10 @@ def lattice_links(
         while changed:
             changed = False
             del links[kept:]
-            for token in silent:
+            for token in with_epsilons:
                 state = tokens[token, STATE]
                 for arc in range(
-                    states[state, FIRST], states[state, FIRST] + states[state, SILENT]
+                    states[state, FIRST], states[state, FIRST] + states[state, EPSILONS]
                 ):
                     other = slot[arcs[arc, TARGET]]
                     if other:

@@ -2,6 +2,20 @@
 
 `states` and `arcs` are the graph file's rows as unsigned integers, and `costs` is `arcs` read as
 floats. A token is a row (state, previous token, arc), with its cost in a parallel array.
+
+This is frame-synchronous Viterbi by token passing, in the tropical semiring:
+
+    cost(t + 1, q) = min over emitting arcs p -> q of
+                     cost(t, p) + arc cost + penalty(output) - scale * scores[t, input - 1]
+
+followed by the same minimum over epsilon arcs, which read no frame. Tokens outside the beam, or
+beyond `max_active`, are pruned. Source: S. Young, N. Russell and J. Thornton, "Token passing: a
+simple conceptual model for connected speech recognition systems", Cambridge, 1989.
+
+    states  (states, 5)        a state's arcs begin at FIRST; of its COUNT, EPSILONS come first
+    arcs    (arcs, 4)          INPUT is a column of `scores` plus one, or 0 for epsilon
+    scores  (frames, columns)  log scores of the optical model
+    bounds  (frames + 2,)      the tokens after t frames are bounds[t] to bounds[t + 1]
 """
 
 import numpy as np
@@ -9,7 +23,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
 
-FIRST, COUNT, SILENT = 1, 2, 3  # columns of `states`
+FIRST, COUNT, EPSILONS = 1, 2, 3  # columns of `states`
 INPUT, OUTPUT, COST, TARGET = range(4)  # columns of `arcs`
 STATE, PREVIOUS, VIA = range(3)  # columns of `tokens`
 _BINS = 64
@@ -50,7 +64,7 @@ def _read_frame(
     limit, margin = np.float32(np.inf), np.float32(beam)
     state = tokens[leader, STATE]
     for arc in range(
-        states[state, FIRST] + states[state, SILENT], states[state, FIRST] + states[state, COUNT]
+        states[state, FIRST] + states[state, EPSILONS], states[state, FIRST] + states[state, COUNT]
     ):
         step = costs[arc, COST] + frame[arcs[arc, INPUT]] + penalties[arcs[arc, OUTPUT]]
         limit = min(limit, cost[leader] + step + margin)
@@ -63,7 +77,7 @@ def _read_frame(
         first, count = states[state, FIRST], states[state, COUNT]
         if end + count >= len(cost):
             return -1, limit
-        for arc in range(first + states[state, SILENT], first + count):
+        for arc in range(first + states[state, EPSILONS], first + count):
             total = here + costs[arc, COST] + frame[arcs[arc, INPUT]] + penalties[arcs[arc, OUTPUT]]
             if total >= limit:
                 continue
@@ -104,7 +118,7 @@ def _follow_silent(
             token = np.uint32(visited)
             visited += 1
         state = tokens[token, STATE]
-        first, count = states[state, FIRST], states[state, SILENT]
+        first, count = states[state, FIRST], states[state, EPSILONS]
         if count == 0 or cost[token] >= limit:
             continue
         if end + count >= len(cost) or waiting + count >= len(again):
@@ -121,7 +135,7 @@ def _follow_silent(
                 end += 1
             elif total >= cost[other]:
                 continue
-            elif other < visited and states[target, SILENT]:
+            elif other < visited and states[target, EPSILONS]:
                 again[waiting] = other
                 waiting += 1
             cost[other], tokens[other, PREVIOUS], tokens[other, VIA] = total, token, arc

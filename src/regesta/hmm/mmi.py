@@ -1,6 +1,12 @@
 """Discriminative training: lattice-free MMI with extended Baum-Welch updates.
 
-The competing hypotheses are all unit strings, weighted by a unit bigram.
+MMI maximises the sum over lines of log p(frames | numerator) - log p(frames | denominator). The
+numerator is the transcript's chain of states. The denominator is a loop of all units under a unit
+bigram, small enough for an exact forward-backward pass.
+
+Sources: D. Povey, "Discriminative training for large vocabulary speech recognition", PhD thesis,
+Cambridge, 2003, for the update and I-smoothing; D. Povey et al., "Purely sequence-trained neural
+networks for ASR based on lattice-free MMI", Interspeech 2016, for a denominator without lattices.
 """
 
 from collections.abc import Iterable
@@ -33,7 +39,17 @@ def unit_bigram(lines: Iterable[Array], units: int) -> Array:
 def loop_posteriors(
     emissions: Array, stay: Array, firsts: Array, lasts: Array, bigram: Array
 ) -> Array:
-    """Frames x states posteriors in a loop of all units; lines begin and end anywhere."""
+    """The denominator's state posteriors, (frames, states). Lines begin and end anywhere.
+
+    `emissions` b is (frames, states), the self-loop probabilities `stay` are (states,), each
+    unit's `firsts` and `lasts` are (units,), and `bigram` is (units, units).
+
+        alpha(t, s) = b(t, s) (alpha(t - 1, s) stay(s) + enter(t, s))
+        enter(t, s) = alpha(t - 1, s - 1) (1 - stay(s - 1))               inside a unit
+        enter(t, first(v)) = sum over u of alpha(t - 1, last(u)) (1 - stay(last(u))) bigram(u, v)
+
+    beta runs the same transitions backwards, and the posterior is alpha beta, normalised by frame.
+    """
     frames, states = emissions.shape
     units = len(firsts)
     alpha, entering = np.empty((frames, states)), np.empty(units)
@@ -80,15 +96,18 @@ def loop_posteriors(
 def gather_both(
     model: Gmm, lines: Iterable[tuple[str, Array, Array]], how: Alignment, bigram: Array
 ) -> tuple[Statistics, Statistics]:
-    """Statistics of the true text and of its competitors."""
-    right, rival = Statistics.empty(model, np.float32), Statistics.empty(model, np.float32)
+    """The numerator and denominator statistics of some lines."""
+    numerator, denominator = (
+        Statistics.empty(model, np.float32),
+        Statistics.empty(model, np.float32),
+    )
     ends = (model.first_states, model.first_states + model.lengths - 1)
     for key, frames, units in lines:
         line = LineTrellis(model, frames, units, how)
         if not line.aligned:
-            right.failed.append(key)
+            numerator.failed.append(key)
             continue
-        line.add_to(right)
+        line.add_to(numerator)
         scores = score_all(frames, model.weights, model.sizes)
         relative = how.scale * (scores - scores.max(axis=1, keepdims=True))
         emissions = np.exp(np.maximum(relative, -60))
@@ -97,18 +116,29 @@ def gather_both(
         blocks = padded.reshape(len(line.tiles), LANES, -1)
         occupied = blocks.max(axis=1) >= MIN_POSTERIOR
         occupancy = np.ascontiguousarray(blocks.transpose(0, 2, 1))
-        accumulate(frames, line.tiles, model.weights, model.sizes, occupancy, occupied, rival.sums)
-    return right, rival
+        accumulate(
+            frames, line.tiles, model.weights, model.sizes, occupancy, occupied, denominator.sums
+        )
+    return numerator, denominator
 
 
-def update(model: Gmm, right: Statistics, rival: Statistics, floor_share: float) -> Gmm:
+def update(model: Gmm, numerator: Statistics, denominator: Statistics, floor_share: float) -> Gmm:
+    """Extended Baum-Welch, for all (states, Gaussians, dimensions) at once.
+
+    With n, x and xx the numerator's count, sum and sum of squares minus the denominator's:
+
+        mean' = (x + D mean) / (n + D)
+        variance' = (xx + D (variance + mean^2)) / (n + D) - mean'^2
+
+    The damping D starts from E times the denominator's count. I-smoothing scales the numerator up.
+    """
     size = model.means.shape[2]
-    true_moments, rival_moments = right.moments(size), rival.moments(size)
-    boost = 1 + _I_SMOOTHING / np.maximum(true_moments[0], 5.0)
+    numerator_moments, denominator_moments = numerator.moments(size), denominator.moments(size)
+    boost = 1 + _I_SMOOTHING / np.maximum(numerator_moments[0], 5.0)
     counts, sums, squares = (
-        boost * a - b for a, b in zip(true_moments, rival_moments, strict=True)
+        boost * a - b for a, b in zip(numerator_moments, denominator_moments, strict=True)
     )
-    damping = _STEP_DAMPING * rival_moments[0] + 5.0
+    damping = _STEP_DAMPING * denominator_moments[0] + 5.0
 
     def step(damping: Array) -> tuple[Array, Array]:
         total = np.maximum(counts + damping, 1e-6)
@@ -121,5 +151,5 @@ def update(model: Gmm, right: Statistics, rival: Statistics, floor_share: float)
             break
         damping = np.where(unsafe, 1.5 * damping, damping)
     means, variances = step(damping)
-    floor = variance_floor(model, right, floor_share)
+    floor = variance_floor(model, numerator, floor_share)
     return replace(model, means=means, variances=np.maximum(variances, floor))

@@ -159,10 +159,10 @@ class Trainer:
         scale = self.config.mmi_scale
         how = replace(self.how, scale=scale, beam=self.how.beam * scale**0.5, viterbi=False)
         bigram = mmi.unit_bigram(self.lines.units.values(), len(self.alphabet))
-        right, rival = Statistics.empty(self.model), Statistics.empty(self.model)
+        numerator, denominator = Statistics.empty(self.model), Statistics.empty(self.model)
         work = partial(mmi.gather_both, how=how, bigram=bigram)
-        for true_part, rival_part in self._each_chunk(work, self.keys):
-            right.add(true_part)
-            rival.add(rival_part)
-        self._check(right)
-        self.model = mmi.update(self.model, right, rival, self.config.variance_floor)
+        for numerator_part, denominator_part in self._each_chunk(work, self.keys):
+            numerator.add(numerator_part)
+            denominator.add(denominator_part)
+        self._check(numerator)
+        self.model = mmi.update(self.model, numerator, denominator, self.config.variance_floor)

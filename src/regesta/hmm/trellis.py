@@ -2,6 +2,24 @@
 
 Position i of a chain has a state and four probabilities: to stay, to step to i + 1, to jump to
 i + 2 over an optional space, and to end the line. Gaussians are scored only inside the beam.
+
+With transitions a(j, i), emissions b(t, i) = p(frame t | state of i) ** scale, T frames and N
+positions, the forward recurrence is
+
+    reach(t, i) = sum over j in {i, i - 1, i - 2} of alpha(t - 1, j) a(j, i)
+    alpha(t, i) = reach(t, i) b(t, i)
+
+and Viterbi takes the maximum for the sum. Both are rescaled at each frame against underflow.
+Source: L. Rabiner, "A tutorial on hidden Markov models and selected applications in speech
+recognition", Proceedings of the IEEE 77(2), 1989.
+
+    states     (N,)                     each position's HMM state
+    moves      (N, 5)                   columns STAY (the self-loop), STEP, JUMP, END, START
+    bands      (T, 3)                   the beam: first position, last + 1, offset into the cells
+    alpha      (cells,)                 alpha(t, i) is at offset + i - first; `reach` likewise
+    occupancy  (blocks, states, LANES)  state posteriors, for blocks of LANES frames
+    occupied   (blocks, states)         which rows of `occupancy` are filled in
+    visits     (states, 2)              expected frames and expected self-loops
 """
 
 import numpy as np
@@ -185,7 +203,15 @@ def backward(
     occupied: Array,
     visits: Array,
 ) -> None:
-    """Count all paths. Posteriors flow backwards, so only the likely cells are visited."""
+    """Count all paths. Posteriors flow backwards, so only the likely cells are visited.
+
+    In place of beta this carries the posterior gamma = alpha beta / P, which needs no emissions:
+
+        flow(t + 1, j) = gamma(t + 1, j) / reach(t + 1, j)
+        gamma(t, i) = alpha(t, i) * sum over j in {i, i + 1, i + 2} of a(i, j) flow(t + 1, j)
+
+    The term j = i is the posterior of the self-loop.
+    """
     frames = len(bands)
     flow, gamma = np.zeros(len(states) + 2), np.zeros(len(states))
     low, high, offset = bands[-1]

@@ -37,7 +37,13 @@ class Recogniser:
     alphabet: Alphabet
 
     def topology(self, kind: str) -> Topology:
-        """A unit is its own column for some frames, then perhaps the blank for some more."""
+        """The CTC topology: a unit for one or more frames, then the blank for none or more.
+
+        Each unit has two states with self-loops, and may end after the first. Its paths are those
+        that CTC's mapping collapses to the unit. Source: A. Graves et al., "Connectionist temporal
+        classification", ICML 2006. CTC's blank between two like units is not a state here: the
+        column on which a unit is entered charges for it, as `scores` says.
+        """
         blank = len(self.alphabet)
         units = [
             [
@@ -52,7 +58,11 @@ class Recogniser:
         """Log posteriors of the units and the blank, then the score of beginning each unit.
 
         CTC reads two like frames as one letter. Beginning a unit therefore also needs the frame
-        before not to be that unit, which keeps "l" from being read as "ll" in any graph.
+        before not to be that unit, which keeps "l" from being read as "ll" in any graph:
+
+            beginning(t, u) = log y(t, u) + log(1 - y(t - 1, u))
+
+        From (frames, inputs) to (ceil(frames / stride), 2 units + 1).
         """
         shape = self.network.shape
         if features.shape[1] != shape.inputs:
