@@ -85,7 +85,6 @@ def test_its_directories_are_kaldis(tiny_run, tmp_path):
         "L.fst",
         "L_disambig.fst",
         "G.fst",
-        "topo",
         "lm.arpa",
     } <= lang
 
@@ -398,6 +397,9 @@ def test_custom(register):
     assert (
         "[wife.name]"
         in (register / "work/data/lang_auto_spell_record/fold0/structure.svg").read_text()
+    )
+    assert (
+        "[wife.name]@" in (register / "work/data/lang_auto_spell_record/fold0/lm.arpa").read_text()
     )
 
 

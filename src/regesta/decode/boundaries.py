@@ -28,7 +28,7 @@ class RecordLoop:
             np.full(len(ends), fst.start),
         )
         loop = Fst(fst.start, fst.finals, np.append(fst.sources, ends), np.append(fst.arcs, back))
-        self.decoder = Decoder(
+        self.decoder = type(decoder)(
             Graph(loop.packed(), [*graph.words, "<record>"], graph.marks),
             decoder.beam,
             decoder.max_active,

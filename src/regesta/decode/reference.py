@@ -7,7 +7,8 @@ import kaldifst
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.decode.decoder import Decoder, Weights
+from regesta.decode.decoder import Decoder, Weights, Word
+from regesta.decode.lattice import Lattice
 from regesta.graph.fst import PackedFst
 
 
@@ -22,6 +23,12 @@ class KaldiDecoder(Decoder):
             weighted = PackedFst(fst.start, fst.states, arcs).to_kaldi()
             self._weighted = (weights, kaldifst.StdConstFst(weighted))
         return self._weighted[1]
+
+    def decode_with_lattice(
+        self, scores: Array, weights: Weights, width: float
+    ) -> tuple[list[Word], Lattice | None]:
+        """FasterDecoder keeps no lattice, so the alternatives come from the compiled search."""
+        return self.decode(scores, weights), super().decode_with_lattice(scores, weights, width)[1]
 
     def best_path(self, scores: Array, weights: Weights) -> tuple[Array, float]:
         options = kaldi_decoder.FasterDecoderOptions(beam=self.beam, max_active=self.max_active)

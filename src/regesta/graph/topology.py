@@ -78,14 +78,3 @@ class Topology:
 def text_topology(alphabet: Alphabet) -> Topology:
     """One frame a letter: the optics of a text that is already transcribed."""
     return Topology("text", alphabet, [[State(unit, -1)] for unit in range(len(alphabet))])
-
-
-def kaldi_topo(phones: Sequence[int], states: int) -> list[str]:
-    """The lines of a Kaldi `topo` file for left-to-right models of one length."""
-    body = [
-        f"<State> {s} <PdfClass> {s} <Transition> {s} 0.5 <Transition> {s + 1} 0.5 </State>"
-        for s in range(states)
-    ]
-    names = " ".join(map(str, phones))
-    entry = ["<ForPhones>", names, "</ForPhones>", *body, f"<State> {states} </State>"]
-    return ["<TopologyEntry>", *entry, "</TopologyEntry>"]

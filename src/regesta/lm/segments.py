@@ -4,12 +4,13 @@ A context ends in its segment, so it backs off to that segment's tokens before i
 One unexpected word then does not make the model forget whose family is being named.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from regesta.lm.mggi import base, segment, unlabelled
 from regesta.lm.ngram import Automaton, Context, Event, Ngram, estimate, events
-from regesta.lm.tokens import BACKOFF, category, class_token, is_class, token_label
+from regesta.lm.tokens import BACKOFF, END, START, category, class_token, is_class, token_label
 
 # In a graph, backing off is open to tokens that need not, as a short cut to another segment.
 _LEAVING_COST = 4.0
@@ -28,6 +29,25 @@ def segment_automaton(model: Ngram) -> Automaton:
         if token == BACKOFF and target not in backing_off:
             automaton.arcs[index] = (source, target, token, cost + _LEAVING_COST)
     return unlabelled(automaton)
+
+
+def without_segment_contexts(model: Ngram) -> Ngram:
+    """The same probabilities as an ordinary back-off n-gram, which an ARPA file can hold.
+
+    A token settles its segment, so each bigram context lists what its segment would supply, and
+    takes both back-off weights at once.
+    """
+    plain = Ngram({(): model.probabilities[()]}, {})
+    for token in [START, *(token for token in model.probabilities[()] if token != END)]:
+        levels = [(token, "@" + segment(token)), ("@" + segment(token),)]
+        listed = (word for context in levels for word in model.probabilities.get(context, ()))
+        plain.probabilities[token,] = {word: model.probability(levels[0], word) for word in listed}
+        plain.backoffs[token,] = math.prod(model.backoffs.get(context, 1.0) for context in levels)
+    for context, following in model.probabilities.items():
+        if len(context) > 2:
+            plain.probabilities[context[:-1]] = following
+            plain.backoffs[context[:-1]] = model.backoffs[context]
+    return plain
 
 
 def _category_alone(token: str) -> str:

@@ -23,6 +23,7 @@ class TokenModel:
     anchors: list[str] = field(default_factory=list)
     structure: list[list[tuple[str, str]]] = field(default_factory=list)  # (segment, token) rows
     about: str = ""
+    segmented: Ngram | None = None  # in place of `ngram`, if its contexts end in their segment
 
 
 @dataclass(frozen=True)

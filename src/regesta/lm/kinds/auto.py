@@ -151,5 +151,5 @@ def build(text: Text) -> TokenModel:
 
     structure = [list(map(described, form.relabel(text.tokens(r)))) for r in text.records]
     sentences = training_tokens(text, form.relabel)[0]
-    automaton = segment_automaton(share_across_segments(_estimate(text, form), sentences))
-    return TokenModel(automaton, text, None, names, structure, about)
+    ngram = share_across_segments(_estimate(text, form), sentences)
+    return TokenModel(segment_automaton(ngram), text, None, names, structure, about, ngram)

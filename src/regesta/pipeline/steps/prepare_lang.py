@@ -6,9 +6,9 @@ from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import DataDir, Sentence
 from regesta.export.structure import describe_structure, draw_structure
 from regesta.graph.lang import make_lang
-from regesta.graph.topology import kaldi_topo
 from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
+from regesta.lm.segments import without_segment_contexts
 from regesta.lm.text import Text
 from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
@@ -19,8 +19,6 @@ STEP = Step(
     inputs=(Input("train", 0, TEXT), Input("valid", 0, TEXT), Input("extra", 0, TEXT)),
     plugins="lm/kinds/{lm}.py",
 )
-
-_TOPO_STATES = 6  # the papers' length; a trained model's own lengths are in its optical.json
 
 
 def _records(data: DataDir, kind: str) -> list[Sentence]:
@@ -36,10 +34,7 @@ def run(task: Task, config: LanguageConfig) -> None:
     tuning = kinds.build(kind, Text(train, config, valid if closed else (), (train, valid)))
     make_lang(tuning).write(task.out / "tuning", for_kaldi=False)
     model = kinds.build(kind, Text(train + valid, config, extra, (train, valid)))
-    lang = make_lang(model)
-    lang.write(task.out)
-    phones = [index for index, phone in enumerate(lang.phones) if index and phone[0] != "#"]
-    write_lines(task.out / "topo", ["<Topology>", *kaldi_topo(phones, _TOPO_STATES), "</Topology>"])
+    make_lang(model).write(task.out)
     write_lines(
         task.out / "known.txt", sorted({word for record in train + valid for word in record.words})
     )
@@ -53,6 +48,8 @@ def run(task: Task, config: LanguageConfig) -> None:
     )
     if model.ngram:
         write_arpa(task.out / "lm.arpa", model.ngram)
+    elif model.segmented:
+        write_arpa(task.out / "lm.arpa", without_segment_contexts(model.segmented))
     if model.structure:
         write_lines(task.out / "structure.txt", describe_structure(model.structure))
         draw_structure(task.out / "structure.svg", model.structure)

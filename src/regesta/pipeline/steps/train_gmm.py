@@ -4,6 +4,7 @@ from regesta.base.files import write_lines
 from regesta.config.gmm import GmmConfig
 from regesta.config.shared import OpticalKind
 from regesta.corpus.datadir import DataDir
+from regesta.hmm.topo import write_topo
 from regesta.hmm.train import Trainer
 from regesta.optical import gmm_topology
 from regesta.pipeline.step import TRAINING, Input, Step
@@ -23,6 +24,7 @@ def run(task: Task, config: GmmConfig) -> None:
     model = trainer.train(task.out / "checkpoint.npz", task.fingerprint)
     model.save(task.out / "final.npz")
     gmm_topology(model).write(task.out / "optical.json")
+    write_topo(model, task.out)
     write_lines(task.out / "likelihoods.txt", (f"{value:.4f}" for value in trainer.history))
     reasons = []
     for key in trainer.failed:
