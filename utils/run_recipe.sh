@@ -28,6 +28,9 @@ mkdir -p "$work/exp/log"
 exec 9>>"$work/exp/.lock"
 pipeline lock "$REGESTA_RECIPE" "$@"
 cd "$work"
+# So that the stages' commands can be pasted into a shell here.
+for name in steps utils; do [[ -e $name ]] || ln -sfn "$regesta_root/$name" "$name"; done
+printf 'cd %q\n' "$PWD" >exp/log/commands.sh
 export REGESTA_SETTINGS=$PWD/exp/log/settings.json REGESTA_LOGS=exp/log
 if [[ $stage == auto ]]; then stage=0; else export REGESTA_FORCE=1; fi
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Usage: run_step.sh STEP [options] <inputs>... <out>
+# Usage: run_step.sh STEP [options] <inputs>... <out> [--and [options] <inputs>... <out>]...
 # Launches the jobs of a step whose outputs are missing or out of date.
-# With --batch last, reads one task a line from standard input, its arguments between tabs.
+# Commands joined by --and run side by side.
 set -euo pipefail
 # shellcheck source=utils/environment.sh
 source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"

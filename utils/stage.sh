@@ -1,40 +1,16 @@
 # shellcheck shell=bash
-# Sourced by the stage scripts: the run's options, and the names of its directories.
+# For recipes that were copied inside a checkout of release 1. New ones source experiment.sh.
 # shellcheck disable=SC2034
-# shellcheck source=utils/environment.sh
-source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
+# shellcheck source=utils/experiment.sh
+source "$(dirname "${BASH_SOURCE[0]}")/experiment.sh"
 
-: "${REGESTA_RECIPE:?stage scripts are run by run.sh --stage N}"
-corpus=${corpus?} optical=${optical?} features=${features?} augment=${augment?}
-vocab=${vocab?} level=${level?} pack_lm=${pack_lm?} pack_vocab=${pack_vocab?}
-start_from_alignments=${start_from_alignments?}
-read -ra language_models <<<"${lms?}"
-read -ra copies <<<"${degradations?}"
 steps=$regesta_root/steps
 utils=$regesta_root/utils
-system=${optical}_${features}_$augment
-
-fail() {
-  echo "error: $*" >&2
-  exit 1
-}
 
 # One row of a step's --batch input.
 task() {
   local IFS=$'\t'
   printf '%s\n' "$*"
-}
-
-# Sets all_folds and chosen_folds.
-read_folds() {
-  local fold
-  [[ -f data/folds/numbers.txt ]] ||
-    fail "data/folds is missing: stage 0 makes it, so run without --stage"
-  mapfile -t all_folds <data/folds/numbers.txt
-  read -ra chosen_folds <<<"${folds:-${all_folds[*]}}"
-  for fold in "${chosen_folds[@]}"; do
-    [[ -d data/folds/fold$fold ]] || fail "--folds $fold: the folds are ${all_folds[*]}"
-  done
 }
 
 # Calls `$1 FOLD LM` for each chosen fold and language model.

@@ -1,24 +1,27 @@
 #!/usr/bin/env bash
 # Stage 5 for networks. A GMM's alignments come first, unless start_from_alignments is false.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
-alignments() { echo "exp/gmm_prhlt_none/fold$1/alignments"; }
-
-if [[ $start_from_alignments == true ]]; then (
-  features=prhlt augment=none system=gmm_prhlt_none copies=()
-  "$steps/make_features.sh" --features prhlt data/lines data/prhlt/clean
-  for fold in "${chosen_folds[@]}"; do select_task "$fold"; done | "$steps/select_fold.sh" --batch
-  for fold in "${chosen_folds[@]}"; do gmm_task "$fold"; done | "$steps/train_gmm.sh" --batch
+if [[ $start_from_alignments == true ]]; then
+  pipeline separate-aligner "${chosen_folds[@]}" # in a work directory of release 1
+  queue steps/make_features.sh --config "$config" --features prhlt data/lines data/aligner/clean
   for fold in "${chosen_folds[@]}"; do
-    task "$(model_dir "$fold")" "$(fold_data "$fold")/train" "$(alignments "$fold")"
-  done | "$steps/align.sh" --batch
-); fi
+    data=data/aligner/fold$fold
+    exp=exp/aligner/fold$fold
+    queue steps/select_fold.sh --config "$config" "data/folds/fold$fold" data/aligner/clean "$data"
+    queue steps/train_gmm.sh --config "$config" "$data/train" "$exp/model"
+    queue steps/align.sh --config "$config" "$exp/model" "$data/train" "$exp/alignments"
+  done
+fi
 
 for fold in "${chosen_folds[@]}"; do
-  guide=-
-  [[ $start_from_alignments == false ]] || guide=$(alignments "$fold")
-  task "$(fold_data "$fold")/train" "$(fold_data "$fold")/valid" "$guide" "$(model_dir "$fold")"
-done | "$steps/train_nnet.sh" --batch
+  data=data/${features}_$augment/fold$fold
+  alignments=-
+  if [[ $start_from_alignments == true ]]; then alignments=exp/aligner/fold$fold/alignments; fi
+  queue steps/train_nnet.sh --config "$config" \
+    "$data/train" "$data/valid" "$alignments" "exp/$system/fold$fold/model"
+done
+run_queued

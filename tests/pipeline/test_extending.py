@@ -7,7 +7,7 @@ import kaldiio
 import numpy as np
 from PIL import Image
 
-from helpers import ROOT, command
+from helpers import ROOT, command, read_csv, regesta
 from local.generators.handwriting import write_line
 from regesta.lm.arpa import read_arpa
 
@@ -57,3 +57,22 @@ def test_a_feature_type_a_language_model_and_a_corpus_are_a_module_each(tmp_path
     assert "making data/bands/clean, because its Python module changed" in messages
     assert "prepare_lang: up to date" in messages
     assert dimensions() == 10
+
+
+def test_a_second_system_is_a_few_lines_of_shell(release1, tmp_path):
+    regesta("init", tmp_path / "mine", "--recipe", "custom")
+    page = (ROOT / "docs/extending.md").read_text()
+    script = tmp_path / "mine/stages/8_wide.sh"
+    script.write_text(page.split("```bash\n")[1].partition("```")[0])
+    script.chmod(0o755)
+    work = release1 / "recipe"
+    run = (tmp_path / "mine/run.sh", "--work", work, "--config", work / "conf/small.conf")
+    command(*run, "--stop-stage", 8)
+    rows = {row["dir"].split("/")[1]: row for row in read_csv(work / "exp/results.csv")}
+    assert [rows[name]["features"] for name in ("gmm_prhlt_none", "wide")] == ["prhlt", "iam"]
+    assert rows["wide"]["lm"] == "cb" and float(rows["wide"]["cer"]) < 30
+    # Its own flags are not taken for contradictions of the run's.
+    command(*run, "--stage", 8, "--stop-stage", 8, "--frames-per-height", 16, "--gaussians", 2)
+
+    script.write_text(script.read_text().replace("run_queued", ""))
+    assert "lacks run_queued" in command(*run, ok=False).stderr

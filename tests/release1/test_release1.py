@@ -7,8 +7,10 @@ import pytest
 
 import regesta as api
 from frozen_release import EDITED_WORD, GMM_FLAGS, NETWORK_FLAGS, READ_PAGES, interface
-from helpers import command, read_csv, regesta
+from helpers import ROOT, command, read_csv, recipe, regesta
 from regesta.base.settings import Settings
+from regesta.config.features import FeatureConfig
+from regesta.config.language import LanguageConfig
 
 
 def pages(release1):
@@ -84,3 +86,31 @@ def test_every_command_keeps_its_flags_and_every_public_name_its_parameters(rele
         assert [[p.name, p.kind.name] for p in now[: len(parameters)]] == parameters
         assert all(p.default is not p.empty for p in now[len(parameters) :])
     assert issubclass(api.RegestaError, Exception)
+
+
+def test_todays_recipe_finds_the_work_up_to_date_and_trains_no_network_again(release1):
+    work = release1 / "recipe"
+    before = (work / "exp/results.csv").read_text()
+    flags = ("--config", work / "conf/small.conf")
+    assert "making" not in recipe("custom", work, *flags).stderr
+    said = recipe("custom", work, *flags, "--optical", "crnn", "--stop-stage", 8).stderr
+    assert all(f"{step}: up to date" in said for step in ("train_gmm", "train_nnet", "decode"))
+    assert (work / "exp/results.csv").read_text() == before
+
+
+def test_a_recipe_copied_inside_a_checkout_runs_with_todays_shared_scripts(release1):
+    folder = release1 / "recipe"
+    for name in ("steps", "utils", "local"):
+        shutil.rmtree(folder / name)
+        (folder / name).symlink_to(ROOT / name)
+    shutil.rmtree(folder / "exp/gmm_prhlt_none/fold0/cb_spell_record/decode")
+    said = command(folder / "run.sh", *GMM_FLAGS).stderr
+    assert said.count("making") == said.count("decode: making") == 1
+
+
+def test_extensions_still_look_settings_up_by_name(release1, tmp_path):
+    generator = (release1 / "recipe/steps/generate_corpus.sh", "--nj", 1, "--generated-pages", 3)
+    command(*generator, "--generated-records", 1, tmp_path / "generated")
+    assert len(list((tmp_path / "generated").glob("*/*_Record1"))) == 3
+    assert FeatureConfig().number("frames_per_height") == 30
+    assert LanguageConfig().with_values(lm_order=3).integer("lm_order") == 3

@@ -92,6 +92,11 @@ def main() -> None:
 
         for row in next_trials(_run_settings(), *arguments):
             print(shlex.join(row))
+    elif command == "separate-aligner":
+        from regesta.pipeline.migrate import separate_aligner
+
+        for fold in arguments:
+            separate_aligner(fold)
     elif command == "data":
         from regesta.pipeline.data_tools import main as data_tools
 

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Cut, clean and normalise line images.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
-"$steps/normalise_lines.sh" data/all data/lines
+queue steps/normalise_lines.sh --config "$config" data/all data/lines
+run_queued

@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # Degraded copies of the training lines.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
-((${#copies[@]})) || exit 0
 for copy in "${copies[@]}"; do
-  task "--degradation=$copy" data/lines data/folds "data/degraded/$copy"
-done | "$steps/degrade_lines.sh" --batch
+  queue steps/degrade_lines.sh --config "$config" --degradation "$copy" \
+    data/lines data/folds "data/degraded/$copy"
+done
+run_queued

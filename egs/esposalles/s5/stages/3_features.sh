@@ -1,14 +1,21 @@
 #!/usr/bin/env bash
 # Features of all lines, then each fold's directories.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
-{
-  task data/lines "data/$features/clean"
-  for copy in "${copies[@]}"; do task "data/degraded/$copy" "data/$features/$copy"; done
-} | "$steps/make_features.sh" --batch
+queue steps/make_features.sh --config "$config" data/lines "data/$features/clean"
+degraded=()
+for copy in "${copies[@]}"; do
+  queue steps/make_features.sh --config "$config" "data/degraded/$copy" "data/$features/$copy"
+  degraded+=("data/$features/$copy")
+done
 
-[[ $augment != best ]] || exit 0 # stage 5 chooses among them
-for fold in "${chosen_folds[@]}"; do select_task "$fold"; done | "$steps/select_fold.sh" --batch
+if [[ $augment != best ]]; then # with best, stage 5 chooses among the copies
+  for fold in "${chosen_folds[@]}"; do
+    queue steps/select_fold.sh --config "$config" \
+      "data/folds/fold$fold" "data/$features/clean" "${degraded[@]}" "data/${features}_$augment/fold$fold"
+  done
+fi
+run_queued

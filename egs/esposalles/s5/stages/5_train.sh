@@ -1,10 +1,15 @@
 #!/usr/bin/env bash
 # Train the optical model.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
+
+if [[ $optical != gmm ]]; then exec "$REGESTA_RECIPE/utils/train_networks.sh"; fi
+if [[ $augment == best ]]; then exec "$REGESTA_RECIPE/utils/choose_augment.sh"; fi
 
 read_folds
-if [[ $optical != gmm ]]; then exec "$utils/train_networks.sh"; fi
-if [[ $augment == best ]]; then exec "$utils/choose_augment.sh"; fi
-for fold in "${chosen_folds[@]}"; do gmm_task "$fold"; done | "$steps/train_gmm.sh" --batch
+for fold in "${chosen_folds[@]}"; do
+  queue steps/train_gmm.sh --config "$config" \
+    "data/${features}_$augment/fold$fold/train" "exp/$system/fold$fold/model"
+done
+run_queued

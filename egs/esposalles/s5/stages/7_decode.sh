@@ -1,16 +1,17 @@
 #!/usr/bin/env bash
 # Tune on the validation pages, then decode the test pages.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
-
-decode_task() {
-  local search
-  search=$(search_dir "$@")
-  task "--lm=$2" "$(model_dir "$1")" "$search/graph" "$search/tune" "$(fold_data "$1")/test" \
-    "$search/decode"
-}
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
-each_search tune_task | "$steps/tune.sh" --batch
-each_search decode_task | "$steps/decode.sh" --batch
+for fold in "${chosen_folds[@]}"; do
+  data=data/${features}_$augment/fold$fold
+  model=exp/$system/fold$fold/model
+  for lm in "${language_models[@]}"; do
+    dir=exp/$system/fold$fold/${lm}_${vocab}_$level
+    queue steps/tune.sh --config "$config" "$model" "$dir/graph" "$data/valid" "$dir/tune"
+    queue steps/decode.sh --config "$config" "$model" "$dir/graph" "$dir/tune" "$data/test" "$dir/decode"
+  done
+done
+run_queued

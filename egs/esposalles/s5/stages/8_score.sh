@@ -1,21 +1,19 @@
 #!/usr/bin/env bash
-# Score each fold, and all the folds that are up to date together.
+# Score all the folds that are up to date together, and each fold alone.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
-
-score_task() {
-  local search
-  search=$(search_dir "$@")
-  task "--lm=$2" "--fold=$1" "$search/decode" "$search/score"
-}
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
-{
-  for lm in "${language_models[@]}"; do
-    decodings=()
-    for fold in "${all_folds[@]}"; do decodings+=("$(search_dir "$fold" "$lm")/decode"); done
-    task "--lm=$lm" --fold=all "${decodings[@]}" "exp/$system/all/${lm}_${vocab}_$level/score"
+for lm in "${language_models[@]}"; do
+  search=${lm}_${vocab}_$level
+  decodings=()
+  for fold in "${all_folds[@]}"; do decodings+=("exp/$system/fold$fold/$search/decode"); done
+  queue steps/score.sh --config "$config" --fold all "${decodings[@]}" "exp/$system/all/$search/score"
+
+  for fold in "${chosen_folds[@]}"; do
+    dir=exp/$system/fold$fold/$search
+    queue steps/score.sh --config "$config" --fold "$fold" "$dir/decode" "$dir/score"
   done
-  each_search score_task
-} | "$steps/score.sh" --batch
+done
+run_queued

@@ -1,15 +1,21 @@
 #!/usr/bin/env bash
-# Pack the first chosen fold's model into exp/model.
+# Pack the first chosen fold's model into exp/model, with a graph that suits new pages.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
-fold=${chosen_folds[0]} lm=$pack_lm vocab=$pack_vocab
-search=$(search_dir "$fold" "$lm")
+fold=${chosen_folds[0]}
+search=${pack_lm}_${pack_vocab}_$level
+text=data/folds/fold$fold
+valid=data/${features}_$augment/fold$fold/valid
+lang=data/lang_$search/fold$fold
+model=exp/$system/fold$fold/model
+dir=exp/$system/fold$fold/$search
 
-lang_task "$fold" "$lm" | "$utils/prepare_lang.sh" --batch
-graph_task "$fold" "$lm" | "$utils/mkgraph.sh" --batch
-tune_task "$fold" "$lm" | "$steps/tune.sh" --batch
-"$steps/pack_model.sh" --lm "$lm" --vocab "$vocab" \
-  "$(model_dir "$fold")" "$search/graph" "$search/tune" "$(fold_data "$fold")/valid" exp/model
+queue utils/prepare_lang.sh --config "$config" --lm "$pack_lm" --vocab "$pack_vocab" \
+  "$text/train" "$text/valid" - "$lang"
+queue utils/mkgraph.sh --config "$config" "$lang" "$model" "$dir/graph"
+queue steps/tune.sh --config "$config" "$model" "$dir/graph" "$valid" "$dir/tune"
+queue steps/pack_model.sh --config "$config" "$model" "$dir/graph" "$dir/tune" "$valid" exp/model
+run_queued

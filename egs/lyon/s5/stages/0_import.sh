@@ -1,8 +1,11 @@
 #!/usr/bin/env bash
 # The Lyon birth index: ALTO files beside their scans.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
 [[ -n $corpus ]] || fail "--corpus DIR is needed: the Lyon index (see docs/corpora.md)"
-import_and_split "$corpus"
+queue steps/import_corpus.sh --config "$config" "$corpus" data/all
+queue steps/make_folds.sh --config "$config" data/all data/folds
+queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+run_queued

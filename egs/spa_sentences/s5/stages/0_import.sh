@@ -1,8 +1,14 @@
 #!/usr/bin/env bash
 # The SPA-Sentences forms, or generated ones in their format.
 set -euo pipefail
-# shellcheck source=utils/stage.sh
-source "$REGESTA_RECIPE/utils/stage.sh"
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
 
-[[ -n $corpus ]] || "$steps/generate_corpus.sh" data/generated
-import_and_split "${corpus:-data/generated}"
+if [[ -z $corpus ]]; then
+  queue steps/generate_corpus.sh --config "$config" data/generated
+  corpus=data/generated
+fi
+queue steps/import_corpus.sh --config "$config" "$corpus" data/all
+queue steps/make_folds.sh --config "$config" data/all data/folds
+queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+run_queued

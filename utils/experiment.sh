@@ -1,0 +1,61 @@
+# shellcheck shell=bash
+# Sourced by the stage scripts: the run's options, and `queue`, which runs folds side by side.
+# shellcheck disable=SC2034
+# shellcheck source=utils/environment.sh
+source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
+
+: "${REGESTA_RECIPE:?stage scripts are run by run.sh --stage N}"
+corpus=${corpus?} optical=${optical?} features=${features?} augment=${augment?}
+vocab=${vocab?} level=${level?} pack_lm=${pack_lm?} pack_vocab=${pack_vocab?}
+start_from_alignments=${start_from_alignments?}
+read -ra language_models <<<"${lms?}"
+read -ra copies <<<"${degradations?}"
+system=${optical}_${features}_$augment
+config=exp/log/settings.json # the recipe's conf files and the flags, as run.sh resolved them
+
+fail() {
+  echo "error: $*" >&2
+  exit 1
+}
+
+# Sets all_folds and chosen_folds.
+read_folds() {
+  local fold
+  [[ -f data/folds/numbers.txt ]] ||
+    fail "data/folds is missing: stage 0 makes it, so run without --stage"
+  mapfile -t all_folds <data/folds/numbers.txt
+  read -ra chosen_folds <<<"${folds:-${all_folds[*]}}"
+  for fold in "${chosen_folds[@]}"; do
+    [[ -d data/folds/fold$fold ]] || fail "--folds $fold: the folds are ${all_folds[*]}"
+  done
+}
+
+queued_steps=() queued_words=() step_of_word=()
+
+# `queue STEP ARGUMENT...` notes a command for run_queued. Without `queue`, it would run at once.
+queue() {
+  local step=$1 word
+  [[ -x $regesta_root/$step ]] || fail "$0: queue: no step $step"
+  [[ " ${queued_steps[*]} " == *" $step "* ]] || queued_steps+=("$step")
+  for word in --and "${@:2}"; do
+    queued_words+=("$word")
+    step_of_word+=("$step")
+  done
+  printf -v word '%q ' "$@"
+  printf '%s\n' "${word% }" >>exp/log/commands.sh
+}
+
+# Runs the queued steps in the order of their first mention, and each step's commands side by side.
+run_queued() {
+  local step index words
+  for step in "${queued_steps[@]}"; do
+    words=()
+    for index in "${!queued_words[@]}"; do
+      if [[ ${step_of_word[index]} == "$step" ]]; then words+=("${queued_words[index]}"); fi
+    done
+    "$regesta_root/$step" "${words[@]:1}"
+  done
+  queued_steps=() queued_words=() step_of_word=()
+}
+
+trap '(($? || ${#queued_steps[@]} == 0)) || fail "$0 queued ${queued_steps[0]}, but lacks run_queued"' EXIT
