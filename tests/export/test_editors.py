@@ -307,6 +307,7 @@ def test_training_gets_only_what_was_checked(tmp_path):
     before = checked_digest(out)
     edit(out, "p1", lambda t: edits.retype(by_id(t, "Parties1"), "Luc", slice(1, 2)))
     assert checked_digest(out) == before  # the rest of that line was only read
+    edit(out, "p2", lambda t: edits.add_line(t, line("p2", 9, "", "printed", role="aside")))
     edit(out, "p2", lambda t: edits.check_page(t, True))
     first, second = checked_corpus(out).pages
     assert checked_digest(out) != before and (first.complete, second.complete) == (False, True)
@@ -316,5 +317,6 @@ def test_training_gets_only_what_was_checked(tmp_path):
         ("Parties", "2", ["par", "Anne", "Roux"]),
         ("Fee", "2", ["7"]),
     ]
-    assert first.lines[2].labels == ["-", "name", "surname"] and len(second.lines) == 11
+    assert first.lines[2].labels == ["-", "name", "surname"] and len(second.lines) == 12
+    assert [n.words for n in second.lines if n.line_type == "aside"] == [[]]
     assert [n.words for n in second.lines if n.line_type == "heading"] == [["Juillet"]]

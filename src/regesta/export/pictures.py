@@ -58,18 +58,20 @@ def overview(pixels: Array, scan: Scan, lines: Sequence[ReadLine]) -> Array:
     picture = cv2.cvtColor(cv2.convertScaleAbs(small, alpha=0.75, beta=64), cv2.COLOR_GRAY2BGR)
     scale = np.divide(small.shape[::-1], scan.size)
 
-    def draw(points: Points, colour: tuple[int, ...], closed: bool, name: str = "") -> None:
+    def draw(
+        points: Points, colour: tuple[int, ...], closed: bool, name: str = "", drop: int = 13
+    ) -> None:
         path = np.rint(np.reshape(points, (-1, 2)) * scale).astype(np.int32)
         cv2.polylines(picture, [path], closed, colour, 1 if closed else 2, cv2.LINE_AA)
         if name and len(path):
-            corner = (max(0, int(path[:, 0].min())) + 2, max(0, int(path[:, 1].min())) + 13)
+            corner = (max(0, int(path[:, 0].min())) + 2, max(0, int(path[:, 1].min())) + drop)
             cv2.putText(picture, name, corner, cv2.FONT_HERSHEY_SIMPLEX, 0.45, colour, 1)
 
     def corners(x: int, y: int, width: int, height: int) -> Points:
         return [(x, y), (x + width, y), (x + width, y + height), (x, y + height)]
 
-    for header, outline in scan.columns:
-        draw(outline, _COLUMN, True, header)
+    for index, (header, outline) in enumerate(scan.columns):
+        draw(outline, _COLUMN, True, header, drop=13 + 15 * (index % 2))
     for number in {line.record for line in lines if not line.role}:
         box = union([line.box for line in lines if line.record == number and not line.role])
         draw(corners(*box), _RECORD_COLOURS[number % 2], True, str(number))

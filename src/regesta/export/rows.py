@@ -72,7 +72,7 @@ class Row:
 
 
 def _text(lines: Iterable[ReadLine]) -> str:
-    return " ".join(line.text for line in lines if line.words or not line.typed)
+    return " ".join(line.text for line in lines if line.words or not (line.column or line.typed))
 
 
 def _cell(lines: Sequence[ReadLine], calibration: Sequence[float]) -> Cell:

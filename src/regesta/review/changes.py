@@ -134,7 +134,7 @@ def save(store: Store, changes: Sequence[Change], drawn: ReadLine | None) -> tup
     if not transcripts:
         raise RegestaError("the request holds no change")
     for transcript in transcripts.values():
-        transcript.checked &= all(line.checked for line in transcript.lines)
+        transcript.checked &= edits.is_vouched_for(transcript)
     return store.correct(transcripts, changes[-1]["do"]), list(transcripts)
 
 

@@ -1,11 +1,13 @@
 """What the browser is shown of a store, as plain data."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from regesta.export.gaps import find_gaps, number_in
 from regesta.export.rows import NO_COLUMN, Row
 from regesta.export.transcript import ReadLine, printable
 from regesta.store import listing
@@ -91,6 +93,13 @@ def _found(store: Store, query: str, by_doubt: bool) -> list[int]:
     return sorted(entries, key=lambda entry: store.value(doubt, entry))
 
 
+def _note_gaps(records: list[Data], counting: Sequence[str]) -> None:
+    for name in counting:
+        cells = [record["cells"].get(f"column:{name}", {"text": ""}) for record in records]
+        for index, gap in find_gaps([number_in(cell["text"]) for cell in cells]):
+            cells[index]["gap"] = gap.note
+
+
 def rows(store: Store, by_doubt: bool, query: str, offset: int) -> Data:
     """A screenful of rows: by page, by doubt, or those that a search finds, the best first."""
     if query.strip():
@@ -106,14 +115,17 @@ def rows(store: Store, by_doubt: bool, query: str, offset: int) -> Data:
             f"SELECT entries.id {listed} LIMIT ? OFFSET ?", (ROWS_A_VIEW, offset)
         )
         entries = [entry for (entry,) in window.fetchall()]
-    return {"rows": [_row(store, entry) for entry in entries], "offset": offset, "total": total}
+    shown = [_row(store, entry) for entry in entries]
+    if not by_doubt and not query.strip():
+        _note_gaps([row for row in shown if not row["role"]], store.form.counting)
+    return {"rows": shown, "offset": offset, "total": total}
 
 
 def next_doubtful(store: Store, offset: int, below: float) -> int | None:
     """The offset of the next screenful, by page, that has a doubtful cell."""
-    listed = store.db.execute(f"SELECT doubt, role {_IN_ORDER} LIMIT -1 OFFSET ?", (offset,))
+    listed = store.db.execute(f"SELECT doubt {_IN_ORDER} LIMIT -1 OFFSET ?", (offset,))
     try:
-        for index, (doubt, _) in enumerate(listed, offset):
+        for index, (doubt,) in enumerate(listed, offset):
             if doubt < min(below, ALL_CHECKED):
                 return index - index % ROWS_A_VIEW
     finally:

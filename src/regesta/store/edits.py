@@ -11,7 +11,7 @@ from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.xml import rectangle
 from regesta.export.fields import BREAK_SIGNS
-from regesta.export.transcript import Box, ReadLine, ReadWord, Transcript, union
+from regesta.export.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
 from regesta.score.align import align, character_errors
 from regesta.store.merge import renumber
 
@@ -97,10 +97,17 @@ def check(lines: Iterable[ReadLine]) -> None:
 
 
 def check_page(transcript: Transcript, checked: bool) -> None:
-    """Taking the mark off a page leaves its lines checked: their text was vouched for."""
+    """Nobody proofreads the form's own text, so of an aside only the shape is vouched for.
+
+    Taking the mark off a page leaves its lines checked.
+    """
     transcript.checked = checked
     if checked:
-        check(transcript.lines)
+        check(line for line in transcript.lines if line.role != ASIDE)
+
+
+def is_vouched_for(transcript: Transcript) -> bool:
+    return all(line.checked or line.role == ASIDE for line in transcript.lines)
 
 
 def record_of(transcript: Transcript, number: int) -> list[ReadLine]:

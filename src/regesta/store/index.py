@@ -41,6 +41,7 @@ def readings(word: ReadWord) -> list[tuple[str, str, float]]:
     return [(word.text, word.label, max(rest, 0.01)), *word.alternatives]
 
 
+@lru_cache(maxsize=1 << 14)
 def _step(score: float) -> int:
     """Fine near 1, where the best hits of a common word are decided."""
     return round(10 * math.sqrt(-math.log(min(score, 1.0))))
@@ -58,6 +59,7 @@ def _tokens(word: ReadWord) -> list[Token]:
     return [(*key, _step(share), doubt) for key, share in shares.items() if share >= _LEAST_SHARE]
 
 
+@lru_cache(maxsize=1 << 14)
 def _spelt(token: Token) -> str:
     term, label, share, doubt = token
     return f"{term.encode().hex()}x{label.encode().hex()}x{share}x{doubt}"
@@ -75,8 +77,8 @@ def add(db: sqlite3.Connection, entries: Iterable[tuple[int, Sequence[ReadLine]]
     documents = [document for entry in entries for document in _documents(*entry)]
     tokens = {token for _, found in documents for token in found}
     terms = {(len(token[0]), token[0]) for token in tokens}
-    db.executemany("INSERT OR IGNORE INTO terms VALUES (?, ?)", terms)
-    db.executemany("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?)", tokens)
+    db.executemany("INSERT OR IGNORE INTO terms VALUES (?, ?)", sorted(terms))
+    db.executemany("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?)", sorted(tokens))
     db.executemany(
         "INSERT INTO words (rowid, tokens) VALUES (?, ?)",
         ((number, " ".join(map(_spelt, found))) for number, found in documents),

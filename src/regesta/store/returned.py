@@ -247,8 +247,7 @@ def take_in(
     newly_checked = checked and complete and len(shown.scans) == 1 and not shown.checked
     if newly_checked:
         edits.check_page(shown, True)
-    elif any(not line.checked for line in shown.lines):
-        shown.checked = False
+    shown.checked &= edits.is_vouched_for(shown)
     if changed or newly_checked:
         store.correct({number: shown}, f"the changes in {printable(page.source.name)}")
     return changed

@@ -24,9 +24,10 @@ def _checked_page(transcript: Transcript, scan: Scan) -> Page:
     types = Sheet(scan, written, "", transcript.continues).line_types()
     lines = []
     for read, kind in zip(written, types, strict=True):
-        if read.checked and not read.typed:
-            labels = [word.label for word in read.words]
-            line = Line(read.id, [word.text for word in read.words], region=read.region)
+        if (read.checked or transcript.checked) and not read.typed:
+            words = read.words if read.checked else []
+            labels = [word.label for word in words]
+            line = Line(read.id, [word.text for word in words], region=read.region)
             line.labels = labels if set(labels) - {NO_LABEL} else None
             line.polygon = [(x, y) for x, y in read.polygon]
             line.baseline = [(x, y) for x, y in read.baseline]

@@ -102,6 +102,7 @@ export function takeOffer(index) {
 function enter(box) {
   const moved = current !== box;
   current = box;
+  box.seen = true;
   if (moved) onMove(box.piece);
   followCursor();
 }
@@ -138,6 +139,21 @@ export function step(direction) {
   const box = boxes[boxes.indexOf(current) + direction];
   box?.input.focus();
   return Boolean(box);
+}
+
+// Bring the next piece that is out of sight into it. Returns whether there was one.
+export function showMore() {
+  const { top, bottom } = $("pieces").getBoundingClientRect();
+  for (const box of boxes) {
+    const place = box.input.getBoundingClientRect();
+    box.seen ||= place.top >= top - 8 && place.bottom <= bottom + 8;
+  }
+  const hidden = boxes.find((box) => !box.seen);
+  if (!hidden) return false;
+  hidden.seen = true;
+  hidden.input.scrollIntoView({ block: "start" });
+  hidden.input.focus();
+  return true;
 }
 
 export function dropTyping() {

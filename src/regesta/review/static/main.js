@@ -101,6 +101,7 @@ function drawn(baseline) {
 
 const commands = {
   accept: () => run(async () => {
+    if (editor.showMore()) return; // nobody vouches for lines that were out of sight
     await save(editor.changes(true));
     await view().advance(false);
   }),

@@ -12,6 +12,7 @@ let chosen = () => {};
 
 export const onChoice = (listener) => { chosen = listener; };
 export const current = () => ({ page, index, line: page?.lines[index] });
+const isWaiting = (line) => !line.checked && line.role !== "aside"; // the form's own text may stay unchecked
 const kindOf = (line) => line.role || (line.record % 2 ? "odd" : "even");
 const scanOf = () => page.scans.find((scan) => scan.page === page.lines[index]?.page) ?? page.scans[0];
 export const scanName = () => scanOf().page;
@@ -35,24 +36,26 @@ function paintScan(scan) {
   }
   // The small lines come last, so that they can be clicked where they overlap a long one.
   for (const line of [...lines].sort((a, b) => b.box[2] * b.box[3] - a.box[2] * a.box[3])) {
-    const state = line.checked ? "checked" : !line.words.length || line.words.some(isDoubtful) ? "doubtful" : "";
+    const doubtful = isWaiting(line) && (!line.words.length || line.words.some(isDoubtful));
+    const state = line.checked ? "checked" : doubtful ? "doubtful" : "";
     addShape(layer, "polyline", { points: line.baseline.join(" "), class: `baseline ${kindOf(line)}` });
     const shape = viewer.polygon(layer, viewer.outline(line), `line ${kindOf(line)} ${state}`);
     shape.dataset.line = line.id;
     addShape(shape, "title", {}, line.words.map((word) => word.text).join(" "));
     shape.addEventListener("choose", () => chosen(page.lines.indexOf(line)));
   }
-  for (const [key, points] of scan.columns) {
+  scan.columns.forEach(([key, points], place) => {
     const [x, y, width] = union(points.map(([a, b]) => [a, b, 0, 0]));
-    label(columnName(key), x + width / 2, y, "column", "middle");
-  }
+    // On two levels, since a narrow column's name is wider than the column.
+    label(columnName(key), x + width / 2, y, "column", "middle").setAttribute("dy", place % 2 ? "1em" : "-0.3em");
+  });
 }
 
 function paintPanel(scan, line) {
   const records = [...new Set(page.lines.filter((other) => !other.role).map((other) => other.record))];
   const unread = scan.unread === null ? "" : ` · ${percent(scan.unread)} of the ink is unread`;
   $("page-name").value = page.name;
-  $("page-note").textContent = `${page.lines.filter((other) => other.checked).length} of ${page.lines.length} lines checked${page.checked ? "" : unread}`;
+  $("page-note").textContent = page.checked ? "" : `${page.lines.filter(isWaiting).length} lines are not yet checked${unread}`;
   $("previous-page").disabled = !page.previous;
   $("next-page").disabled = !page.next;
   $("check-page").textContent = page.checked ? "Page is checked ✓" : "Page is right";
@@ -68,23 +71,23 @@ function paintPanel(scan, line) {
   for (const id of ["split", "join", "check-record"]) $(id).disabled = !line || Boolean(line.role);
 }
 
-function frameWriting(scan) {
+function frameWriting(scan, selected) {
   const boxes = page.lines.filter((line) => line.page === scan.page).map((line) => line.box);
   if (!boxes.length) return viewer.frameAll();
-  const [x, y, width] = union(boxes);
+  const [x, , width] = union(boxes);
   const heights = boxes.map((box) => box[3]).sort((a, b) => a - b);
   const usual = heights[heights.length >> 1];
-  viewer.frame([x - usual, y, width + 2 * usual, 1], (0.6 * LINE_PIXELS) / usual, (2 * LINE_PIXELS) / usual);
+  viewer.frame([x - usual, selected.box[1] + 3 * usual, width + 2 * usual, 1], (0.6 * LINE_PIXELS) / usual, (2 * LINE_PIXELS) / usual);
 }
 
 // Without a `line`, the first one that is not checked is selected.
 export async function open(id, line = null, reframe = false) {
   page = await loadPage(id);
-  const unchecked = page.lines.findIndex((other) => !other.checked && !other.role);
+  const unchecked = page.lines.findIndex(isWaiting);
   index = Math.min(line ?? Math.max(0, unchecked), page.lines.length - 1);
   const scan = scanOf() ?? { page: page.name, columns: [], unread_boxes: [], unread: null };
   const selected = page.lines[index];
-  if (viewer.showScan(page, scan.page) || reframe) frameWriting(scan);
+  if (viewer.showScan(page, scan.page) || reframe) frameWriting(scan, selected);
   paintScan(scan);
   paintPanel(scan, selected);
   viewer.layers.selection.replaceChildren();
@@ -113,7 +116,7 @@ export function turn(direction) {
 
 export async function advance() {
   const { lines } = await loadPage(page.id);
-  const waiting = lines.map((line, place) => (line.checked ? -1 : place)).filter((place) => place >= 0);
+  const waiting = lines.map((line, place) => (isWaiting(line) ? place : -1)).filter((place) => place >= 0);
   await open(page.id, waiting.find((place) => place > index) ?? waiting[0] ?? Math.max(index, 0));
   if (!waiting.length && !page.checked) viewer.note("Every line is checked. If none is missing, press “Page is right”.");
 }

@@ -37,6 +37,8 @@ function paintRow(element, row, index) {
     data.classList.toggle("checked", Boolean(cell?.checked));
     data.classList.toggle("long", cell?.text.length > LONG_TEXT);
     data.classList.toggle("selected", at?.row === index && at.key === key);
+    data.classList.toggle("gap", Boolean(cell?.gap));
+    if (cell?.gap) data.dataset.gap = cell.gap;
     if (row.role) data.colSpan = keys.length;
     Object.assign(data.dataset, { row: index, key });
   }
@@ -144,8 +146,8 @@ export async function select(place) {
   const sureness = row.role || !cell ? "" : cell.checked ? " · checked" : ` · ${percent(cell.confidence)} sure`;
   $("selection").textContent = `${row.name} · ${row.role || `record ${row.record} · ${title(at.key)}`}${sureness}`;
   paintRow(body.rows[at.row], row, at.row);
-  body.querySelector(".selected").scrollIntoView({ block: "nearest", inline: "nearest" });
   editor.show(pieces, (piece) => showOnScan(pieces, lines, piece));
+  body.querySelector(".selected").scrollIntoView({ block: "nearest", inline: "nearest" });
   const state = { view: "table", order: $("order").value, query: $("query").value, offset: listing.offset, page: row.page, place: row.place, key: at.key };
   history.replaceState(null, "", `#${new URLSearchParams(state)}`);
   const next = listing.rows[doubtfulAfter(at)?.row];
