@@ -1,0 +1,1 @@
+"""Ruled registers: their columns, headings and records, learned from the pages."""

@@ -1,0 +1,66 @@
+"""Joining found lines that are pieces of one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from regesta.corpus.model import Line
+from regesta.table.frame import Placed
+
+_LEVEL = 0.3  # the most by which the facing ends differ in height
+_TOUCHING = 1.0
+_LED = 0.25  # of the places where lines touch; with so many led by dots, the faint rest are too
+
+
+def _gap(left: Placed, right: Placed) -> float | None:
+    """None unless `right` goes on where `left` ends."""
+    across, down = right.ends[0] - left.ends[1]
+    follows = across > -0.5 and right.middle > left.right and abs(down) < _LEVEL + 0.02 * across
+    return float(across) if follows else None
+
+
+def _joined(first: Line, second: Line) -> Line:
+    """Found lines have an outline whose first half runs along the top."""
+    a, b = len(first.polygon) // 2, len(second.polygon) // 2
+    return replace(
+        first,
+        baseline=sorted([*first.baseline[:-1], *second.baseline[1:]]),
+        polygon=[
+            *first.polygon[: a - 1],
+            *second.polygon[1:b],
+            *second.polygon[b:-1],
+            *first.polygon[a + 1 :],
+        ],
+    )
+
+
+def _chained(
+    lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], bool]
+) -> list[Line]:
+    chains: list[tuple[Line, Placed]] = []  # each with its last piece
+    for line in sorted(lines, key=lambda line: line.left):
+        gaps = ((_gap(last, line), index) for index, (_, last) in enumerate(chains))
+        near = [(gap, i) for gap, i in gaps if gap is not None and belong(chains[i][1], line, gap)]
+        if near:
+            index = min(near)[1]
+            chains[index] = (_joined(chains[index][0], line.line), line)
+        else:
+            chains.append((line.line, line))
+    return [line for line, _ in chains]
+
+
+def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
+    """Pieces that stand level in one column of a table, such as francs and centimes."""
+    return _chained(lines, lambda left, right, _: left.column == right.column >= 0)
+
+
+def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
+    """Leader dots carry a line over the rules. They are too fine for the finder, but get read."""
+    touching = [
+        left.text.endswith("..") or right.text.startswith("..")
+        for left in lines
+        for right in lines
+        if (gap := _gap(left, right)) is not None and gap < _TOUCHING
+    ]
+    if sum(touching) < max(3, _LED * len(touching)):
+        return [line.line for line in lines]
+    return _chained(lines, lambda _left, _right, gap: gap < _TOUCHING)

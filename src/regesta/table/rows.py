@@ -1,0 +1,152 @@
+"""Lines that stand level, and the evidence that such a row is a heading or begins a record."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from rapidfuzz import fuzz, process
+
+from regesta.base.arrays import Array
+from regesta.corpus.marks import without_accents
+from regesta.table.frame import PIXELS, Placed
+
+RULE = 0.6  # the share of a table's width that a rule between two rows covers
+_LEVEL_WITH_SPINE, _LEVEL_WITH_OTHERS = 0.7, 0.5
+
+
+@dataclass(eq=False)
+class Row:
+    """`lead` is its line in the fullest column, if it has one there."""
+
+    lead: Placed
+    lines: list[Placed]
+    gap: float = 1.0  # from the row above, in usual row distances
+    rule: float = 0.0  # above it
+
+    def has(self, column: int) -> bool:
+        return any(line.column == column for line in self.lines)
+
+
+def _rule_between(rules: Array, upper: float, lower: float) -> float:
+    """A rule that a line is written on, or just over, lies below that line."""
+    first, last = (max(0, round((level - 0.2) * PIXELS)) for level in sorted((upper, lower)))
+    return float(rules[first:last].max(initial=0))
+
+
+def _distance(line: Placed, lead: Placed) -> float:
+    """Between the ends that face each other."""
+    if line.middle < lead.left:
+        return abs(line.level - lead.levels[0])
+    return abs(line.level - (lead.levels[1] if line.middle > lead.right else lead.level))
+
+
+def find_rows(lines: Sequence[Placed], rules: Array) -> list[Row]:
+    """From the top. `rules` is each level's share of rule."""
+    if not lines:
+        return []
+    spine = Counter(line.column for line in lines).most_common(1)[0][0]
+    rows: list[Row] = []
+    for line in sorted(lines, key=lambda line: (line.column != spine, line.level)):
+
+        def cost(row: Row, line: Placed = line) -> float:
+            overlap = min(line.core[1], row.lead.core[1]) - max(line.core[0], row.lead.core[0])
+            if line.column == row.lead.column and overlap > 0:
+                return np.inf
+            beside = row.lead.column == spine != line.column
+            apart = _distance(line, row.lead)
+            if apart > 0.35 and _rule_between(rules, line.level, row.lead.level) > RULE:
+                apart += 0.2
+            return apart / (_LEVEL_WITH_SPINE if beside else _LEVEL_WITH_OTHERS)
+
+        nearest = min(rows, key=cost, default=None)
+        if nearest is not None and cost(nearest) < 1:
+            nearest.lines.append(line)
+        else:
+            rows.append(Row(line, [line]))
+    rows.sort(key=lambda row: row.lead.level)
+    for row in rows:
+        row.lines.sort(key=lambda line: (line.column, line.left))
+        row.lead = next(line for line in row.lines if line.column == row.lead.column)
+    gaps = np.diff([row.lead.level for row in rows])
+    usual = max(float(np.quantile(gaps, 0.35)), 0.5) if gaps.size else 1.0
+    for above, row, gap in zip(rows, rows[1:], gaps, strict=False):
+        row.gap, row.rule = gap / usual, _rule_between(rules, above.lead.level, row.lead.level)
+    return rows
+
+
+def folded(text: str) -> str:
+    """What two readings of one printed line share."""
+    return re.sub(r"\d", "0", re.sub(r"[\W_]", "", without_accents(text).casefold()))
+
+
+def likeness(text: str, known: Sequence[str]) -> float:
+    """From 0 to 1, with the most alike of some folded texts."""
+    best = process.extractOne(folded(text), known, scorer=fuzz.ratio)
+    return best[1] / 100 if best else 0.0
+
+
+def first_word(row: Row) -> str:
+    return folded(row.lines[0].text.partition(" ")[0])[:4]
+
+
+# A heading, before any page has been seen: a few words with a year, alone, and set apart.
+HEADING_PRIOR = (-12.5, 3.0, 4.0, 3.0, 3.5, 2.0, 2.0)
+
+
+def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> Array:
+    evidence = []
+    for index, row in enumerate(rows):
+        words, left = row.lead.text.split(), np.quantile([r.lead.left for r in rows], 0.2)
+        peers = [r.lead.left for r in rows if r.lead.column == row.lead.column] or [left]
+        evidence.append(
+            (
+                1.0,
+                len(row.lines) == 1 or not (anchor < 0 or row.has(anchor)),
+                bool(re.search(r"(?<!\d)(1[4-9]|20)\d\d(?!\d)", row.lead.text)),
+                len(words) <= 7 and row.lead.text[:1].isupper(),
+                index == 0 or row.gap > 1.35,
+                np.clip(likeness(row.lead.text, known) * 4 - 2, 0, 2),
+                min(abs(row.lead.left - np.median(peers)) / 3, 0.25),
+            )
+        )
+    return np.array(evidence, float).reshape(-1, len(HEADING_PRIOR))
+
+
+def own_evidence(rows: Sequence[Row], columns: int, openings: Mapping[str, float]) -> Array:
+    """What each row itself shows of beginning a record. It begins with 1, then its columns."""
+    evidence = []
+    for row in rows:
+        peers = [other.lead.left for other in rows if other.lead.column == row.lead.column]
+        indent, text = row.lead.left - np.quantile(peers, 0.15), row.lead.text
+        evidence.append(
+            (
+                1.0,
+                *(row.has(column) for column in range(columns)),
+                np.clip(indent, 0, 1.5),
+                np.clip(indent - 2, 0, 3),
+                text[:1].isupper(),
+                text[:1].islower(),
+                openings.get(first_word(row), 0.0),
+            )
+        )
+    return np.array(evidence, float).reshape(-1, columns + 6)
+
+
+def context_evidence(rows: Sequence[Row], columns: int) -> Array:
+    """What the row above and the space between show, for each row but the first."""
+    evidence = []
+    for above, row in zip(rows, rows[1:], strict=False):
+        peers = [other.lead.right for other in rows if other.lead.column == above.lead.column]
+        evidence.append(
+            (
+                *(above.has(column) for column in range(columns)),
+                2 * np.clip(row.gap - 1, -0.5, 1),
+                2 * (row.rule > RULE),
+                np.clip((np.quantile(peers, 0.8) - above.lead.right) / 2, 0, 2),
+                above.lead.text.endswith("."),
+                above.lead.text.endswith((",", "-", "¬", "=")),
+            )
+        )
+    return np.array(evidence, float).reshape(-1, columns + 5)
