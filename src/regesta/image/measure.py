@@ -123,3 +123,9 @@ def stroke_gaps(band: Array, body: float) -> Array:
         (middle > profile[:-2]) & (middle >= profile[2:]) & (middle > 0.3 * profile.max())
     )
     return np.diff(strokes).astype(float)
+
+
+def weighted_median(values: Array, weights: Array) -> float:
+    order = np.argsort(values)
+    totals = np.cumsum(weights[order] + 1e-9)
+    return float(np.interp(totals[-1] / 2, totals - weights[order] / 2, values[order]))

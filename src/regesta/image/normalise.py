@@ -10,6 +10,7 @@ from regesta.base.arrays import Array
 from regesta.config.image import LineConfig
 from regesta.corpus.model import Line
 from regesta.image import clean, measure
+from regesta.image.band import Band, cut_bands
 from regesta.image.cut import Strip, cut_line, line_spacing
 from regesta.image.oversize import within_limits
 
@@ -74,16 +75,10 @@ def _zoned(ink: Array, width: float, config: LineConfig) -> Array:
     return _resized(cv2.remap(narrow, columns, rows, cv2.INTER_LINEAR), narrow.shape[1], height)
 
 
-def _weighted_median(values: Array, weights: Array) -> float:
-    order = np.argsort(values)
-    totals = np.cumsum(weights[order] + 1e-9)
-    return float(np.interp(totals[-1] / 2, totals - weights[order] / 2, values[order]))
-
-
 def _by_zones(inks: list[Array], baselines: list[float | None], config: LineConfig) -> list[Array]:
     energies = [measure.stroke_energy(ink) for ink in inks]
     own = np.array([measure.body_height(energy.sum(axis=1)) for energy in energies])
-    usual = _weighted_median(own, np.array([e.sum() for e in energies]) / own)
+    usual = measure.weighted_median(own, np.array([e.sum() for e in energies]) / own)
     tall = np.array([len(ink) for ink in inks])
     # Digits and capitals raise a line's own estimate; only a heading is also cut taller.
     bodies = np.where((own > _HEADING * usual) & (tall > 1.4 * np.median(tall)), own, usual)
@@ -151,6 +146,16 @@ def normalise_strips(strips: Sequence[Strip], margin: int, config: LineConfig) -
     return [np.rint(255 - 255 * np.clip(ink, 0, 1)).astype(np.uint8) for ink in inks]
 
 
+def _as_scanned(scan: Array, line: Line, scale: tuple[float, float], band: Band) -> Array:
+    if not (line.polygon or line.baseline):
+        return scan
+    left, top, right, bottom = np.multiply(line.box(), scale * 2)
+    if not line.polygon:
+        top, bottom = top - 0.7 * band.height, bottom + 0.3 * band.height
+    x, y = (int(np.clip(at, 0, n - 1)) for at, n in zip((left, top), scan.shape[::-1], strict=True))
+    return scan[y : max(int(bottom), y + 1), x : max(int(right), x + 1)]
+
+
 def normalise_scan(
     scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, config: LineConfig
 ) -> list[NormalLine]:
@@ -158,6 +163,12 @@ def normalise_scan(
     scan, size = within_limits(scan, size)
     height, width = scan.shape
     scale = (width / size[0], height / size[1]) if size else (1.0, 1.0)
+    if config.cut == "band":
+        bands = cut_bands(scan, lines, scale, config.line_height)
+        return [
+            NormalLine(band.image, band.left, band.right, _as_scanned(scan, line, scale, band))
+            for band, line in zip(bands, lines, strict=True)
+        ]
     if not any(line.polygon or line.baseline for line in lines):
         strips = [Strip.whole(scan)] * len(lines)
         if config.line_images_normalised:

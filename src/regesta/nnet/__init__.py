@@ -1,10 +1,5 @@
-"""Neural optical models. Only this package imports PyTorch."""
+"""Networks: the recogniser and the line finder. Only this package imports PyTorch."""
 
-from importlib.util import find_spec
+from regesta.base.pytorch import require_pytorch
 
-from regesta.base.errors import RegestaError
-
-if find_spec("torch") is None:
-    raise RegestaError(
-        "a network needs PyTorch: run tools/install.sh neural, or install Regesta's extra `neural`"
-    )
+require_pytorch()

@@ -12,11 +12,8 @@ from regesta.base.arrays import Array, load_arrays, save_arrays
 from regesta.base.errors import RegestaError
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.graph.topology import State, Topology
+from regesta.nnet.devices import device
 from regesta.nnet.network import Network, Shape
-
-
-def device() -> torch.device:
-    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
 
 
 def to_arrays(tensors: Mapping[str, torch.Tensor], prefix: str) -> dict[str, Array]:
@@ -95,14 +92,14 @@ class Recogniser:
         return cls(network.to(device()).eval(), alphabet)
 
     def for_alphabet(self, alphabet: Alphabet, dropout: float) -> Network:
-        """A copy to fine-tune. Shared units keep their output weights; new ones start afresh."""
+        """A copy to fine-tune. A new unit starts as a less likely twin of a look-alike."""
         network = Network(self.network.shape, len(alphabet), dropout)
-        weights, fresh = self.network.state_dict(), network.state_dict()
-        known = {unit: index for index, unit in enumerate(self.alphabet.units)}
-        pairs = [(new, known[unit]) for new, unit in enumerate(alphabet.units) if unit in known]
-        for name in ("output.weight", "output.bias", "guide.weight", "guide.bias"):
-            for new, old in pairs + [(-1, -1)] * name.startswith("output"):
-                fresh[name][new] = weights[name][old]
-            weights[name] = fresh[name]
+        weights = self.network.state_dict()
+        rows = [self.alphabet.unit(unit) for unit in alphabet.units]
+        new = torch.tensor([unit not in self.alphabet.units for unit in alphabet.units])
+        for layer, blank in (("output", [-1]), ("guide", [])):
+            for name in (f"{layer}.weight", f"{layer}.bias"):
+                weights[name] = weights[name][rows + blank].cpu()
+            weights[f"{layer}.bias"][: len(new)] -= 1.0 * new
         network.load_state_dict(weights)
         return network

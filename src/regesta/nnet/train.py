@@ -14,26 +14,21 @@ from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
 from regesta.config.features import FeatureConfig
 from regesta.config.network import NetworkConfig
-from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.folds import spread
-from regesta.decode.lines import greedy_words
 from regesta.features import extract
 from regesta.image.files import read_grey
 from regesta.nnet import samples
-from regesta.nnet.model import Recogniser, device, to_arrays, to_tensors
+from regesta.nnet.devices import device
+from regesta.nnet.learner import average
+from regesta.nnet.model import Recogniser, to_arrays, to_tensors
 from regesta.nnet.network import Network, Shape
-from regesta.score.align import character_errors
+from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
 
 _WARM_UP = 0.03  # shares of the whole training
 _WHOLE_LINES = 0.25  # epochs that see lines as they are, with the words' real neighbours
 _AVERAGING = 0.99
 _VALID_LINES = 120
-
-
-def use_threads(count: int) -> None:
-    torch.set_num_threads(count)
-    torch.set_flush_denormal(True)  # a saturated LSTM is otherwise several times slower
 
 
 class Trainer:
@@ -46,8 +41,7 @@ class Trainer:
         features: FeatureConfig,
     ) -> None:
         self.config, self.features, self.source = config, features, train.path
-        words = (word for key in train.keys for word in train.ink(key))
-        self.alphabet = Alphabet.from_text(words, config.marks, config.min_character_count)
+        self.start, self.alphabet = start_and_alphabet(train, config)
         self.lines = samples.read_pieces(train, self.alphabet, alignments)
         self.aligned = any(line.edges is not None for line in self.lines)
         self.valid = [
@@ -75,15 +69,9 @@ class Trainer:
     def _new_network(self) -> Network:
         config, dropout = self.config, self.config.dropout
         frames = np.vstack([extract(line.image, self.features) for line in self.lines[:100]])
-        if start := config.init_model:
-            network = Recogniser.load(start / "final.npz").for_alphabet(self.alphabet, dropout)
-            if network.shape.inputs != frames.shape[1] or bool(network.shape.channels) != (
-                config.optical == "crnn"
-            ):
-                raise RegestaError(
-                    f"{start}: trained as another kind of network, or on other features"
-                )
-            return network
+        if self.start:
+            check_start(self.start, frames.shape[1], config)
+            return self.start.for_alphabet(self.alphabet, dropout)
         network = Network(Shape.from_config(config, frames.shape[1]), len(self.alphabet), dropout)
         if not network.shape.channels:
             network.mean[:] = torch.from_numpy(frames.mean(axis=0))
@@ -142,30 +130,20 @@ class Trainer:
             loss.backward()  # type: ignore[no-untyped-call]
             torch.nn.utils.clip_grad_norm_(self.network.parameters(), 3.0)
             self.optimiser.step()
-            self._average(min(_AVERAGING, 1 - 5 / (5 + epoch * len(batches) + index)))
+            average(
+                self.averaged,
+                self.network,
+                min(_AVERAGING, 1 - 5 / (5 + epoch * len(batches) + index)),
+            )
             total += ctc.item()
             if time.monotonic() - shown > 60:
                 print(f"epoch {epoch + 1}/{epochs}: batch {index + 1}/{len(batches)}", flush=True)
                 shown = time.monotonic()
         return total / len(batches)
 
-    def _average(self, keep: float) -> None:
-        """A running mean of the weights reads better than their last value."""
-        pairs = zip(
-            self.averaged.state_dict().values(), self.network.state_dict().values(), strict=True
-        )
-        for mean, value in pairs:
-            if mean.is_floating_point():
-                mean.lerp_(value, 1 - keep)
-
     def _validate(self) -> float:
         model = Recogniser(self.averaged, self.alphabet)
-        fillers = self.config.fillers
-        errors = 0
-        for frames, text in self.valid:
-            found = greedy_words(model.scores(frames), self.alphabet, fillers)
-            errors += character_errors(text, " ".join(word.text for word in found))
-        return 100 * errors / sum(len(text) for _, text in self.valid)
+        return validation_cer(model, self.valid, self.config.fillers)
 
     def _save(self, checkpoint: Path, fingerprint: str) -> None:
         arrays = to_arrays(self.network.state_dict(), "now/") | to_arrays(

@@ -1,0 +1,21 @@
+"""Scans as recognition takes them: dark ink on light paper."""
+
+from pathlib import Path
+
+from regesta.base.arrays import Array
+from regesta.corpus.model import Page
+from regesta.image.files import read_grey
+from regesta.image.polarity import positive
+
+
+def read_scan(
+    path: Path, frame: int = 0, size: tuple[float, float] | None = None, channel: str = "grey"
+) -> Array:
+    return positive(read_grey(path, frame, size, channel))
+
+
+def read_page(page: Page, channel: str = "grey") -> tuple[Array, tuple[float, float]]:
+    """Its pixels, and the width and height that its coordinates span."""
+    assert page.image is not None
+    scan = read_scan(page.image, page.frame, page.size, channel)
+    return scan, page.size or (scan.shape[1], scan.shape[0])

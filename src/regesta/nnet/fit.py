@@ -1,0 +1,151 @@
+"""Training a convolutional recogniser by CTC on streamed lines, from nothing or from another."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from regesta.base.arrays import Array
+from regesta.base.errors import RegestaError
+from regesta.config.features import FeatureConfig
+from regesta.config.network import NetworkConfig
+from regesta.corpus.alphabet import SPACE
+from regesta.corpus.datadir import DataDir
+from regesta.corpus.folds import spread
+from regesta.decode.ctc import unit_frames
+from regesta.features import extract
+from regesta.image.files import describe_image, read_grey
+from regesta.nnet.devices import device
+from regesta.nnet.elastic import distort_elastically
+from regesta.nnet.learner import Checkpoint, Course, Learner
+from regesta.nnet.model import Recogniser
+from regesta.nnet.network import Network, Shape
+from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
+from regesta.nnet.stream import Run, Sample, balanced, batches, units_of
+
+_SHORTCUT = 0.2
+_FINE_TUNING = 80_000  # line heights to train on, for 10,000 of writing
+_SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
+
+
+def _ctc(logits: Tensor, targets: Sequence[Sequence[int]]) -> Tensor:
+    """The loss a character. The blank comes last."""
+    lengths = torch.tensor(list(map(len, targets)))
+    total = functional.ctc_loss(
+        logits.float().log_softmax(dim=2),
+        torch.tensor([unit for units in targets for unit in units], device=logits.device),
+        torch.full((len(targets),), len(logits)),
+        lengths,
+        blank=logits.shape[2] - 1,
+        reduction="sum",
+        zero_infinity=True,
+    )
+    return total / lengths.sum()
+
+
+class LineLoss:
+    """The loss of each step's batch. Steps are asked for in order, but may begin anywhere."""
+
+    def __init__(
+        self,
+        learner: Learner[Network],
+        lines: Sequence[Run],
+        chances: Array,
+        columns: int,
+        strength: float,
+    ) -> None:
+        self.learner, self.strength, self.next = learner, strength, 0
+        self.batches = batches(lines, chances, columns, np.random.default_rng(learner.course.seed))
+
+    def _frames(self, sample: Sample, width: int, random: np.random.Generator) -> Array:
+        image = np.hstack([run.image for run in sample])
+        strength = max(self.strength * random.uniform(0.4, 1.2), 1e-3)
+        return distort_elastically(image, width, strength, random).T
+
+    def __call__(self, step: int, random: np.random.Generator) -> Tensor:
+        width, samples = next(islice(self.batches, step - self.next, None))
+        self.next = step + 1
+        grey = torch.from_numpy(np.stack([self._frames(s, width, random) for s in samples]))
+        logits, early = self.learner.network(1 - grey.to(self.learner.device) / 255)
+        targets = list(map(units_of, samples))
+        # A second CTC loss straight on the convolutions makes them learn letters sooner (Retsinas
+        # et al., 2022). Its layer has no blank, so the blank's logit is held at zero.
+        return _ctc(logits, targets) + _SHORTCUT * _ctc(functional.pad(early, (0, 1)), targets)
+
+
+def _with_gaps(line: Run, model: Recogniser) -> Run:
+    """Finds the spaces by forced alignment, and moves each to the emptiest column near it."""
+    if SPACE not in line.units:
+        return line
+    ink = 1 - line.image.astype(np.float32) / 255
+    frames = unit_frames(model.scores(ink.T)[:, : len(model.alphabet) + 1], line.units)
+    if frames is None:
+        return line
+    stride, height = model.network.shape.stride, len(ink)
+    filled = np.convolve(ink[height // 3 : 3 * height // 4].sum(axis=0), (1, 2, 1), "same")
+    distances = np.arange(len(filled)) - (frames[np.equal(line.units, SPACE), None] + 0.5) * stride
+    gaps = (filled + (distances / stride) ** 2).argmin(axis=1)
+    parted = np.diff([0, *gaps, len(filled)]).min() > 0
+    return replace(line, gaps=tuple(gaps.tolist())) if parted else line
+
+
+def _steps(length: float, config: NetworkConfig) -> int:
+    """`length` is the amount of writing, in line heights."""
+    seen = _FINE_TUNING * (length / 1e4) ** 0.35 if config.init_model else 40 * length
+    usual = min(seen, 200 * length) / config.batch_length
+    return max(
+        1, round(config.fit_share * (usual if config.fit_steps == "auto" else config.fit_steps))
+    )
+
+
+def fit_recogniser(
+    train: DataDir,
+    valid: DataDir,
+    config: NetworkConfig,
+    features: FeatureConfig,
+    checkpoint: Checkpoint,
+) -> tuple[Recogniser, Learner[Network]]:
+    start, alphabet = start_and_alphabet(train, config)
+    paths = [Path(train["images.scp"][key]) for key in train.keys]
+    sizes = [describe_image(path)[:2] for path in paths]
+    height = sizes[0][1]
+    if not height == features.pixel_rows == features.columns_per_height:
+        raise RegestaError(
+            "trainer=steps reads lines as they are, so line_height, pixel_rows and "
+            "columns_per_height must be equal"
+        )
+    lines = [
+        Run(path, 0, width, tuple(alphabet.encode(train.ink(key))[1:-1]))
+        for key, path, (width, _) in zip(train.keys, paths, sizes, strict=True)
+    ]
+    torch.manual_seed(config.seed)
+    if start:
+        check_start(start, height, config)
+        network = start.for_alphabet(alphabet, config.dropout)
+    else:
+        network = Network(Shape.from_config(config, height), len(alphabet), config.dropout)
+    lengths = [width / height for width, _ in sizes]
+    steps = _steps(sum(lengths), config)
+    # A trained network keeps the batch statistics of all the hands that it has seen.
+    course = Course(steps, config.learning_rate, config.seed, 0.0 if start else 0.8)
+    learner = Learner(network.to(device()), [network.output, network.guide], course)
+    model = Recogniser(learner.averaged, alphabet)
+    if start and steps * config.batch_length > _SPLICING_PASSES * sum(lengths):
+        lines = [_with_gaps(line, model) for line in lines]
+    pages = [train["utt2spk"][key] for key in train.keys]
+    chances = balanced(pages, lengths, config.hand_balance)
+
+    def validate() -> float:
+        keys = spread(valid.keys, steps // 10 + 50)
+        frames = (extract(read_grey(Path(valid["images.scp"][key])), features) for key in keys)
+        texts = (" ".join(valid.words(key)) for key in keys)
+        return validation_cer(model, zip(frames, texts, strict=True), config.fillers)
+
+    loss = LineLoss(learner, lines, chances, config.batch_length * height, config.distortion)
+    learner.learn(loss, checkpoint, validate, "CER")
+    return model, learner

@@ -1,0 +1,139 @@
+"""A fixed number of training steps that can be stopped and taken up again at any of them."""
+
+import copy
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Generic, TypeVar
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from regesta.base.arrays import load_checkpoint, save_arrays
+from regesta.base.digests import seed_from
+from regesta.base.errors import RegestaError
+from regesta.nnet.devices import training_type
+from regesta.nnet.model import to_arrays, to_tensors
+from regesta.nnet.muon import Muon
+
+_WARM_UP, _DECAY = 0.03, 0.65  # shares of the steps
+_WEIGHT_DECAY = 0.05
+_SAVE_SECONDS, _SHOW_SECONDS = 60, 20
+_VALIDATIONS = 10
+
+Model = TypeVar("Model", bound=nn.Module)
+
+
+@dataclass(frozen=True)
+class Course:
+    """`settled` is the share of the steps after which batch statistics are no longer used."""
+
+    steps: int
+    rate: float
+    seed: int
+    settled: float
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A checkpoint is taken up only if it was saved under the same `key`."""
+
+    path: Path
+    key: str
+
+
+def time_left(seconds: float) -> str:
+    return f"{seconds / 60:.0f} min left" if seconds > 90 else f"{seconds:.0f} s left"
+
+
+class Learner(Generic[Model]):
+    """Trains `network` in place. `averaged`, a running mean of its weights, is the result."""
+
+    def __init__(self, network: Model, outputs: Iterable[nn.Module], course: Course) -> None:
+        self.network, self.course = network, course
+        self.averaged = copy.deepcopy(network).eval()
+        self.device = next(network.parameters()).device
+        self.dtype = training_type(self.device)
+        self.optimiser = Muon(network, outputs, _WEIGHT_DECAY, self.dtype)
+        self.losses: list[float] = []
+        self.validations: list[tuple[int, float]] = []
+
+    def _save(self, checkpoint: Checkpoint) -> None:
+        arrays = to_arrays(self.network.state_dict(), "now/")
+        arrays |= to_arrays(self.averaged.state_dict(), "mean/")
+        for index, weight in enumerate(self.network.parameters()):
+            arrays |= to_arrays(self.optimiser.state[weight], f"optimiser/{index}/")
+        history = {"losses": self.losses, "validations": self.validations}
+        save_arrays(checkpoint.path, arrays | history | {"key": checkpoint.key})
+
+    def _resume(self, checkpoint: Checkpoint) -> None:
+        saved = load_checkpoint(checkpoint.path, checkpoint.key)
+        if saved is None:
+            return
+        self.network.load_state_dict(to_tensors(saved, "now/"))
+        self.averaged.load_state_dict(to_tensors(saved, "mean/"))
+        for index, weight in enumerate(self.network.parameters()):
+            moments = to_tensors(saved, f"optimiser/{index}/")
+            self.optimiser.state[weight] = {k: v.to(self.device) for k, v in moments.items()}
+        self.losses = saved["losses"].tolist()
+        self.validations = [(int(step), figure) for step, figure in saved["validations"].tolist()]
+        print(f"continuing after step {len(self.losses)}", flush=True)
+
+    def _step(self, step: int, loss_at: Callable[[int, np.random.Generator], Tensor]) -> float:
+        done, seed = step / self.course.steps, seed_from(self.course.seed, "step", step)
+        torch.manual_seed(seed)
+        self.network.train()
+        # Batches differ in kind (all short cells, or all of one page), and reading has no batches.
+        for layer in self.network.modules():
+            if isinstance(layer, nn.BatchNorm2d):
+                layer.momentum = 0.03
+                layer.train(done < self.course.settled)
+        with torch.autocast(self.device.type, self.dtype, self.dtype != torch.float32):
+            loss = loss_at(step, np.random.default_rng(seed))
+        if not math.isfinite(loss.item()):
+            raise RegestaError("training diverged; lower the learning rate")
+        share = min(0.05 + done / _WARM_UP, 1.0, 0.02 + (1 - done) / _DECAY)
+        self.optimiser.param_groups[0]["lr"] = self.course.rate * share
+        self.optimiser.zero_grad()
+        loss.backward()  # type: ignore[no-untyped-call]
+        nn.utils.clip_grad_norm_(self.network.parameters(), 3.0)
+        self.optimiser.step()
+        average(self.averaged, self.network, min(0.99, 1 - 8 / (8 + step)))
+        return loss.item()
+
+    def learn(
+        self,
+        loss_at: Callable[[int, np.random.Generator], Tensor],
+        checkpoint: Checkpoint,
+        validate: Callable[[], float] | None = None,
+        figure: str = "",
+    ) -> None:
+        """`loss_at(step, random)` gives a batch's loss, and `validate()` the named `figure`."""
+        self._resume(checkpoint)
+        steps, first = self.course.steps, len(self.losses)
+        began = saved = shown = time.monotonic()
+        for step in range(first + 1, steps + 1):
+            self.losses.append(self._step(step - 1, loss_at))
+            due = step * _VALIDATIONS // steps > (step - 1) * _VALIDATIONS // steps
+            if validate and (step == steps or (due and steps > 3000)):
+                self.validations.append((step, validate()))
+                print(f"step {step}: validation {figure} {self.validations[-1][1]:.2f}", flush=True)
+            now = time.monotonic()
+            if now - shown > _SHOW_SECONDS:
+                left = time_left((now - began) / (step - first) * (steps - step))
+                loss = np.mean(self.losses[-50:])
+                print(f"step {step}/{steps}: loss {loss:.3f}, {left}", flush=True)
+                shown = now
+            if now - saved > _SAVE_SECONDS:
+                self._save(checkpoint)
+                saved = now
+
+
+def average(means: nn.Module, network: nn.Module, keep: float) -> None:
+    """A running mean of the weights reads better than their last value."""
+    for mean, value in zip(means.state_dict().values(), network.state_dict().values(), strict=True):
+        if mean.is_floating_point():
+            mean.lerp_(value, 1 - keep)
