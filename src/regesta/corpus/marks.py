@@ -4,6 +4,7 @@ A mark is never a grapheme of its own: it changes the letters that it applies to
 `^r`, and an abbreviated a is `a$`.
 """
 
+import html
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from regesta.config.corpus import ImportConfig
 
 ILLEGIBLE = "/xxxxx/"
 _RUN = r"([^\w\s])\1{2,}"  # leader dots and rules have no fixed length
+ESCAPED = r"&(?:amp|lt|gt|quot|apos);"  # one sign, which an export has escaped twice
 _RAISED = {
     "esposalles": r"\^\(([^()]+)\)",
     "caret": r"\^([^\W\d_]+)",
@@ -25,7 +27,7 @@ _SPANS = re.compile(r"\^\^\(|\^\(|\[\[|\]\]|[()\[\]]|/x{3,}/|.")
 
 def _letters(text: str, marks: str) -> list[str]:
     graphemes: list[str] = []
-    pattern = rf"{_RUN}|\{{\w+\}}|" + ("/x{3,}/|." if marks == "esposalles" else ".")
+    pattern = rf"{_RUN}|\{{\w+\}}|{ESCAPED}|" + ("/x{3,}/|." if marks == "esposalles" else ".")
     for match in re.finditer(pattern, text):
         piece = match[0]
         attached = unicodedata.combining(piece[0]) or (marks == "esposalles" and piece == "$")
@@ -65,6 +67,8 @@ def plainer_forms(grapheme: str) -> list[str]:
     """Graphemes that look like this one, best first: for letters too rare to learn."""
     if is_run(grapheme):
         return [grapheme[0] * length for length in (5, 4, 3, 6)]
+    if re.fullmatch(ESCAPED, grapheme):
+        return [html.unescape(grapheme)]
     unmarked = grapheme.removeprefix("^").removesuffix("$") or grapheme
     return [unmarked, without_accents(unmarked)]
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from regesta.base.arrays import Array
+from regesta.base.logistic import chance, fit_logistic
 from regesta.decode.decoder import Decoder, Weights, Word
 from regesta.graph.lang import END_LABEL
 from regesta.score.align import align
@@ -54,15 +55,9 @@ def read_with_evidence(
 
 
 def confidence(evidence: Array, calibration: Sequence[float] | Array) -> Array:
-    return np.asarray(1 / (1 + np.exp(-np.clip(evidence @ calibration, -30, 30))))
+    return chance(evidence, calibration)
 
 
 def calibrate(evidence: Array, right: Array, plain: Sequence[float] = UNCALIBRATED) -> list[float]:
-    """Logistic regression, held near the plain lattice posterior when the pages are few."""
-    prior = np.array(plain)
-    coefficients, ridge = np.zeros(len(prior)), np.eye(len(prior))
-    for _ in range(30):
-        p = confidence(evidence, coefficients)
-        gradient = evidence.T @ (p - right) + ridge @ (coefficients - prior)
-        coefficients -= np.linalg.solve((evidence.T * (p * (1 - p))) @ evidence + ridge, gradient)
-    return [round(value, 5) for value in coefficients.tolist()]
+    """Held near the plain lattice posterior when the pages are few."""
+    return fit_logistic(evidence, right, plain)

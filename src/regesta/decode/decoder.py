@@ -15,7 +15,7 @@ from regesta.decode.lattice import Lattice, topological_order
 from regesta.decode.links import lattice_links
 from regesta.graph.compose import Graph
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, SPELLED_END, is_letter
-from regesta.lm.tokens import UNKNOWN, is_class, token_word
+from regesta.lm.tokens import RARE, UNKNOWN, is_class, token_word
 
 MAX_FRAMES = 60_000
 _MAX_TOKENS = 1 << 26  # a gigabyte
@@ -28,6 +28,7 @@ class Weights:
     optical_scale: float
     insertion_penalty: float = 0.0
     letter_penalty: float = 0.0
+    label_penalty: float = 0.0
 
 
 @dataclass
@@ -39,6 +40,7 @@ class Word:
     spelled: bool = False
     confidence: float = 1.0
     alternatives: list[tuple[str, str, float]] = field(default_factory=list)
+    broken: bool = False  # it goes on in the next line
 
 
 class Decoder:
@@ -48,6 +50,7 @@ class Decoder:
         self.graph, self.beam, self.max_active = graph, beam, max_active
         fst = graph.fst
         self.letters = np.array([is_letter(symbol) for symbol in graph.words])
+        self.labels = np.array([is_class(symbol) and symbol != RARE for symbol in graph.words])
         self._columns = int(fst.arcs["input"].view(np.uint32).max(initial=0))
         self._tables = (
             fst.states.view(np.uint32).reshape(-1, 5),
@@ -58,6 +61,7 @@ class Decoder:
 
     def penalties(self, weights: Weights) -> Array:
         penalties = self.letters * np.float32(weights.letter_penalty)
+        penalties += self.labels * np.float32(weights.label_penalty)
         penalties[END_LABEL] = weights.insertion_penalty
         return np.asarray(penalties)
 

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from regesta.config.search import SearchConfig
 from regesta.corpus.alphabet import SPACE, UNKNOWN, Alphabet
 from regesta.corpus.marks import join_graphemes
 from regesta.decode.decoder import Decoder, Word
+from regesta.graph.columns import read_columns
 from regesta.graph.compose import Graph
 
 
@@ -21,6 +23,20 @@ def make_decoder(graph: Graph, config: SearchConfig) -> Decoder:
 
         return KaldiDecoder(graph, *limits)
     return Decoder(graph, *limits)
+
+
+class Decoders:
+    """A graph's decoder, and those of the table columns that have a graph of their own."""
+
+    def __init__(self, folder: Path, config: SearchConfig) -> None:
+        self.whole = make_decoder(Graph.read(folder), config)
+        self.columns = {
+            name: make_decoder(Graph.read(path), config)
+            for name, path in read_columns(folder).items()
+        }
+
+    def __getitem__(self, column: str) -> Decoder:
+        return self.columns.get(column, self.whole)
 
 
 def greedy_words(scores: Array, alphabet: Alphabet, fillers: Collection[str]) -> list[Word]:

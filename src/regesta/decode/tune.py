@@ -1,24 +1,51 @@
 """Choosing the optical scale and the penalties on validation utterances."""
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 
 from kaldialign import edit_distance
+from rapidfuzz.distance import Levenshtein
 
 from regesta.base.arrays import Array
 from regesta.base.parallel import ordered_map
 from regesta.config.search import TuningConfig
-from regesta.corpus.datadir import Sentence
-from regesta.decode.decoder import Decoder, Weights
+from regesta.corpus.datadir import NO_LABEL, Sentence
+from regesta.decode.decoder import Decoder, Weights, Word
 from regesta.decode.lattice import Lattice
 
 _FACTORS = (0.5, 0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
 _PENALTIES = (-1.5, 0.0, 1.5, 3.0, 4.5)
 _LETTER_PENALTIES = (-0.9, -0.6, -0.3, 0.0, 0.3, 0.6)
+_LABEL_PENALTIES = (-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0)
 _LATTICE_WIDTH = 7.0
 _RECENTRINGS = 3
+
+Count = Callable[[Sentence, Sequence[Word]], int]
+
+
+def _word_errors(truth: Sentence, found: Sequence[Word]) -> int:
+    return int(edit_distance(list(truth.words), [word.text for word in found])["total"])
+
+
+def _character_errors(truth: Sentence, found: Sequence[Word]) -> int:
+    return Levenshtein.distance(" ".join(truth.words), " ".join(word.text for word in found))
+
+
+def _field_errors(truth: Sentence, found: Sequence[Word]) -> int:
+    """A wrong labelled word costs precision and recall, so it counts in both."""
+    wanted = Counter(w for w in zip(truth.words, truth.labels, strict=True) if w[1] != NO_LABEL)
+    given = Counter((word.text, word.label) for word in found if word.label != NO_LABEL)
+    return (
+        _character_errors(truth, found)
+        + 3 * (wanted - given).total()
+        + 2 * (given - wanted).total()
+    )
+
+
+_ERRORS = {"words": _word_errors, "characters": _character_errors, "fields": _field_errors}
 
 
 def _smoothed_best(values: Sequence[float], errors: Callable[[float], float]) -> float:
@@ -45,7 +72,7 @@ def _descend(
 
 
 def tune(
-    decoder: Decoder,
+    decoders: Callable[[Sentence], Decoder],
     utterances: Sequence[Sentence],
     scores: Callable[[Sentence], Array],
     usual_scale: float,
@@ -59,33 +86,41 @@ def tune(
         "letter_penalty": config.letter_penalty,
     }
     fixed = {name: value for name, value in given.items() if value != "auto"}
-    best = replace(Weights(usual_scale), **fixed)
+    best = replace(Weights(usual_scale, label_penalty=config.label_penalty), **fixed)
+    count, used = _ERRORS[config.tune_for], set(map(decoders, utterances))
+    spells = any(decoder.letters.any() for decoder in used)
     for _ in range(_RECENTRINGS):
         centre = best
 
         def lattice(utterance: Sentence, centre: Weights = centre) -> Lattice | None:
-            return decoder.decode_with_lattice(scores(utterance), centre, _LATTICE_WIDTH)[1]
+            return decoders(utterance).decode_with_lattice(
+                scores(utterance), centre, _LATTICE_WIDTH
+            )[1]
 
         lattices = list(ordered_map(lattice, utterances, threads))
 
         @cache
-        def errors(weights: Weights, lattices: list[Lattice | None] = lattices) -> int:
-            penalties, total = decoder.penalties(weights), 0
+        def errors(
+            weights: Weights, count: Count = count, lattices: list[Lattice | None] = lattices
+        ) -> int:
+            penalties, total = {decoder: decoder.penalties(weights) for decoder in used}, 0
             for utterance, paths in zip(utterances, lattices, strict=True):
-                path = paths.best(weights.optical_scale, penalties).tolist() if paths else []
-                found = [word.text for word in decoder.words(path)]
-                total += edit_distance(list(utterance.words), found)["total"]
+                decoder, scale = decoders(utterance), weights.optical_scale
+                path = paths.best(scale, penalties[decoder]).tolist() if paths else []
+                total += count(utterance, decoder.words(path))
             return total
 
         grids: dict[str, Sequence[float]] = {
             "optical_scale": [round(centre.optical_scale * factor, 4) for factor in _FACTORS],
             "insertion_penalty": _PENALTIES,
-            "letter_penalty": _LETTER_PENALTIES if decoder.letters.any() else (0.0,),
+            "letter_penalty": _LETTER_PENALTIES if spells else (0.0,),
         }
+        if config.tune_for == "fields" and not config.label_penalty:
+            grids["label_penalty"] = _LABEL_PENALTIES
         best = _descend(
             centre, {name: grid for name, grid in grids.items() if name not in fixed}, errors
         )
-        print(f"{best}: {errors(best)} word errors", flush=True)
+        print(f"{best}: {errors(best)} errors in {config.tune_for}", flush=True)
         if 0.6 < best.optical_scale / centre.optical_scale < 1.7:
             break
-    return best, errors(best)
+    return best, errors(best, _word_errors)
