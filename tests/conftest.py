@@ -59,3 +59,11 @@ def register(tmp_path_factory):
 def release1(tmp_path):
     """A fresh copy of what release 1 stored; frozen_release.py lists its folders."""
     return frozen_release.unpack(tmp_path / "release1")
+
+
+@pytest.fixture(scope="session")
+def ruled(tmp_path_factory):
+    """Four generated pages of a ruled register. Not to be changed."""
+    from sample_register import write_register
+
+    return _once(tmp_path_factory, "ruled", write_register)

@@ -7,11 +7,13 @@ source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
 : "${REGESTA_RECIPE:?stage scripts are run by run.sh --stage N}"
 corpus=${corpus?} optical=${optical?} features=${features?} augment=${augment?}
 vocab=${vocab?} level=${level?} pack_lm=${pack_lm?} pack_vocab=${pack_vocab?}
-start_from_alignments=${start_from_alignments?}
+start_from_alignments=${start_from_alignments?} layout=${layout?} refit=${refit?} nj=${nj?}
 read -ra language_models <<<"${lms?}"
 read -ra copies <<<"${degradations?}"
 system=${optical}_${features}_$augment
 config=exp/log/settings.json # the recipe's conf files and the flags, as run.sh resolved them
+splits=data/folds
+if [[ $layout == learned ]]; then splits=data/forms; fi # the same folds, sorted into cells
 
 fail() {
   echo "error: $*" >&2
@@ -46,6 +48,7 @@ queue() {
 }
 
 # Runs the queued steps in the order of their first mention, and each step's commands side by side.
+# shellcheck disable=SC2120 # its arguments are options for all the steps
 run_queued() {
   local step index words
   for step in "${queued_steps[@]}"; do
@@ -53,9 +56,29 @@ run_queued() {
     for index in "${!queued_words[@]}"; do
       if [[ ${step_of_word[index]} == "$step" ]]; then words+=("${queued_words[index]}"); fi
     done
-    "$regesta_root/$step" "${words[@]:1}"
+    "$regesta_root/$step" "$@" "${words[@]:1}"
   done
   queued_steps=() queued_words=() step_of_word=()
+}
+
+lanes=()
+
+# Like run_queued, but with half the cores and in the background, beside the next `run_beside`.
+run_beside() {
+  if ((nj < 2)); then
+    run_queued
+    return
+  fi
+  run_queued --nj "$((nj / 2))" &
+  lanes+=("$!")
+  queued_steps=() queued_words=() step_of_word=()
+}
+
+wait_for_lanes() {
+  local lane status=0
+  for lane in "${lanes[@]}"; do wait "$lane" || status=$?; done
+  lanes=()
+  return "$status"
 }
 
 trap '(($? || ${#queued_steps[@]} == 0)) || fail "$0 queued ${queued_steps[0]}, but lacks run_queued"' EXIT

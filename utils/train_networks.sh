@@ -24,4 +24,15 @@ for fold in "${chosen_folds[@]}"; do
   queue steps/train_nnet.sh --config "$config" \
     "$data/train" "$data/valid" "$alignments" "exp/$system/fold$fold/model"
 done
-run_queued
+if [[ $layout != learned ]]; then
+  run_queued
+  exit
+fi
+
+run_beside
+for fold in "${chosen_folds[@]}"; do
+  queue steps/train_finder.sh --config "$config" \
+    data/all "data/folds/fold$fold/train" "data/folds/fold$fold/valid" "exp/finder/fold$fold"
+done
+run_beside
+wait_for_lanes

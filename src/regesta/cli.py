@@ -61,6 +61,12 @@ def _transcribe(options: argparse.Namespace) -> int:
     return status
 
 
+def _train(options: argparse.Namespace) -> int:
+    from regesta.train import train
+
+    return train(options.corpus, options.out, options.recipe_flags)
+
+
 def _search(options: argparse.Namespace) -> None:
     from regesta.app.search import Hit, search
     from regesta.export.csv_tables import cell
@@ -147,7 +153,14 @@ def _parser() -> argparse.ArgumentParser:
     tag.add_argument("--lm", default="auto", help="cb, mggi, mggi_cn, grammar or auto (default)")
     for reader in (validate, tag):
         reader.add_argument("--config", type=Path, metavar="FILE", help="a conf file")
-    transcribe = command(_transcribe, "transcribe", "read new pages with a packed model", "model")
+    train = command(_train, "train", "make a model from transcribed or checked pages", "corpus")
+    train.add_argument("--out", type=Path, required=True, metavar="DIR")
+    train.allow_abbrev = False
+    train.epilog = "Any flag of a recipe may follow, such as --nj 4 or --config FILE."
+    transcribe = command(_transcribe, "transcribe", "read new pages")
+    transcribe.add_argument(
+        "model", type=Path, metavar="MODEL", help="start, or the folder that train made"
+    )
     transcribe.add_argument(
         "input",
         type=Path,
@@ -201,5 +214,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     limit_threads()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
-    options = _parser().parse_args(arguments)
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and options.run is not _train:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    options.recipe_flags = rest
     return run_command(lambda: options.run(options))

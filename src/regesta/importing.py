@@ -55,9 +55,13 @@ def _read_folder(path: Path, config: ImportConfig) -> Corpus:
     return corpus
 
 
+def read_transcripts(path: Path, config: ImportConfig) -> Corpus:
+    """No image is opened. Of the output of `transcribe`, only what a person checked is taken."""
+    return checked_corpus(path) if is_output_folder(path) else _read_folder(path, config)
+
+
 def read_corpus(path: Path, config: ImportConfig) -> Corpus:
-    """Of the output of `transcribe`, only what a person checked."""
-    corpus = checked_corpus(path) if is_output_folder(path) else _read_folder(path, config)
+    corpus = read_transcripts(path, config)
     for page in corpus.pages:
         page.lines = _readable_lines(page, corpus)
     corpus.pages = [page for page in corpus.pages if page.lines]

@@ -1,6 +1,7 @@
 """Packed models: a folder with all that is needed to read new pages, which can be moved."""
 
 import shutil
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -10,10 +11,21 @@ from regesta.base.files import atomic
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.settings import Settings
 from regesta.config.packed import ReadingConfig
+from regesta.config.values import START, START_FOLDER
 from regesta.decode.decoder import Weights
+from regesta.graph.columns import COLUMNS_FILE, read_columns
 
+FINDER, FORM = "finder.npz", "form.json"
 _OPTICAL_FILES = ("optical.json", "final.npz")
 _GRAPH_FILES = ("HCLG.fst", "words.txt", "graph.json")
+
+
+def find_model(named: Path) -> Path:
+    """A packed model, a work directory that holds one, or `start` for the shipped one."""
+    for folder in (named, named / "exp" / "model"):
+        if (folder / "model.json").is_file():
+            return folder
+    return START_FOLDER if str(named) == START else named
 
 
 @dataclass(frozen=True)
@@ -25,14 +37,13 @@ class Manifest:
     labels: list[str]  # in the register's order; release 1 had them by the alphabet
     field_calibration: list[float] = field(default_factory=list)
 
-    def pack(
-        self,
-        folder: Path,
-        model: Path,
-        graph: Path,
-    ) -> None:
-        sources = {name: model / name for name in _OPTICAL_FILES}
-        sources |= {f"graph/{name}": graph / name for name in _GRAPH_FILES}
+    def pack(self, folder: Path, model: Path, graph: Path, extras: Sequence[Path] = ()) -> None:
+        """`extras` are the line finder and the form."""
+        sources = {name: model / name for name in _OPTICAL_FILES} | {p.name: p for p in extras}
+        columns = read_columns(graph)
+        files = [part / name for part in (graph, *columns.values()) for name in _GRAPH_FILES]
+        files += [graph / COLUMNS_FILE] if columns else []
+        sources |= {f"graph/{path.relative_to(graph)}": path for path in files}
         for name, source in sources.items():
             with atomic(folder / name) as scratch:
                 shutil.copyfile(source, scratch)
@@ -51,7 +62,10 @@ class Manifest:
     def read(cls, folder: Path, verify: bool = False) -> "Manifest":
         path = folder / "model.json"
         if not path.is_file():
-            raise RegestaError(f"{folder}: not a packed model; stage 9 of a recipe makes exp/model")
+            raise RegestaError(
+                f"{folder}: not a packed model; regesta train and stage 9 of a recipe make one, "
+                "and start is the shipped one"
+            )
         content = read_versioned(path, "model")
         try:
             for name, digest in content["files"].items() if verify else ():

@@ -1,151 +1,83 @@
 """Reading one scan, or one group of line images, with a packed model."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
 from regesta.app.grouping import find_records
-from regesta.app.placing import Placed, word_box, write_crop
+from regesta.app.line_reader import LineReader, Placements
 from regesta.app.sources import Source
+from regesta.app.table_reader import TableReader
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.config.corpus import GroupingConfig
-from regesta.config.features import FeatureConfig
-from regesta.config.image import LayoutConfig, LineConfig
-from regesta.config.search import SearchConfig
+from regesta.config.image import LayoutConfig
 from regesta.corpus.folder import ImageFinder, read_xml
 from regesta.corpus.model import Corpus, Line, Page, Points
-from regesta.corpus.xml import rectangle
 from regesta.decode.boundaries import RecordLoop
-from regesta.decode.confidence import confidence, read_with_evidence
-from regesta.decode.lines import make_decoder, words_by_line
-from regesta.export.report import crop_name
-from regesta.export.transcript import ReadLine, ReadWord, Scan, Transcript
-from regesta.features import extract
-from regesta.graph.compose import Graph
-from regesta.image.files import read_grey
-from regesta.image.normalise import normalise_scan
+from regesta.export.pictures import write_crops
+from regesta.export.transcript import ReadLine, Scan, Transcript
+from regesta.image.pages import read_page, read_scan
+from regesta.image.polarity import positive
 from regesta.importing import lines_on_scan
+from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
-from regesta.optical import Optical
-from regesta.packed import Manifest
+from regesta.layout.unread import unread_ink
+from regesta.table.form import Form
+from regesta.table.frame import Frame
 
 _MOST_REGION_LINES = 12  # a drawn region with more lines is a text block, not a record
 
 
-class PageReader:
+def _scan_of(page: Page, pixels: Array) -> Scan:
+    size = page.size or (pixels.shape[1], pixels.shape[0])
+    return Scan(page.name, str(page.image), size, page.regions, page.frame)
+
+
+class PageReader(LineReader):
     def __init__(self, folder: Path) -> None:
-        self.manifest, self.optical = Manifest.read(folder), Optical.load(folder)
+        super().__init__(folder)
         stored = self.manifest.settings
-        self.lines, self.features = stored.get(LineConfig), stored.get(FeatureConfig)
         self.layout, self.grouping = stored.get(LayoutConfig), stored.get(GroupingConfig)
-        self.decoder = make_decoder(Graph.read(folder / "graph"), stored.get(SearchConfig))
+        self.tables = TableReader(folder, self) if self.layout.layout == "learned" else None
 
     @cached_property
     def _loop(self) -> RecordLoop:
-        return RecordLoop(self.decoder, self.optical)
+        return RecordLoop(self.decoders.whole, self.optical)
 
-    def _scans(self, source: Source, corpus: Corpus) -> Iterator[tuple[Page, Array, Layout | None]]:
+    def _pages(self, source: Source, corpus: Corpus) -> Iterator[tuple[Page, Array]]:
+        """A bare scan's page has no lines yet."""
         channel = self.lines.channel
         for name, path in zip(source.pages, map(Path, source.files), strict=True):
             if source.kind == "xml":
                 page = read_xml(path, ImageFinder(), corpus)[source.index][1]
-                assert page.image is not None
-                page.name, pixels = name, read_grey(page.image, page.frame, page.size, channel)
+                page.name, pixels = name, read_page(page, channel)[0]
                 page.lines = lines_on_scan(page, pixels.shape, corpus)
-                regions = [line.region for line in page.lines]
-                in_blocks = any(regions.count(r) > _MOST_REGION_LINES for r in regions)
-                yield page, pixels, Layout() if in_blocks else None
+                yield page, pixels
             elif source.kind == "scan":
-                pixels = read_grey(path, source.index, None, channel)
-                at_rules = {"true": True, "false": False}.get(self.layout.stop_at_rules)
-                layout = find_layout(pixels, self.manifest.columns, at_rules)
-                yield Page(name, layout.lines, path, path, source.index), pixels, layout
+                page = Page(name, [], path, path, source.index)
+                yield page, read_page(page, channel)[0]
             else:
                 try:
-                    pixels = read_grey(path, channel=channel)
-                    in_blocks = len(source.files) > _MOST_REGION_LINES
-                    yield (
-                        Page(name, [Line(name)], path, path),
-                        pixels,
-                        Layout() if in_blocks else None,
-                    )
+                    yield Page(name, [Line(name)], path, path), read_scan(path, channel=channel)
                 except RegestaError as error:
                     corpus.skip("page", error)
 
-    def _read_together(
-        self, lines: Sequence[Line], placed: dict[int, Placed]
-    ) -> list[list[ReadWord]]:
-        here = [placed[id(line)] for line in lines]
-        scores, starts = self.optical.join([item.scores for item in here])
-        words, evidence = read_with_evidence(self.decoder, scores, self.manifest.weights)
-        for word, chance in zip(
-            words, confidence(evidence, self.manifest.calibration).tolist(), strict=True
-        ):
-            word.confidence = round(chance, 4)
-        widths = [item.normal.right - item.normal.left for item in here]
-        return [
-            [
-                ReadWord(w.text, w.label, w.confidence, word_box(w, line, item), w.alternatives)
-                for w in found
-            ]
-            for line, item, found in zip(
-                lines, here, words_by_line(words, starts, len(scores), widths), strict=True
-            )
-        ]
-
-    def _read_record(
-        self, record: Sequence[Line], number: int, placed: dict[int, Placed], out: Path
-    ) -> list[ReadLine]:
-        parts = [record] if self.grouping.level == "record" else [[line] for line in record]
-        read = (words for part in parts for words in self._read_together(part, placed))
-        done, pages = [], {}
-        for line, words in zip(record, read, strict=True):
-            scan = placed[id(line)].scan
-            pages[scan.page] = placed[id(line)]
-            polygon = line.polygon if line.polygon or line.baseline else rectangle(0, 0, *scan.size)
-            done.append(
-                ReadLine(scan.page, line.id, number, line.region, polygon, line.baseline, words)
-            )
-        for name, item in pages.items():
-            write_crop(out / crop_name(name, number), [x for x in done if x.page == name], item)
-        return done
-
-    def read_line(
-        self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""
-    ) -> ReadLine:
-        """One line that a person drew. The `neighbours` show how large the writing is."""
-        line, scan = Line("drawn", baseline=baseline), Scan("", "", (pixels.shape[1], len(pixels)))
-        normal = normalise_scan(pixels, [*neighbours, line], None, self.lines)[-1]
-        placed = Placed(
-            scan, pixels, normal, self.optical.scores(extract(normal.image, self.features))
-        )
-        words = self._read_together([line], {id(line): placed})[0]
-        return ReadLine("", line.id, 0, "", [], baseline, words, column)
-
-    def read(self, source: Source, out: Path) -> tuple[Transcript, list[str]]:
-        """The transcript, and the images that could not be read. Records' crops go into `out`."""
-        corpus, transcript = Corpus(), Transcript([], [], [])
-        placed: dict[int, Placed] = {}
-        whole, layout = Page("", [], Path()), None
-        for page, pixels, found_layout in self._scans(source, corpus):
-            scan = Scan(
-                page.name,
-                str(page.image),
-                page.size or pixels.shape[::-1],
-                page.regions,
-                page.frame,
-            )
-            transcript.scans.append(scan)
-            lines = sorted(page.lines, key=Line.box)  # as stage 1 has them
-            normals = normalise_scan(pixels, lines, page.size, self.lines) if lines else []
-            for line, normal in zip(lines, normals, strict=True):
+    def _read_by_rule(
+        self, pages: Sequence[tuple[Page, Array]], layout: Layout | None
+    ) -> Transcript:
+        """Records as the setting `records` makes them."""
+        transcript, whole = Transcript([], [], []), Page("", [], Path())
+        placed: Placements = {}
+        for page, pixels in pages:
+            transcript.scans.append(_scan_of(page, pixels))
+            placed |= self.place(transcript.scans[-1], pixels, page.lines)
+            for line in page.lines:
                 line.words, line.labels = [], None
-                placed[id(line)] = Placed(
-                    scan, pixels, normal, self.optical.scores(extract(normal.image, self.features))
-                )
-            whole.lines += page.lines
-            whole.ordered, layout = page.ordered, found_layout
+            whole.lines, whole.ordered = whole.lines + page.lines, page.ordered
 
         def read_block(lines: Sequence[Line]) -> tuple[list[int], list[str]]:
             return self._loop.read(
@@ -153,6 +85,58 @@ class PageReader:
             )
 
         for number, record in enumerate(find_records(whole, layout, self.grouping, read_block), 1):
-            transcript.lines += self._read_record(record, number, placed, out)
+            transcript.lines += self.read_lines(record, number, placed)
+        return transcript
+
+    def read_scan(self, page: Page, pixels: Array, form: Form | None = None) -> Transcript:
+        """Lines are found if the page has none. `form` is for a model that has none."""
+        if self.tables:
+            scan = _scan_of(page, pixels)
+            transcript = self.tables.read(page, pixels, scan, self.tables.form or form)
+        elif page.lines:
+            regions = [line.region for line in page.lines]
+            in_blocks = any(regions.count(region) > _MOST_REGION_LINES for region in regions)
+            transcript = self._read_by_rule([(page, pixels)], Layout() if in_blocks else None)
+        else:
+            at_rules = {"true": True, "false": False}.get(self.layout.stop_at_rules)
+            layout = find_layout(pixels, self.manifest.columns, at_rules)
+            transcript = self._read_by_rule([(replace(page, lines=layout.lines), pixels)], layout)
+        scan = transcript.scans[0]
+        lines = [Line("", polygon=n.polygon, baseline=n.baseline) for n in transcript.lines]
+        scan.unread, scan.unread_boxes = unread_ink(pixels, lines, scan.size)
+        return transcript
+
+    def frames(self, source: Source) -> list[Frame]:
+        """What a form can be learned from."""
+        assert self.tables
+        pages = self._pages(source, Corpus())
+        found = (self.tables.frame(page, pixels, _scan_of(page, pixels)) for page, pixels in pages)
+        return [frame for frame, _ in found if frame]
+
+    def read_line(
+        self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""
+    ) -> ReadLine:
+        """One line that a person drew. The `neighbours` show how large the writing is."""
+        spacing = writing_size(neighbours) if neighbours else None
+        points = np.array(sorted(baseline), float)
+        line = outlined("drawn", points, spacing or len(pixels) / 40, pixels.shape)
+        line.column, scan = column, Scan("", "", (pixels.shape[1], pixels.shape[0]))
+        return self.read_lines(
+            [line], 0, self.place(scan, positive(pixels), [*neighbours, line], [line])
+        )[0]
+
+    def read(
+        self, source: Source, out: Path, form: Form | None = None
+    ) -> tuple[Transcript, list[str]]:
+        """The transcript, and the images that could not be read. Records' crops go into `out`."""
+        corpus = Corpus()
+        pages = list(self._pages(source, corpus))
+        if source.kind == "lines":
+            in_blocks = len(source.files) > _MOST_REGION_LINES
+            transcript = self._read_by_rule(pages, Layout() if in_blocks else None)
+        else:
+            transcript = self.read_scan(*pages[0], form)
+        for scan, (_, pixels) in zip(transcript.scans, pages, strict=True):
+            write_crops(out, pixels, scan, transcript)
         transcript.skipped = [item.reason for item in corpus.skipped if item.kind == "line"]
         return transcript, [item.reason for item in corpus.skipped if item.kind == "page"]

@@ -22,6 +22,7 @@ class Placed:
     pixels: Array
     normal: NormalLine
     scores: Array
+    line: Line | None = None  # held, so that no other line can get its identity
 
 
 def word_box(word: Word, line: Line, placed: Placed) -> Box:

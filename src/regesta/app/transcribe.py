@@ -13,20 +13,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.app.deliveries import UNDER_WAY, Delivery, take_deliveries
+from regesta.app.known_table import known_table
 from regesta.app.planning import Planner, Work
 from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
 from regesta.base.files import PARTIAL_SUFFIX, write_lines, write_text
+from regesta.base.pytorch import require_pytorch
 from regesta.base.settings import Settings
 from regesta.base.text import read_text
 from regesta.config.run import RunConfig
+from regesta.config.shared import OpticalKind
 from regesta.export.report import picture_name
-from regesta.export.transcript import TableForm, Transcript, to_json
+from regesta.export.transcript import Transcript, to_json
 from regesta.launch.choose import cores, launcher_words
 from regesta.launch.threads import SINGLE_THREAD
 from regesta.lm.tokens import token_word
-from regesta.packed import Manifest
+from regesta.packed import Manifest, find_model
 from regesta.store import listing, views
 from regesta.store.input_files import InputFiles
 from regesta.store.location import is_output_folder
@@ -126,7 +129,7 @@ def _clear_scratch(out: Path) -> None:
 def _note_model(store: Store, model: Path, manifest: Manifest, digest: str) -> None:
     """Review reads drawn lines with the last model, and offers the words that it knows."""
     with store.writing():
-        store.set_register(getattr(manifest, "table", None) or TableForm(), list(manifest.labels))
+        store.set_register(known_table(model, manifest, store.folder), list(manifest.labels))
         if store.fact("model") != [str(model.resolve()), digest]:
             store.set_fact("model", [str(model.resolve()), digest])
             lexicon = model / "graph" / "words.txt"
@@ -184,9 +187,10 @@ def transcribe(
     Finished pages are skipped, and corrections are kept. A page that cannot be read is reported in
     the result, not raised.
     """
-    model, out = Path(model), Path(out)
+    model, out = find_model(Path(model)), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
     manifest = Manifest.read(model, verify=True)
+    require_pytorch(manifest.settings.get(OpticalKind).optical != "gmm")
     model_digest = file_digest(model / "model.json")
     jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
     launcher, fresh = launcher_words(cmd), not out.exists()

@@ -9,6 +9,7 @@ from pathlib import Path
 from regesta.app.deliveries import ORIGINAL, READING, UNDER_WAY, Delivery
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import Source
+from regesta.app.survey import Survey
 from regesta.base.errors import RegestaError, describe, run_command
 from regesta.base.files import read_json
 from regesta.base.waiting import wait_for
@@ -19,8 +20,9 @@ from regesta.store.origin import Origin
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def _read(reader: PageReader, source: Source, folder: Path, fingerprint: str) -> list[str]:
-    transcript, failures = reader.read(source, folder)
+def _read(survey: Survey, source: Source, folder: Path, fingerprint: str) -> list[str]:
+    reader = survey.reader
+    transcript, failures = reader.read(source, folder, survey.form_of(source))
     transcript.fingerprint = "" if failures else fingerprint
     transcript.calibration = list(reader.manifest.field_calibration)
     for scan in transcript.scans:
@@ -46,14 +48,15 @@ def main() -> None:
     run = Path(sys.argv[1])
     wait_for(run / "plan.json")
     plan = read_json(run / "plan.json")
-    reader = PageReader(Path(plan["model"]))
+    sources = [Source(**item["source"]) for item in plan["pages"]]
+    survey = Survey(PageReader(Path(plan["model"])), sources, Path())
     for index, item in claimed(list(enumerate(plan["pages"])), run / "claims"):
-        source, origin = Source(**item["source"]), Origin(**item["origin"])
+        source, origin = sources[index], Origin(**item["origin"])
         print(f"page {index + 1}/{len(plan['pages'])}: {source.pages[0]}", flush=True)
         ticket = f"{run.name}-{index}"
         (UNDER_WAY / ticket).mkdir(parents=True)
         try:
-            failures = _read(reader, source, UNDER_WAY / ticket, origin.fingerprint)
+            failures = _read(survey, source, UNDER_WAY / ticket, origin.fingerprint)
         except Exception as error:  # whatever it is, it costs this page alone
             if isinstance(error, OSError) and error.errno in _NO_ROOM:
                 raise

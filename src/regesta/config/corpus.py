@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Literal
 
 from regesta.config.fields import Config, setting
-from regesta.config.shared import Level, Marks, Seed
+from regesta.config.shared import Level, Marks, Refit, Seed
 
 KeptMark = Literal["none", "superscripts", "abbreviations", "insertions", "crossed", "rules"]
 
@@ -18,7 +18,16 @@ class GeneratorConfig(Seed, group="generator"):
     )
     generated_pages: int = setting(35, "Pages to invent.", "3..100000")
     generated_records: int = setting(6, "Records on an invented page.", "1..200")
-    hand_noise: float = setting(1.0, "How unsteady the generated hand is.", "0..3")
+    fonts: Path | None = setting(
+        None, "For the generators of ruled pages, a folder with fonts in written/ and printed/."
+    )
+    scraps: Path | None = setting(
+        None, "Transcribed pages whose lines the generator ruled pastes in, in place of text."
+    )
+    scraps_left_out: str = setting("", "Pages whose names match give no scraps.", "regex")
+    hand_noise: float = setting(
+        1.0, "How unsteady the generated hand is, or how worn a ruled page.", "0..3"
+    )
 
 
 class RecordsConfig(Config, group="records", made_at=0):
@@ -74,7 +83,7 @@ class GroupingConfig(RecordsConfig, Level):
     """How the lines of a new page are put into records."""
 
 
-class SplitConfig(Config, group="split"):
+class SplitConfig(Refit, group="split"):
     fold_count: int = setting(
         1, "Folds of consecutive pages. With 1, the last pages are the test set.", "1..100"
     )

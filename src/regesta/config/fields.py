@@ -72,6 +72,8 @@ def _is_list(annotation: Any) -> bool:
 def _kind(annotation: Any, accepts: str) -> str:
     if annotation in (str, tuple[str, ...]):
         return accepts or "text"
+    if accepts == "model":
+        return "path or start"
     if annotation in _KINDS:
         return _KINDS[annotation].format(accepts)
     if get_origin(annotation) is Literal:

@@ -6,7 +6,24 @@ from regesta.config.fields import Config, setting
 from regesta.config.shared import Augment, Seed
 
 
-class LayoutConfig(Config, group="layout"):
+class LayoutMethod(Config, group="experiment"):
+    layout: Literal["projection", "learned"] = setting(
+        "projection",
+        "How bare scans are taken apart. learned needs a network: it trains a line finder, learns "
+        "columns and records from the pages, and scores the test pages from bare scans too.",
+    )
+
+
+class FormConfig(Config, group="layout"):
+    column_names: tuple[str, ...] = setting(
+        (), "With layout=learned, your names for the table's columns, from the left."
+    )
+
+
+class LayoutConfig(LayoutMethod, group="layout"):
+    ditto_marks: tuple[str, ...] = setting(
+        (), "Cells that repeat the one above; by default quotation marks, id., dud. and the like."
+    )
     stop_at_rules: Literal["auto", "true", "false"] = setting(
         "auto",
         "Whether lines found on bare scans stop at upright rules; auto does as the transcribed "
@@ -22,8 +39,10 @@ class LineConfig(Config, group="lines", made_at=1, binding=True):
     channel: Literal["grey", "red"] = setting(
         "grey", "What is read of a colour scan; red hides red rules, and red writing."
     )
-    cut: Literal["baseline", "polygon"] = setting(
-        "baseline", "Cut along the baseline, which straightens it, or by the polygon alone."
+    cut: Literal["baseline", "polygon", "band"] = setting(
+        "baseline",
+        "Cut along the baseline, which straightens it, or by the polygon alone. band, for "
+        "networks, takes no polygon and none of the settings below.",
     )
     remove_rules: bool = setting(
         True, "Lighten upright ruled lines, which no transcript accounts for."

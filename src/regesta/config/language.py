@@ -4,10 +4,12 @@ from pathlib import Path
 from typing import Literal
 
 from regesta.config.fields import NamedFiles, setting
-from regesta.config.shared import LanguageModelKind, Level, Marks, Vocabulary
+from regesta.config.shared import LanguageModelKind, Level, Marks, StartingModel, Vocabulary, Words
 
 
-class LanguageConfig(LanguageModelKind, Vocabulary, Level, Marks, group="language"):
+class LanguageConfig(
+    LanguageModelKind, Vocabulary, Level, Marks, Words, StartingModel, group="language"
+):
     lm_order: int = setting(2, "The order of the n-gram of words and classes.", "1..9")
     smoothing: Literal["modified", "interpolated"] = setting(
         "modified", "Kneser-Ney with three discounts or with one."

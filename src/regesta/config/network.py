@@ -1,18 +1,19 @@
 """The shape and the training of a network."""
 
-from pathlib import Path
 from typing import Literal
 
 from regesta.config.fields import Auto, setting
-from regesta.config.shared import AlphabetConfig, Fillers, OpticalKind, Seed
+from regesta.config.shared import AlphabetConfig, Fillers, OpticalKind, Seed, StartingModel
 
 
-class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, group="network"):
+class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, group="network"):
     start_from_alignments: bool = setting(
         True, "Whether a GMM's alignments guide the start of training."
     )
-    init_model: Path | None = setting(
-        None, "A packed model to fine-tune. Its alphabet may differ; its topology is kept."
+    trainer: Literal["auto", "epochs", "steps"] = setting(
+        "auto",
+        "epochs stops early by the validation pages. steps streams its lines for fit_steps, with "
+        "its own optimiser and distortions; auto takes it for cut=band.",
     )
     blstm_cells: int = setting(100, "Cells each way in a layer of blstm.", "1..2048")
     blstm_layers: int = setting(1, "Layers of blstm.", "1..10")
@@ -53,4 +54,30 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, group="network")
     )
     patience: int = setting(
         40, "Stop after this many epochs without a lower validation CER.", "1..10000"
+    )
+    fit_steps: int | Auto = setting(
+        "auto", "With trainer=steps, how many; auto goes by the amount of writing.", "1..100000000"
+    )
+    fit_share: float = setting(1.0, "The share of those steps that is taken.", "0.001..100")
+    batch_length: int = setting(
+        64, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
+    )
+    hand_balance: float = setting(
+        0.0,
+        "With trainer=steps, from 0 for all lines alike to 1 for all hands alike. Pages share a "
+        "hand if their names differ in the last number alone.",
+        "0..1",
+    )
+
+
+class FinderConfig(Seed, StartingModel, group="layout"):
+    finder_steps: int | Auto = setting(
+        "auto", "Training steps of the line finder; auto goes by the pages.", "0..100000000"
+    )
+    finder_share: float = setting(1.0, "The share of those steps that is taken.", "0.001..100")
+    finder_rate: float = setting(0.002, "Its highest learning rate.", "0.000001..1")
+    finder_weights: str = setting(
+        "",
+        "Lines PATTERN => WEIGHT: pages whose names match are shown so many times as often.",
+        "rules",
     )

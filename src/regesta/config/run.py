@@ -33,6 +33,9 @@ class RunConfig(Config, group="run"):
     large_job_memory: str = setting(
         "4G", "The same for jobs that compose graphs or train networks."
     )
+    device: Literal["auto", "cpu", "cuda"] = setting(
+        "auto", "Where networks run; auto takes a GPU if a trial operation works on it."
+    )
     gpus: int = setting(0, "GPUs that a job which trains a network asks for.", "0..8")
 
 

@@ -3,14 +3,14 @@
 from typing import Literal
 
 from regesta.config.fields import Auto, Config, setting
-from regesta.config.shared import Fillers, LanguageModelKind, Level, Spaces
+from regesta.config.shared import Fillers, LanguageModelKind, Level, Spaces, Words
 
 
 class GapConfig(Spaces, Fillers):
     """What may stand between two words in a graph."""
 
 
-class UtteranceConfig(Level, LanguageModelKind):
+class UtteranceConfig(Level, LanguageModelKind, Words):
     """What is read in one piece, and whether through a graph."""
 
 
@@ -25,6 +25,12 @@ class TuningConfig(Config, group="weights"):
     )
     letter_penalty: float | Auto = setting(
         "auto", "The cost of a spelled letter; auto tunes it.", "-3..100"
+    )
+    label_penalty: float = setting(
+        0.0, "The cost of a word that gets a label; tune_for=fields tunes it.", "-10..10"
+    )
+    tune_for: Literal["words", "characters", "fields"] = setting(
+        "words", "Which errors tuning counts; fields adds wrong and missing labelled words."
     )
     tune_words: int = setting(2500, "Validation words to tune on.", "1..1000000")
 

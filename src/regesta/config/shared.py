@@ -1,5 +1,6 @@
 """Settings that several components read. A config class takes them by inheriting."""
 
+from pathlib import Path
 from typing import Literal
 
 from regesta.config.fields import Config, setting
@@ -33,6 +34,31 @@ class Vocabulary(Config, group="experiment", made_at=4):
 
 class Level(Config, group="experiment", made_at=4):
     level: Literal["line", "record"] = setting("record", "What is decoded in one piece.")
+
+
+class Words(Config, group="text", made_at=4):
+    lm_words: Literal["whole", "tokens"] = setting(
+        "whole",
+        "tokens: punctuation and elisions stand alone in the language model, and a word broken at "
+        "a line's end is one. Both come out as written.",
+    )
+
+
+class StartingModel(Config, group="network"):
+    init_model: Path | None = setting(
+        None,
+        "A packed model to fine-tune, or start for the shipped one. Its topology and its letters "
+        "are kept.",
+        "model",
+    )
+
+
+class Refit(Config, group="experiment"):
+    refit: bool = setting(
+        False,
+        "Whether the packed network goes on to train on all pages, held-out ones included. One "
+        "page is then enough.",
+    )
 
 
 class Marks(Config, group="text", made_at=0, binding=True):

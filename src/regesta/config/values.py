@@ -4,6 +4,8 @@ import re
 import shlex
 from pathlib import Path
 
+START = "start"
+START_FOLDER = Path(__file__).resolve().parents[1] / START
 _AUGMENT = r"(kanungo|character|geometric|jitter)[123]?"
 _BOOLEANS = {"true": "true", "yes": "true", "false": "false", "no": "false"}
 
@@ -50,6 +52,8 @@ def checked(declared: str, value: str, base: Path) -> str:
     if kind in ("regex", "rules"):
         return _checked_patterns(kind, value)
     if kind == "path":
+        if detail and value == START and not (base / value).exists():
+            return str(START_FOLDER)
         return _absolute(value, base)
     if kind == "files":
         pairs = [item.partition("=") for item in shlex.split(value)]

@@ -23,6 +23,9 @@ class Alphabet:
         common = {grapheme for grapheme, count in counts.items() if count >= min_count}
         return cls([SPACE_NAME, UNKNOWN_NAME, *sorted(common)], marks)
 
+    def including(self, other: "Alphabet") -> "Alphabet":
+        return Alphabet([*self.units[:2], *sorted({*self.units[2:], *other.units[2:]})], self.marks)
+
     def __len__(self) -> int:
         return len(self.units)
 

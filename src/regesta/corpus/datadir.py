@@ -13,7 +13,7 @@ from regesta.base.text import read_text, split_words
 
 NO_LABEL = "-"
 UNTAGGED = "[untagged]"  # in `labels`, for each word of a page that has lost its tags
-TEXT_TABLES = ("text", "ink", "labels", "utt2spk")
+TEXT_TABLES = ("text", "ink", "labels", "columns", "utt2spk")
 IMAGE_TABLES = ("images.scp", "images.sum", "shapes")
 FEATURE_TABLES = ("feats.scp", "feats.sum")
 LINE_TABLES = TEXT_TABLES + IMAGE_TABLES + FEATURE_TABLES
@@ -32,6 +32,7 @@ class Sentence:
     labels: tuple[str, ...]
     lines: tuple[str, ...] = ()
     breaks: tuple[int, ...] = ()
+    column: str = ""  # of a table, if this is a cell
 
     def spans(self) -> list[slice]:
         starts = [sum(self.breaks[:index]) for index in range(len(self.breaks) + 1)]
@@ -121,10 +122,24 @@ class DataDir:
         labels = self.tables.get("labels", {})
         return self.subset([key for key in self.keys if UNTAGGED not in labels.get(key, "")])
 
-    def sentences(self, level: str = "record") -> list[Sentence]:
+    def column(self, key: str) -> str:
+        return self.tables.get("columns", {}).get(key, "")
+
+    def _cells(self, records: Mapping[str, list[str]]) -> dict[str, list[str]]:
+        cells = defaultdict(list)
+        for record, lines in records.items():
+            names = list(dict.fromkeys(map(self.column, lines)))
+            for line in lines:
+                cells[f"{record}-{names.index(self.column(line)) + 1:02d}"].append(line)
+        return cells
+
+    def sentences(self, level: str = "record", by_cell: bool = True) -> list[Sentence]:
+        """The records of a table are read cell by cell."""
         groups = {key: [key] for key in self.keys}
         if level == "record" and "records" in self.tables:
             groups = {key: lines.split() for key, lines in sorted(self["records"].items())}
+            if by_cell and "columns" in self.tables:
+                groups = self._cells(groups)
         return [
             Sentence(
                 key,
@@ -133,6 +148,7 @@ class DataDir:
                 tuple(label for line in lines for label in self.labels(line)),
                 tuple(lines),
                 tuple(len(self.words(line)) for line in lines),
+                self.column(lines[0]) if by_cell else "",
             )
             for key, lines in groups.items()
         ]

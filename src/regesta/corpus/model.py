@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 Points = list[tuple[float, float]]
+HEADING = "heading"  # such as the month: its text is carried down to the following records
+ASIDE = "aside"  # the form's own text, page numbers and marginal notes
 
 
 @dataclass
@@ -22,8 +24,10 @@ class Line:
     record: str = ""
     ink: list[str] | None = None  # what is written, where that is more than `words`
     key: str = ""  # the id in data directories; made from the page's if empty
-    region_type: str = ""  # as the file states it, such as Col_5
-    line_type: str = ""  # as the file states it, such as First_line
+    region_type: str = ""  # as the file states it; for a table cell without one, column_N
+    line_type: str = ""
+    column: str = ""  # the header of its table column, once the register's form is known
+    role: str = ""  # then also HEADING or ASIDE, if it belongs to no record
 
     def box(self) -> tuple[float, float, float, float]:
         """Left, top, right, bottom."""
@@ -44,6 +48,7 @@ class Page:
     split: str = ""  # train, valid, test or a fold's number, where the corpus fixes it
     complete: bool = True  # every line on it is drawn, so it may train the line finder
     tagged: bool = True  # false if it lacks the tags that the corpus's other pages have
+    has_records: bool = False  # whether the file or a setting says which lines make a record
 
 
 class Skipped(NamedTuple):

@@ -142,6 +142,15 @@ def _place(line: Element) -> tuple[Element, str]:
     return region, ""
 
 
+def _region_type(region: Element) -> str:
+    """A table cell that states no type has its column's number."""
+    roles = [role for roles in xml.children(region, "Roles") for role in roles]
+    column = region.get("col") or next((role.get("columnIndex") for role in roles), None) or ""
+    stated = _type(region)
+    numbered = column.isascii() and column.isdigit() and stated in ("", "paragraph")
+    return f"column_{int(column) + 1}" if numbered else stated
+
+
 def read_page_xml(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str]]:
     """The file's pages, each with the name that it gives its image."""
     pages = []
@@ -155,8 +164,8 @@ def read_page_xml(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page,
                 shape = xml.usable_shape(_points(source, "Coords"), _points(source, "Baseline"))
                 line = Line(source.get("id") or f"line{number}", *_words(source), *shape, row=row)
                 line.region = region.get("id") or f"region{region.sourceline}"
+                line.region_type, line.line_type = _region_type(region), _type(source)
                 line.record = dict(_custom(source)).get("record", {}).get("id", "")
-                line.region_type, line.line_type = _type(region), _type(source)
                 page.regions.setdefault(line.region, _points(region, "Coords"))
                 ancestors = (order.get(parent.get("id", "")) for parent in source.iterancestors())
                 order.setdefault(

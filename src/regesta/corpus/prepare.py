@@ -37,6 +37,7 @@ def prepare_page(page: Page, config: ImportConfig) -> None:
     """Put the lines in reading order, and give them keys, records, scored words and labels."""
     for line in page.lines:
         rules.rewrite(line, config)
+    page.has_records = config.records != "auto" or any(n.record or n.row for n in page.lines)
     records = group_records(page, config)
     page.lines = [line for record in records for line in record]
     if config.marks == "esposalles":

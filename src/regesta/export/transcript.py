@@ -8,11 +8,11 @@ from typing import Any
 
 from regesta.base.errors import RegestaError
 from regesta.base.formats import FORMAT_VERSIONS, read_versioned, write_versioned
+from regesta.corpus.model import ASIDE as ASIDE
+from regesta.corpus.model import HEADING as HEADING
 from regesta.corpus.model import Line, Points
 
 Box = tuple[int, int, int, int]  # x, y, width, height
-HEADING = "heading"  # such as the month: its text is carried down to the following records
-ASIDE = "aside"  # the form's own text, page numbers and marginal notes
 DITTO_MARKS = tuple("\" '' „ “ ” » 〃 id. id idem dud. dud d° dito ditto do.".split())
 
 

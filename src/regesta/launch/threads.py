@@ -8,7 +8,10 @@ _VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
-SINGLE_THREAD = dict.fromkeys(_VARIABLES, "1")
+# A network's threads sleep while they wait. One that spins keeps the core that its partner needs,
+# whenever another process wants a core too.
+SINGLE_THREAD = dict.fromkeys(_VARIABLES, "1") | {"OMP_WAIT_POLICY": "PASSIVE"}
+DEVICE_VARIABLE = "REGESTA_DEVICE"  # the setting `device`, for the networks of a job
 
 
 def limit_threads() -> None:

@@ -81,8 +81,12 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     for label, words in members.items():
         common[category(label)].update(words)
     lists = _user_lists(text, set(members))
+    if 2 * sum(word[0][2].isalpha() for word in spellings[NO_LABEL]) > len(spellings[NO_LABEL]):
+        for record in text.neighbours:
+            for word in filter(str.isalpha, record.words):
+                spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), record.page)
     letters = {letter for words in spellings.values() for word in words for letter in word}
-    alphabet = sorted(letters | {letter_token(UNKNOWN)})
+    alphabet = sorted(letters | set(map(letter_token, [UNKNOWN, *text.letters])))
     # The papers' closed vocabulary puts each word in its own class alone.
     share = settings.share_words and settings.vocab != "closed"
     borrowed = borrowed_words(text) if share and text.borrows else {}
@@ -92,7 +96,7 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
         kind = category(label)
         unknown = min(0.9, (new[label] + 0.5) / (words.total() + 1))
         calls = {}
-        if words and order:
+        if words and order and text.lists_words:
             known = shared_words(words, common[kind]) if share else words
             if kind in borrowed:
                 known = with_borrowed(discounted(text, kind, known), borrowed[kind], unknown)

@@ -37,7 +37,10 @@ class Text:
     settings: LanguageConfig
     extra: Sequence[Sentence] = ()
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
+    letters: Sequence[str] = ()  # that the optics know, though the records may lack them
+    neighbours: Sequence[Sentence] = ()  # other columns, whose words teach spelling too
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
+    lists_words: bool = True  # else every word is spelled
     borrows: bool = False  # let a class stand for words that were only seen outside it
     own_tokens: frozenset[tuple[str, str]] = frozenset()  # (category, word), kept out of classes
 

@@ -8,6 +8,7 @@ from regesta.base.settings import Settings, as_flag
 from regesta.config.network import NetworkConfig
 from regesta.config.registry import DECLARATIONS
 from regesta.config.run import RunConfig
+from regesta.config.shared import StartingModel
 
 _MEANT_FOR_A_RUN = {"lm": "lms", "fold": "folds", "degradation": "augment"}
 
@@ -23,7 +24,7 @@ def check_run(settings: Settings) -> list[str]:
             )
         if settings.values[name] != DECLARATIONS[name].default:
             warnings.append(f"{name} in a conf file has no effect on a run; did you mean {meant}?")
-    idle = sorted(settings.flags & NetworkConfig.own.keys())
+    idle = sorted(settings.flags & {*NetworkConfig.own, *StartingModel.own})
     if idle and settings.get(NetworkConfig).optical == "gmm":
         warnings.append(
             f"{as_flag(idle[0])} has no effect on a GMM; did you mean to add --optical crnn?"

@@ -30,7 +30,10 @@ _KEPT = ("checkpoint.npz", UNFINISHED)
 
 def usage(name: str) -> str:
     step = find_step(name)
-    inputs = " ".join(f"<{item.name}>" for item in step.inputs) + ("..." if step.repeats else "")
+    needed = len(step.inputs) - step.optional
+    names = [f"<{item.name}>" for item in step.inputs]
+    inputs = " ".join([*names[:needed], *(f"[{name}]" for name in names[needed:])])
+    inputs += "..." if step.repeats else ""
     flags = " ".join(map(as_flag, Settings().select(*step.configs))) or "none"
     return (
         f"{step.about}\nUsage: {name}.sh [--cmd LAUNCHER] [--nj N] [--config FILE] [--SETTING "
@@ -75,9 +78,13 @@ def _describe(name: str, line: Sequence[str], run: Settings) -> dict[str, Any]:
     given, paths = Settings(run.values).with_arguments(line)
     paths = [os.path.normpath(path) for path in paths]
     surplus = len(paths) - 1 - len(step.inputs)
-    if surplus < 0 or (surplus and not step.repeats):
+    if surplus < -step.optional or (surplus > 0 and not step.repeats):
         raise RegestaError(usage(name))
     *arguments, out = paths
+    while (
+        len(arguments) > len(step.inputs) - step.optional and step.optional and arguments[-1] == "-"
+    ):
+        arguments.pop()
     if name == "score" and given.get(SystemConfig).fold == "all":  # pool the up-to-date folds
         current = [path for path in arguments if provenance.is_current(Path(path))]
         arguments = current or arguments[:1]
@@ -220,7 +227,12 @@ def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
         threads = min(threads, where.max_threads)
         write_json(
             Path(f"{stem}.plan"),
-            {"threads": threads, "tasks": tasks, "run": os.environ.get("REGESTA_RUN")},
+            {
+                "threads": threads,
+                "device": where.device,
+                "tasks": tasks,
+                "run": os.environ.get("REGESTA_RUN"),
+            },
         )
         memory = where.large_job_memory if step.heavy else where.job_memory
         gpus = where.gpus if step.uses_gpus else 0

@@ -105,7 +105,7 @@ def files_named_by(values: Mapping[str, str]) -> list[str]:
     """The files that these settings point to: their content counts as a setting."""
     paths = []
     for name, value in values.items():
-        if DECLARATIONS[name].kind == "path" and value:
+        if DECLARATIONS[name].kind.startswith("path") and value:
             paths.append(value)
         elif DECLARATIONS[name].kind == "files":
             paths += [str(path) for _, path in named_files(value)]
@@ -145,7 +145,7 @@ def difference(record: dict[str, Any], settings: dict[str, str], inputs: dict[st
                 f" from {before or 'nothing'} to {value or 'nothing'}" * short
             )
     for name in (*inputs, *record["inputs"]):
-        if record["inputs"].get(name) != inputs.get(name):
+        if record["inputs"].get(name, "") != inputs.get(name, ""):
             return f"{name.removesuffix('/*')} changed"
     return ""
 

@@ -5,13 +5,14 @@ from functools import reduce
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
+from regesta.base.formats import read_versioned
 from regesta.base.settings import Settings, as_flag
-from regesta.config.features import FeatureType
-from regesta.config.image import AugmentConfig
+from regesta.config.features import FeatureConfig, FeatureType
+from regesta.config.image import AugmentConfig, LayoutMethod, LineConfig
 from regesta.config.network import NetworkConfig
 from regesta.config.registry import DECLARATIONS, groups
 from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
-from regesta.config.shared import Augment, OpticalKind
+from regesta.config.shared import Augment, OpticalKind, Refit, StartingModel
 from regesta.config.values import spelled
 from regesta.launch.choose import cores
 
@@ -28,6 +29,17 @@ STAGES = (
     "pack a model for new pages",
 )
 DEGRADATIONS = ("kanungo", "character", "geometric")
+
+
+def _like_its_start(settings: Settings) -> Settings:
+    """A model that reads bands can only be fine-tuned on lines and features like its own."""
+    start = settings.get(StartingModel).init_model
+    if start is None or not (start / "model.json").is_file():
+        return settings
+    stored = Settings(read_versioned(start / "model.json", "model").get("settings"))
+    if stored.get(LineConfig).cut != "band":
+        return settings
+    return settings.with_stored(stored.select(LineConfig, FeatureConfig), start)
 
 
 def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
@@ -54,7 +66,18 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
     settings, surplus = layered(features, optical)
     if surplus:
         raise RegestaError(f'unexpected argument {surplus[0]!r}; quote a list: --lms "cb mggi"')
-    settings = settings.with_values(features=features)
+    settings = _like_its_start(settings.with_values(features=features))
+    network = settings.get(NetworkConfig)
+    if network.trainer == "auto" and settings.get(LineConfig).cut == "band" and optical == "crnn":
+        settings = settings.with_values(trainer="steps")
+    if optical == "gmm" and settings.get(LayoutMethod).layout == "learned":
+        raise RegestaError("layout=learned reads with a network; add --optical crnn")
+    if optical == "gmm" and settings.get(Refit).refit:
+        raise RegestaError("refit=true trains a network further; add --optical crnn")
+    if settings.get(NetworkConfig).trainer == "steps":
+        if optical != "crnn":
+            raise RegestaError("trainer=steps trains convolutions; add --optical crnn")
+        settings = settings.with_values(start_from_alignments=False)
     if optical == "crnn" and features != "pixels":
         raise RegestaError("--optical crnn reads --features pixels")
     if optical != "gmm" and settings.get(Augment).augment == "best":

@@ -3,10 +3,11 @@
 import csv
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from regesta.base.files import read_json, write_text
+from regesta.base.formats import read_versioned
 from regesta.base.text import natural_key
 from regesta.config.plugins import LANGUAGE_MODELS
 from regesta.config.run import ExperimentConfig
@@ -59,6 +60,24 @@ def _table(rows: Sequence[dict[str, str]]) -> list[str]:
     return [f"{line[0]:<9}" + "".join(f"{cell:>9}" for cell in line[1:]) for line in cells]
 
 
+def scan_figures(search: Path) -> dict[str, float]:
+    """Of the reading from bare scans, if there is a current one."""
+    if not is_current(search / "scans"):
+        return {}
+    figures = read_versioned(search / "scans" / "scores.json", "scan_scores")
+    return figures if figures["pages"] else {}
+
+
+def scan_summary(figures: Mapping[str, float]) -> str:
+    summary = f"line F1 {figures['line_f1']:.1f}, CER {figures['cer']:.2f}"
+    if "cell_score" in figures:
+        summary += (
+            f", cell score {figures['cell_score']:.1f}, exact cells {figures['exact_cells']:.1f}%, "
+            f"{figures['count_found_records']} records of {figures['count_true_records']}"
+        )
+    return summary
+
+
 def report(experiment: ExperimentConfig) -> None:
     rows, stream = collect(), io.StringIO()
     writer = csv.DictWriter(stream, (*KEYS, *RATES, "dir"), lineterminator="\n")
@@ -77,6 +96,9 @@ def report(experiment: ExperimentConfig) -> None:
     print("\n" + ", ".join(f"{key} {value}" for key, value in chosen.items()))
     shown = [row for row in rows if row["lm"] in experiment.lms and chosen.items() <= row.items()]
     print("\n".join(_table(shown)))
+    for row in (row for row in shown if row["fold"] != "all"):
+        if figures := scan_figures(Path(row["dir"]).parent):
+            print(f"{row['lm']}, fold {row['fold']}, from bare scans: {scan_summary(figures)}")
     if experiment.vocab == "closed":
         print(
             "Closed vocabulary: the test pages' words are in the lexicon, which no real use "

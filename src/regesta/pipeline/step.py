@@ -18,6 +18,7 @@ class Step(NamedTuple):
     inputs: tuple[Input, ...]
     parallel: str = "tasks"  # or "shards": jobs share a task; or "threads": a job has several cores
     repeats: bool = False  # whether the last input may be given any number of times
+    optional: int = 0  # how many of the last inputs may be left out
     heavy: bool = False  # whether its jobs ask for large_job_memory
     uses_gpus: bool = False
     plugins: str = ""  # the modules that extend it, by setting; editing one makes its outputs stale
@@ -26,12 +27,12 @@ class Step(NamedTuple):
     configs: tuple[type[Config], ...] = ()  # filled in from the parameters of `run`
 
 
-TEXT = ("text", "utt2spk", "labels?", "records?")
+TEXT = ("text", "utt2spk", "labels?", "records?", "columns?")
 IMAGES = ("images.scp", "images.sum?", "utt2spk")
 FEATURES = ("feats.sum|feats.scp",)
 TRAINING = ("ink|text", "utt2spk", *FEATURES)
 MODEL = Input("model", 5, ("optical.json", "final.npz"))
-GRAPH = Input("graph", 6, ("HCLG.fst", "words.txt", "known.txt"))
-TUNING_GRAPH = Input("graph", 6, ("tuning/HCLG.fst", "tuning/words.txt"))
+GRAPH = Input("graph", 6, ("HCLG.fst", "words.txt", "known.txt", "columns.json?"))
+TUNING_GRAPH = Input("graph", 6, ("tuning/HCLG.fst", "tuning/words.txt", "tuning/columns.json?"))
 WEIGHTS = Input("tune", 7, ("weights.json",))
 VALID = Input("valid", 3, TEXT + FEATURES)

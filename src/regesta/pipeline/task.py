@@ -23,7 +23,8 @@ class Task:
     threads: int = 1
 
     def optional(self, index: int) -> Path | None:
-        return None if str(self.inputs[index]) == "-" else self.inputs[index]
+        given = index < len(self.inputs) and str(self.inputs[index]) != "-"
+        return self.inputs[index] if given else None
 
     def share(self, items: Sequence[Item]) -> Sequence[Item]:
         """This job's part of the work."""

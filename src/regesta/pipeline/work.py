@@ -1,6 +1,7 @@
 """Inside a job: take tasks from a plan until none is left."""
 
 import importlib
+import os
 import sys
 import time
 from pathlib import Path
@@ -10,6 +11,7 @@ from regesta.base.files import read_json, write_lines
 from regesta.base.formats import write_versioned
 from regesta.base.waiting import wait_for
 from regesta.launch.common import claimed
+from regesta.launch.threads import DEVICE_VARIABLE
 from regesta.pipeline.catalog import find_step
 from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED, list_outputs
 from regesta.pipeline.task import Task
@@ -53,6 +55,7 @@ def write_record(task: dict[str, Any], run: str | None, versions: dict[str, str]
 def work(stem: str) -> None:
     wait_for(Path(f"{stem}.plan"))
     plan, versions = read_json(Path(f"{stem}.plan")), package_versions()
+    os.environ[DEVICE_VARIABLE] = plan.get("device", "auto")
     for spec in claimed(plan["tasks"], Path(f"{stem}.claims")):
         for name, expected in spec["inputs"].items():
             if expected:

@@ -15,7 +15,7 @@ done
 if [[ $augment != best ]]; then # with best, stage 5 chooses among the copies
   for fold in "${chosen_folds[@]}"; do
     queue steps/select_fold.sh --config "$config" \
-      "data/folds/fold$fold" "data/$features/clean" "${degraded[@]}" "data/${features}_$augment/fold$fold"
+      "$splits/fold$fold" "data/$features/clean" "${degraded[@]}" "data/${features}_$augment/fold$fold"
   done
 fi
 run_queued

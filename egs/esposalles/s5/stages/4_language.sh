@@ -6,7 +6,7 @@ source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
 for fold in "${chosen_folds[@]}"; do
-  text=data/folds/fold$fold
+  text=$splits/fold$fold
   extra_words=-
   if [[ $vocab == closed ]]; then extra_words=$text/test; fi
   for lm in "${language_models[@]}"; do

@@ -14,6 +14,12 @@ for lm in "${language_models[@]}"; do
   for fold in "${chosen_folds[@]}"; do
     dir=exp/$system/fold$fold/$search
     queue steps/score.sh --config "$config" --fold "$fold" "$dir/decode" "$dir/score"
+
+    if [[ $layout == learned ]]; then # and what a user gets: the test pages from bare scans
+      queue steps/pack_model.sh --config "$config" "exp/$system/fold$fold/model" "$dir/graph" "$dir/tune" \
+        "data/${features}_$augment/fold$fold/valid" "exp/finder/fold$fold" "data/forms/fold$fold" "$dir/packed"
+      queue steps/score_scans.sh --config "$config" "$dir/packed" "data/forms/fold$fold" "$dir/scans"
+    fi
   done
 done
 run_queued

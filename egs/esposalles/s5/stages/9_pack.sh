@@ -7,7 +7,7 @@ source "$REGESTA_RECIPE/utils/experiment.sh"
 read_folds
 fold=${chosen_folds[0]}
 search=${pack_lm}_${pack_vocab}_$level
-text=data/folds/fold$fold
+text=$splits/fold$fold
 valid=data/${features}_$augment/fold$fold/valid
 lang=data/lang_$search/fold$fold
 model=exp/$system/fold$fold/model
@@ -17,5 +17,29 @@ queue utils/prepare_lang.sh --config "$config" --lm "$pack_lm" --vocab "$pack_vo
   "$text/train" "$text/valid" - "$lang"
 queue utils/mkgraph.sh --config "$config" "$lang" "$model" "$dir/graph"
 queue steps/tune.sh --config "$config" "$model" "$dir/graph" "$valid" "$dir/tune"
-queue steps/pack_model.sh --config "$config" "$model" "$dir/graph" "$dir/tune" "$valid" exp/model
+run_queued
+
+finder=- form=- refitted=()
+if [[ $layout == learned ]]; then finder=exp/finder/fold$fold form=$text; fi
+
+if [[ $refit == true ]]; then # go on with all pages; the weights stay those that were tuned
+  final=exp/$system/final
+  refitted=("$final/model" "$final/$search/graph")
+  queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.5 \
+    data/lines "$valid" - "$final/model"
+  run_beside
+  if [[ $layout == learned ]]; then
+    queue steps/train_finder.sh --config "$config" --init-model "$finder" --finder-share 0.4 \
+      data/all data/all exp/finder/final
+    finder=exp/finder/final form=$splits/final
+  fi
+  queue utils/prepare_lang.sh --config "$config" --lm "$pack_lm" --vocab "$pack_vocab" \
+    "$splits/final/train" "$splits/final/valid" - "data/lang_$search/final"
+  run_beside
+  wait_for_lanes
+  queue utils/mkgraph.sh --config "$config" "data/lang_$search/final" "${refitted[@]}"
+fi
+
+queue steps/pack_model.sh --config "$config" \
+  "$model" "$dir/graph" "$dir/tune" "$valid" "$finder" "$form" "${refitted[@]}" exp/model
 run_queued

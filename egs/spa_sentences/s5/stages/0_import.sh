@@ -11,4 +11,7 @@ fi
 queue steps/import_corpus.sh --config "$config" "$corpus" data/all
 queue steps/make_folds.sh --config "$config" data/all data/folds
 queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+if [[ $layout == learned ]]; then
+  queue steps/learn_forms.sh --config "$config" data/all data/folds data/forms
+fi
 run_queued

@@ -11,8 +11,7 @@ from regesta.config.search import SearchConfig, UtteranceConfig
 from regesta.config.shared import Fillers
 from regesta.corpus.datadir import Sentence, write_table
 from regesta.decode.decoder import Weights, Word
-from regesta.decode.lines import greedy_words, make_decoder, words_by_line
-from regesta.graph.compose import Graph
+from regesta.decode.lines import Decoders, greedy_words
 from regesta.image.files import describe_image
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import (
@@ -40,20 +39,21 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
     model, graph, tuned, test = task.inputs
     utterances = Utterances(model, test, pieces)
     known = set(read_text(graph / "known.txt").split())
-    decoder, data = make_decoder(Graph.read(graph), search), utterances.data
+    decoders, data = Decoders(graph, search), utterances.data
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
 
     def recognise(utterance: Sentence) -> list[list[Word]]:
-        scores, starts = utterances.scores(utterance)
+        joined = utterances.joined(utterance)
+        scores = joined.scores
         if utterances.greedy:
             words = greedy_words(scores, utterances.optical.topology.alphabet, signs.fillers)
         else:
             try:
-                words = decoder.decode(scores, weights)
+                words = decoders[utterance.column].decode(scores, weights)
             except RegestaError as error:
                 raise RegestaError(f"{utterance.key}: {error}") from None
         widths = [describe_image(Path(data["images.scp"][line]))[0] for line in utterance.lines]
-        return words_by_line(words, starts, len(scores), widths)
+        return joined.by_line(words, widths)
 
     results, ctm = [], []
     decoded = ordered_map(recognise, progress(utterances.all, "utterances"), task.threads)

@@ -2,6 +2,7 @@
 
 from regesta.base.files import write_lines
 from regesta.config.corpus import ImportConfig
+from regesta.corpus.drawn import write_drawn
 from regesta.corpus.prepare import shape_of, summary, to_data
 from regesta.importing import read_corpus, require_text
 from regesta.pipeline.step import Input, Step
@@ -23,6 +24,7 @@ def run(task: Task, config: ImportConfig) -> None:
     to_data(corpus).write(task.out)
     pages = [page for page in corpus.pages if any(line.words for line in page.lines)]
     write_lines(task.out / "pages", (f"{page.name} {page.split}".strip() for page in pages))
+    write_drawn(task.out, pages)
     # Stage 1 measures a scan on all its lines, as `regesta transcribe` does.
     others = (
         f"{n.key} {p.name} {shape_of(p, n)}"

@@ -8,8 +8,8 @@ from regesta.config.image import LineConfig
 from regesta.corpus.datadir import DataDir, read_table
 from regesta.corpus.folds import spread
 from regesta.corpus.prepare import line_of
-from regesta.image.files import read_grey
 from regesta.image.normalise import normalise_scan
+from regesta.image.pages import read_scan
 from regesta.image.sheet import write_sheet
 from regesta.pipeline.line_images import ImageWriter
 from regesta.pipeline.step import (
@@ -55,7 +55,7 @@ def run(task: Task, config: LineConfig) -> None:
     sheet: list[tuple[str, Array]] = []
     for image, shapes in progress(scans, "images"):
         lines, sizes, frames = zip(*map(line_of, shapes.values()), strict=True)
-        scan = read_grey(image, frames[0], sizes[0], config.channel)
+        scan = read_scan(image, frames[0], sizes[0], config.channel)
         for key, line in zip(shapes, normalise_scan(scan, lines, sizes[0], config), strict=True):
             if key in data["text"]:
                 writer.add(key, line.image)

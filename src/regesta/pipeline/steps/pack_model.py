@@ -14,11 +14,10 @@ from regesta.corpus.order import columns
 from regesta.corpus.prepare import line_of
 from regesta.decode.confidence import calibrate, confidence, read_with_evidence
 from regesta.decode.decoder import Weights, Word
-from regesta.decode.lines import make_decoder
-from regesta.graph.compose import Graph
+from regesta.decode.lines import Decoders
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
-from regesta.packed import Manifest
+from regesta.packed import FINDER, FORM, Manifest
 from regesta.pipeline.fields import calibrate_fields, in_register_order
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import (
@@ -34,9 +33,20 @@ from regesta.pipeline.task import Task, progress
 from regesta.score.align import align
 
 STEP = Step(
-    "Pack all that is needed to read new pages.",
+    "Pack all that is needed to read new pages. A refitted model and its graph go in in place of "
+    "the first two, which have not seen <valid> and calibrate the confidences.",
     stage=9,
-    inputs=(MODEL, Input("graph", 6, GRAPH.files + TUNING_GRAPH.files), WEIGHTS, VALID),
+    inputs=(
+        MODEL,
+        Input("graph", 6, GRAPH.files + TUNING_GRAPH.files),
+        WEIGHTS,
+        VALID,
+        Input("finder", 5, ("finder.npz",), carries=False),
+        Input("form", 0, ("form.json?",), carries=False),
+        MODEL._replace(name="refitted", stage=9, carries=False),
+        GRAPH._replace(name="its_graph", stage=9, carries=False),
+    ),
+    optional=4,
     parallel="threads",
 )
 
@@ -50,17 +60,19 @@ def _columns(data: DataDir) -> int:
 
 
 def run(task: Task, config: ReadingConfig) -> None:
-    model, graph, tuned, valid = task.inputs
+    model, graph, tuned, valid = task.inputs[:4]
+    packed_model, packed_graph = task.optional(6) or model, task.optional(7) or graph
     utterances = Utterances(model, valid, config)
-    decoder = make_decoder(Graph.read(graph / "tuning"), config)
+    decoders = Decoders(graph / "tuning", config)
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
     labels = sorted(
-        {symbol[1:-1] for symbol in read_symbols(graph / "words.txt") if is_class(symbol)}
+        {symbol[1:-1] for symbol in read_symbols(packed_graph / "words.txt") if is_class(symbol)}
         - {NO_LABEL}
     )
 
     def judged(truth: Sentence) -> tuple[Array, Array, Sentence, list[Word]]:
-        words, evidence = read_with_evidence(decoder, utterances.scores(truth)[0], weights)
+        scores = utterances.scores(truth)[0]
+        words, evidence = read_with_evidence(decoders[truth.column], scores, weights)
         right = np.zeros(len(words))
         for i, j in align(truth.words, [word.text for word in words]):
             if i is not None and j is not None:
@@ -81,7 +93,9 @@ def run(task: Task, config: ReadingConfig) -> None:
         weights,
         calibration,
         _columns(utterances.data),
-        in_register_order(labels, utterances.data.sentences()),
+        in_register_order(labels, utterances.data.sentences(by_cell=False)),
         calibrate_fields(zip(truths, readings, strict=True), bool(labels)),
     )
-    manifest.pack(task.out, model, graph)
+    folders = ((task.optional(4), FINDER), (task.optional(5), FORM))
+    extras = [folder / name for folder, name in folders if folder and (folder / name).exists()]
+    manifest.pack(task.out, packed_model, packed_graph, extras)

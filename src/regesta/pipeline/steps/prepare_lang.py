@@ -1,11 +1,18 @@
 """Stage 4: a lang directory for testing, and one without the validation text for tuning."""
 
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
 from regesta.base.digests import file_digest
 from regesta.base.files import write_lines
 from regesta.config.language import LanguageConfig
-from regesta.corpus.datadir import DataDir, Sentence
+from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
+from regesta.corpus.tokens import tokenised
 from regesta.export.structure import describe_structure, draw_structure
+from regesta.graph.columns import column_folder, write_columns
 from regesta.graph.lang import make_lang
+from regesta.graph.topology import Topology
 from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.segments import without_segment_contexts
@@ -21,23 +28,55 @@ STEP = Step(
 )
 
 
-def _records(data: DataDir, kind: str) -> list[Sentence]:
+_UNLABELLED = ("word", "none", "letters")
+_FEWEST_CELLS = 5
+
+
+def _records(data: DataDir, config: LanguageConfig) -> list[Sentence]:
     """Pages that have lost their tags would teach a class model that names are plain words."""
-    return (kind not in ("word", "none") and data.tagged().sentences()) or data.sentences()
+    records = (config.lm not in _UNLABELLED and data.tagged().sentences()) or data.sentences()
+    return tokenised(records) if config.lm_words == "tokens" else records
+
+
+def _write_columns(text: Text, folder: Path) -> None:
+    """A model of its own for each table column that has enough cells."""
+    counts = Counter(record.column for record in text.records if record.column)
+    names = sorted(name for name, count in counts.items() if count >= _FEWEST_CELLS)
+    for number, name in enumerate(names if text.settings.lm != "grammar" else ()):
+        records, extra, train, valid = (
+            [record for record in part if record.column == name]
+            for part in (text.records, text.extra, *text.selection)
+        )
+        labelled = any(label != NO_LABEL for record in train for label in record.labels)
+        kind = text.settings.lm if labelled or text.settings.lm in _UNLABELLED else "word"
+        own = replace(
+            text, records=records, extra=extra, selection=(train, valid), neighbours=text.records
+        )
+        make_lang(kinds.build(kind, own)).write(column_folder(folder, number), for_kaldi=False)
+    if names and text.settings.lm != "grammar":
+        write_columns(folder, names)
 
 
 def run(task: Task, config: LanguageConfig) -> None:
     kind = config.lm
-    train, valid = (_records(DataDir.read(path), kind) for path in task.inputs[:2])
+    train, valid = (_records(DataDir.read(path), config) for path in task.inputs[:2])
     lender, closed = task.optional(2), config.vocab == "closed"
-    extra = DataDir.read(lender).sentences() if lender and closed else []
-    tuning = kinds.build(kind, Text(train, config, valid if closed else (), (train, valid)))
-    make_lang(tuning).write(task.out / "tuning", for_kaldi=False)
-    model = kinds.build(kind, Text(train + valid, config, extra, (train, valid)))
-    make_lang(model).write(task.out)
-    write_lines(
-        task.out / "known.txt", sorted({word for record in train + valid for word in record.words})
-    )
+    extra = _records(DataDir.read(lender), replace(config, lm="word")) if lender and closed else []
+    start = config.init_model
+    letters = Topology.read(start / "optical.json").alphabet.units[2:] if start else ()
+    for folder, text in (
+        (
+            task.out / "tuning",
+            Text(train, config, valid if closed else (), (train, valid), letters),
+        ),
+        (task.out, Text(train + valid, config, extra, (train, valid), letters)),
+    ):
+        model = kinds.build(kind, text)
+        make_lang(model).write(folder, for_kaldi=folder == task.out)
+        _write_columns(text, folder)
+    written = (DataDir.read(path).sentences() for path in task.inputs[:2])
+    known = {word for records in written for record in records for word in record.words}
+    write_lines(task.out / "known.txt", sorted(known))
     parts = sorted(
         path
         for name in ("parts/*", "lexicon.txt", "words.txt", "lang.json")

@@ -1,12 +1,17 @@
 """Stage 5: a BLSTM or CRNN, and its learning curve."""
 
+import numpy as np
+
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.config.features import FeatureConfig
 from regesta.config.network import NetworkConfig
 from regesta.corpus.datadir import DataDir
 from regesta.export.plots import learning_curve
-from regesta.nnet.train import Trainer, use_threads
+from regesta.nnet.devices import device_name, use_threads
+from regesta.nnet.fit import fit_recogniser
+from regesta.nnet.learner import Checkpoint
+from regesta.nnet.train import Trainer
 from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import Task
 
@@ -29,22 +34,23 @@ def run(task: Task, config: NetworkConfig, features: FeatureConfig) -> None:
     if config.optical == "gmm":
         raise RegestaError("name the network to train: --optical crnn or --optical blstm")
     use_threads(task.threads)
-    trainer = Trainer(
-        DataDir.read(task.inputs[0]),
-        DataDir.read(task.inputs[1]),
-        task.optional(2),
-        config,
-        features,
-    )
-    model = trainer.train(task.out / "checkpoint.npz", task.fingerprint)
+    print(f"training on {device_name()}", flush=True)
+    train, valid = (DataDir.read(path) for path in task.inputs[:2])
+    checkpoint = Checkpoint(task.out / "checkpoint.npz", task.fingerprint)
+    if config.trainer == "steps":
+        model, learner = fit_recogniser(train, valid, config, features, checkpoint)
+        unit, (ends, errors) = "step", zip(*learner.validations, strict=True)
+        losses = [float(np.mean(part)) for part in np.split(np.array(learner.losses), ends[:-1])]
+    else:
+        trainer = Trainer(train, valid, task.optional(2), config, features)
+        model = trainer.train(checkpoint.path, checkpoint.key)
+        unit, losses, errors = "epoch", trainer.losses, tuple(trainer.errors)
+        ends = tuple(range(1, len(losses) + 1))
     model.save(task.out / "final.npz")
     model.topology(config.optical).write(task.out / "optical.json")
-    rows = (
-        f"{n} {loss:.4f} {cer:.2f}"
-        for n, (loss, cer) in enumerate(zip(trainer.losses, trainer.errors, strict=True), 1)
-    )
-    write_lines(task.out / "learning.txt", ["epoch loss validation_cer", *rows])
+    rows = (f"{n} {loss:.4f} {cer:.2f}" for n, loss, cer in zip(ends, losses, errors, strict=True))
+    write_lines(task.out / "learning.txt", [f"{unit} loss validation_cer", *rows])
     learning_curve(
         task.out / "learning.png",
-        {"CTC loss a character": trainer.losses, "validation CER (%)": trainer.errors},
+        {"CTC loss a character": losses, "validation CER (%)": errors},
     )

@@ -1,12 +1,12 @@
 """Stage 7: the search weights that make the fewest errors on validation pages."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from regesta.base.formats import write_versioned
 from regesta.config.search import SearchConfig, TuningConfig, UtteranceConfig
-from regesta.decode.decoder import Decoder, Weights
+from regesta.decode.decoder import Weights
+from regesta.decode.lines import Decoders
 from regesta.decode.tune import tune
-from regesta.graph.compose import Graph
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import (
     MODEL,
@@ -31,11 +31,16 @@ def run(task: Task, config: TuningConfig, search: SearchConfig, pieces: Utteranc
     if utterances.greedy:
         write_versioned(task.out / "weights.json", "weights", {"weights": asdict(Weights(1.0))})
         return
-    decoder = Decoder(Graph.read(graph / "tuning"), search.beam, search.max_active)
+    decoders = Decoders(graph / "tuning", replace(search, decoder="native"))  # it makes lattices
     sample = utterances.sample(config.tune_words)
     scale = utterances.optical.usual_scale
     weights, errors = tune(
-        decoder, sample, lambda u: utterances.scores(u)[0], scale, config, task.threads
+        lambda u: decoders[u.column],
+        sample,
+        lambda u: utterances.scores(u)[0],
+        scale,
+        config,
+        task.threads,
     )
     words = sum(len(utterance.words) for utterance in sample)
     content = {

@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/4_language.sh

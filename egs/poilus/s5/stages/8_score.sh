@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/8_score.sh

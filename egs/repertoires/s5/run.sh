@@ -1,0 +1,1 @@
+../../esposalles/s5/run.sh

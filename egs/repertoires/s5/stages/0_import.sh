@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# One register, as ALTO files with their scans.
+set -euo pipefail
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
+
+[[ -n $corpus ]] || fail "--corpus DIR is needed: a folder of PAGE, ALTO or .gt.txt files with their images"
+queue steps/import_corpus.sh --config "$config" "$corpus" data/all
+queue steps/make_folds.sh --config "$config" data/all data/folds
+queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+if [[ $layout == learned ]]; then
+  queue steps/learn_forms.sh --config "$config" data/all data/folds data/forms
+fi
+run_queued

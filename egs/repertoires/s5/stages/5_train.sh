@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/5_train.sh

@@ -1,0 +1,21 @@
+#!/usr/bin/env bash
+# The three corpora that the starting model may see, and generated ruled pages.
+set -euo pipefail
+# shellcheck source=utils/experiment.sh
+source "$REGESTA_RECIPE/utils/experiment.sh"
+
+for name in hands poilus repertoires/mixed; do
+  [[ -d $corpus/$name ]] || fail "--corpus DIR is needed, with the folder $name; see docs/starting-model.md"
+  mkdir -p data/sources
+  ln -sfn "$corpus/$name" "data/sources/${name#*/}"
+done
+
+# Pages written in fonts teach rare letters. Pages pasted from scraps of real lines teach layout.
+queue steps/generate_corpus.sh --config "$config" data/sources/fonts
+queue steps/generate_corpus.sh --config "$config" --scraps "$corpus/hands" data/sources/scraps
+queue steps/import_corpus.sh --config "$config" data/sources data/all
+queue steps/make_folds.sh --config "$config" data/all data/folds
+queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+run_queued
+
+ln -sfn folds data/forms # these pages share no form

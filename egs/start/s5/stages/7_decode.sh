@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/7_decode.sh

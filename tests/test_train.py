@@ -1,0 +1,113 @@
+"""The historian's way: read with start, train, read again. The pages are generated."""
+
+import json
+import shutil
+
+import pytest
+
+import regesta as library
+from helpers import ROOT, read_csv, recipe, regesta
+from regesta.config.corpus import ImportConfig
+from regesta.config.values import START_FOLDER
+from regesta.corpus.model import Corpus, Line, Page
+from regesta.packed import Manifest
+from regesta.train import found_settings
+from sample_register import BRIEFLY, true_pages
+
+
+@pytest.fixture
+def scans(ruled, tmp_path):
+    return shutil.copytree(ruled, tmp_path / "scans", ignore=shutil.ignore_patterns("*.xml"))
+
+
+def numbers(ruled):
+    lines = (line for page in true_pages(ruled) for line in page.lines)
+    return [line.words[0] for line in lines if line.region_type == "Col_1"]
+
+
+def test_the_starting_model_is_whole_and_small():
+    Manifest.read(START_FOLDER, verify=True)
+    assert sum(path.stat().st_size for path in START_FOLDER.rglob("*")) < 15e6
+
+
+def test_start_gives_a_table_with_no_training(ruled, scans, tmp_path):
+    assert library.transcribe("start", scans, tmp_path / "out", nj=1).pages == 4
+    rows = read_csv(tmp_path / "out/records.csv")
+    assert [row["column_1"] for row in rows] == numbers(ruled)
+    assert all(row["column_4"] for row in rows) and "column_6" not in rows[0]
+
+
+def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(ruled, scans, tmp_path):
+    work = tmp_path / "my model"
+    said = regesta("train", ruled, "--out", work, *BRIEFLY).stdout
+    assert "cell score" in said and f"regesta transcribe '{work}' SCANS" in said
+    assert "training on the processor" in next(work.glob("exp/log/train_nnet*.log")).read_text()
+    last = {word for line in true_pages(ruled)[-1].lines for word in line.words if word.isalpha()}
+    packed, held_out = (
+        {row.split()[0] for row in (graph / "words.txt").read_text().splitlines()}
+        for graph in (work / "exp/model/graph", next(work.glob("exp/*/fold0/*/graph")))
+    )
+    assert last <= packed and not last <= held_out
+    assert {"<+ñ>", "<+ł>", "<+Z>"} <= packed
+    final = json.loads(next(work.glob("exp/crnn*/final/model/provenance.json")).read_text())
+    assert final["arguments"][0] == "data/lines"
+    regesta("transcribe", work, scans, "--out", tmp_path / "out", "--nj", 1)
+    assert [row["Col_1"] for row in read_csv(tmp_path / "out/records.csv")] == numbers(ruled)
+    assert "making" not in regesta("train", ruled, "--out", work, *BRIEFLY).stderr
+
+
+def test_one_page_is_enough(ruled, tmp_path):
+    shutil.copytree(ruled, tmp_path / "one", ignore=shutil.ignore_patterns("folio_00[2-4].*"))
+    said = regesta("train", tmp_path / "one", "--out", tmp_path / "work", *BRIEFLY).stdout
+    assert "held out" in said and "bare scans" not in said
+    assert (tmp_path / "work/exp/model/form.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "labels", "wanted"),
+    [
+        ("a b c", None, {}),
+        ("S^t M^e d^t", None, {"marks": "caret"}),
+        ("S^(t) M^(e) d^(t)", ["name"] * 3, {"marks": "esposalles", "lms": "auto"}),
+    ],
+)
+def test_marks_and_tags_are_found(text, labels, wanted):
+    corpus = Corpus([Page("p", [Line("l", text.split(), labels)], ROOT)])
+    assert found_settings(corpus, ImportConfig()) == wanted
+
+
+def test_mistakes_are_named_before_anything_is_made(ruled, scans, tmp_path):
+    for corpus, out, flags, cause in (
+        (scans, tmp_path / "new", (), "no transcribed line"),
+        (ruled, scans, (), "holds other files"),
+        (scans, scans / "model", (), "lies inside the corpus"),
+        (ruled, tmp_path / "new", ("--fit-step", 3), "did you mean --fit-steps?"),
+    ):
+        assert cause in regesta("train", corpus, "--out", out, *flags, ok=False).stderr
+    assert not (tmp_path / "new").exists()
+
+
+def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled, tmp_path):
+    for folder, name in zip(("hands", "poilus", "repertoires/mixed"), "123", strict=True):
+        (tmp_path / "corpora" / folder).mkdir(parents=True)
+        for path in ruled.glob(f"folio_00{name}.*"):
+            shutil.copy(path, tmp_path / "corpora" / folder)
+    for part, page in (("valid", "folio_002"), ("test", "folio_003")):
+        (tmp_path / part).write_text(page)
+    lists = ("--valid-pages", tmp_path / "valid", "--test-pages", tmp_path / "test")
+    tiny = ("--generated-pages", 3, "--conv-channels", "4 4 4 4 4 4", "--crnn-cells", 4)
+    fixed = ("--spell-order", 1, "--max-active", 50, *BRIEFLY)
+    recipe("start", tmp_path / "start", "--corpus", tmp_path / "corpora", *lists, *tiny, *fixed)
+    start = ("--init-model", tmp_path / "start/exp/model", "--stop-stage", 8)
+    recipe("repertoires", tmp_path / "tuned", "--corpus", ruled, *start, *fixed)
+    scores = json.loads(next(tmp_path.glob("tuned/exp/*/fold0/*/scans/scores.json")).read_text())
+    assert scores["count_true_lines"] == len(true_pages(ruled)[-1].lines)
+
+
+def test_the_poilus_recipe_labels_words(register, tmp_path):
+    for part, page in (("valid", "folio 6"), ("test", "folio 7")):
+        (tmp_path / part).write_text(page)
+    lists = ("--valid-pages", tmp_path / "valid", "--test-pages", tmp_path / "test")
+    flags = ("--corpus", register / "corpus", "--lms", "auto", "--stop-stage", 8, *BRIEFLY)
+    recipe("poilus", tmp_path / "work", *lists, *flags)
+    assert float(read_csv(tmp_path / "work/exp/results.csv")[0]["i_recall"]) > 10
