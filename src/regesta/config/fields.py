@@ -98,7 +98,8 @@ class Config(ByName):
     def __init_subclass__(
         cls, group: str = "", made_at: int | None = None, binding: bool = False
     ) -> None:
-        dataclasses.dataclass(frozen=True, kw_only=True)(cls)
+        # Generating each class's methods would slow every step's start, so they are shared below.
+        dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)(cls)
         cls.own = {}
         for name, annotation in inspect.get_annotations(cls).items():
             field = vars(cls)["__dataclass_fields__"][name]
@@ -113,6 +114,21 @@ class Config(ByName):
             )
         owners = [base for base in reversed(cls.__mro__) if issubclass(base, Config)]
         cls.declared = {name: item for base in owners for name, item in base.own.items()}
+
+    def __init__(self, **values: object) -> None:
+        if unknown := values.keys() - self.declared.keys():
+            raise TypeError(f"{type(self).__name__} has no setting {min(unknown)}")
+        vars(self).update({name: values.get(name, getattr(self, name)) for name in self.declared})
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        fields = ", ".join(f"{name}={value!r}" for name, value in vars(self).items())
+        return f"{type(self).__name__}({fields})"
 
     @classmethod
     def from_text(cls, values: Mapping[str, str]) -> Self:
