@@ -1,7 +1,6 @@
 """A collection of 10,000 pages: reruns, search, the report and review.
 
-The pages are copies of a few that the model really reads. In each copy some words are misspelt,
-so that the index grows as a real collection's would.
+The pages are copies of a few that the model really reads; see copies.py.
 """
 
 import argparse
@@ -16,98 +15,51 @@ import time
 import urllib.request
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 from playwright.sync_api import Page, sync_playwright
 
 import regesta
-from regesta.app.planning import Planner
-from regesta.app.sources import find_sources
+from bench.copies import fill, link_copies
 from regesta.app.transcribe import read_transcripts
-from regesta.base.digests import file_digest
-from regesta.base.progress import counted
-from regesta.export.transcript import Transcript
-from regesta.store import views
-from regesta.store.input_files import InputFiles
-from regesta.store.opening import open_store
 
-_MISSPELT_SHARE = 0.03
+# A child's peak memory starts at its parent's, so a small process stands between.
+_MEASURE = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+"""
 _FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-sync".split()
 
 
 def command(name: str, *words: object) -> float:
     """Prints a command's times and peak memory, and returns its processor time."""
-    started = time.perf_counter()
-    line = [sys.executable, "-m", "regesta", *map(str, words)]
-    process = subprocess.Popen(line, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{name} failed")
-    used, waited = usage.ru_utime + usage.ru_stime, time.perf_counter() - started
-    print(f"{name}: {waited:.2f} s ({used:.2f} s of processor), {usage.ru_maxrss / 1024:.0f} MB")
+    line = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "regesta", *map(str, words)]
+    waited, used, peak = map(float, subprocess.check_output(line).split())
+    print(f"{name}: {waited:.2f} s ({used:.2f} s of processor), {peak / 1024:.0f} MB")
     return used
 
 
-def timed(name: str, calls: Sequence[Callable[[], object]]) -> None:
-    times = []
+def processor_time(process: int) -> float:
+    """Of all its threads. Unlike the time on the clock, it says something on a busy machine."""
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(") ")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def timed(name: str, calls: Sequence[Callable[[], object]], worker: int | None = None) -> None:
+    times, used = [], []
     for call in calls:
-        started = time.perf_counter()
+        started, before = time.perf_counter(), processor_time(worker or os.getpid())
         call()
+        used.append(processor_time(worker or os.getpid()) - before)
         times.append(time.perf_counter() - started)
-    print(f"{name}: median {statistics.median(times):.3f} s, longest {max(times):.3f} s")
-
-
-def link_copies(originals: Sequence[Path], folder: Path, count: int) -> Path:
-    folder.mkdir(parents=True, exist_ok=True)
-    for number in range(count):
-        original = originals[number % len(originals)]
-        if not (link := folder / f"{number:05d}{original.suffix}").exists():
-            link.symlink_to(original.resolve())
-    return folder
-
-
-def misspelt_copy(transcript: Transcript, name: str, image: str) -> Transcript:
-    copy, chance = transcript.copy(), random.Random(name)
-    copy.scans[0].page, copy.scans[0].image = name, image
-    for line in copy.lines:
-        line.page = name
-        for word in line.words:
-            if len(word.text) > 4 and chance.random() < _MISSPELT_SHARE:
-                place, letters = chance.randrange(3), "".join(chance.choices("aeioulmnrst", k=2))
-                word.text = word.text[:place] + letters + word.text[place + 2 :]
-                word.alternatives = [
-                    (text[:place] + letters + text[place + 2 :], label, share)
-                    for text, label, share in word.alternatives
-                ]
-    return copy
-
-
-def empty_files(folder: Path, name: str, transcript: Transcript) -> dict[str, bytes]:
-    """Nothing that is timed opens a page's own files, and writing them would double the wait."""
-    return dict.fromkeys((f"words/{name}.json", f"page/{name}.xml", f"alto/{name}.xml"), b"")
-
-
-def fill(out: Path, scans: Path, seed: Path) -> None:
-    """Store a copy for each scan, as if the model that read `seed` had read it."""
-    read = {os.path.realpath(t.scans[0].image): t for t in read_transcripts(seed)}
-    digests = {image: file_digest(Path(image)) for image in read}
-    with open_store(seed) as first, open_store(out, create=True) as store:
-        files = InputFiles(store)
-        for link in scans.iterdir():
-            files.remembered("digest", link, partial(digests.get, os.path.realpath(link)))
-        sources = find_sources([scans], out, files.remembered)[0]
-        waiting = counted(Planner(store, files, first.fact("model")[1]).plan(sources)[0], "stored")
-        while part := list(islice(waiting, 100)):
-            with store.writing():
-                for work in part:
-                    name, image = work.source.pages[0], work.images[0]
-                    copy = misspelt_copy(read[os.path.realpath(image)], name, image)
-                    store.add_page(name, work.origin, copy)
-        with patch.object(views, "page_files", empty_files):
-            views.write_page_views(store)
+    said = f"{name}: median {statistics.median(times):.3f} s, longest {max(times):.3f} s"
+    if worker:
+        said += f" ({statistics.median(used):.2f} and {max(used):.2f} s of processor)"
+    print(said)
 
 
 def queries(seed: Path) -> list[str]:
@@ -148,14 +100,16 @@ def review(out: Path, tab: Page) -> None:
                 ("of a search", ["query=de", "query=rue", "query=Paris"]),
                 ("of a page", [f"view=page&page={page}&line=0" for page in pages[:3]]),
             ):
-                timed(f"review, a view {name}", [partial(show, place) for place in places])
+                timed(
+                    f"review, a view {name}", [partial(show, place) for place in places], server.pid
+                )
             edits = []
             for page in (call(f"pages/{number}") for number in pages):
                 line = next(n for n, read in enumerate(page["lines"]) if read["record"] > 1)
                 change = {"do": "retype", "line": line, "start": 0, "end": 1, "text": "corrigé"}
                 change |= {"page": page["id"], "revision": page["revision"]}
                 edits.append(partial(call, "edit", {"changes": [change]}))
-            timed("review, an edit", edits)
+            timed("review, an edit", edits, server.pid)
         finally:
             server.kill()
 
@@ -188,11 +142,18 @@ def main() -> None:
         transcribe(f"{count} pages, writing the tables", scans, out)
         transcribe(f"{count} pages, a rerun with nothing new", scans, out)
         command(f"{count} pages, regesta search", "search", out, queries(work / "seed")[4])
-    timed("a search", [partial(regesta.search, out, query) for query in queries(work / "seed")])
-    print(f"the store: {(out / 'store.sqlite').stat().st_size / 1e6:.0f} MB")
+    timed(
+        "a search",
+        [partial(regesta.search, out, query) for query in queries(work / "seed")],
+        os.getpid(),
+    )
+    print(
+        f"load average {os.getloadavg()[0]:.1f}; the store: {(out / 'store.sqlite').stat().st_size / 1e6:.0f} MB"
+    )
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         tab = browser.new_page(viewport={"width": 1366, "height": 700})
+        tab.set_default_timeout(300_000)
         timed("opening the report", [partial(tab.goto, (out / "report.html").as_uri())] * 3)
         print(f"  it shows {tab.inner_text('#count')}")
         review(out, tab)

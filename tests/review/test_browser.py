@@ -82,7 +82,8 @@ def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, op
     tab.choose_line("heading1")
     tab.page.select_option("#belongs", "aside")
     tab.settle()
-    tab.press("Control+Shift+Enter")
+    tab.choose_line("No3")
+    tab.press("Alt+o", "Control+Shift+Enter")
     tab.reload()
     assert "Page is checked" in tab.text("#check-page") and "1 of 2 pages" in tab.text("header")
     tab.press("Alt+p")
@@ -99,7 +100,6 @@ def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, op
         ["Juin 1830", "", "12", ""],
         ["Juin 1830", "2 3", '" Bail', "7 4"],
         ["Juin 1830", "4", "id.", "9"],
-        ["Juin 1830", "6", "Quittance", "007"],
     ]
     again, other = (open_tab(address) for address in [serve(out)[1]] * 2)
     assert again.column("column:Fee") == [row["Droits"] for row in rows]

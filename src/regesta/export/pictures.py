@@ -62,7 +62,7 @@ def overview(pixels: Array, scan: Scan, lines: Sequence[ReadLine]) -> Array:
         points: Points, colour: tuple[int, ...], closed: bool, name: str = "", drop: int = 13
     ) -> None:
         path = np.rint(np.reshape(points, (-1, 2)) * scale).astype(np.int32)
-        cv2.polylines(picture, [path], closed, colour, 1 if closed else 2, cv2.LINE_AA)
+        cv2.polylines(picture, [path], closed, colour, 1, cv2.LINE_AA)
         if name and len(path):
             corner = (max(0, int(path[:, 0].min())) + 2, max(0, int(path[:, 1].min())) + drop)
             cv2.putText(picture, name, corner, cv2.FONT_HERSHEY_SIMPLEX, 0.45, colour, 1)
@@ -80,7 +80,7 @@ def overview(pixels: Array, scan: Scan, lines: Sequence[ReadLine]) -> Array:
         colour = apart if line.role else _RECORD_COLOURS[line.record % 2]
         draw(line.baseline or line.polygon, colour, not line.baseline)
     for box in scan.unread_boxes:
-        draw([*corners(*box), box[:2]], _UNREAD, False)
+        draw(corners(*box), _UNREAD, True)
     return picture
 
 

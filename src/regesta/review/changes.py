@@ -106,6 +106,8 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             if first and not (earlier and store.shared_transcript(earlier.id).records()):
                 raise RegestaError("there is no record before this one to join it to")
             edits.join_record(transcript, number)
+        case "set aside":
+            edits.set_aside(transcript, given(change, "record", int))
         case "delete":
             edits.delete_line(transcript, line())
         case "check record":

@@ -214,6 +214,17 @@ def place_line(
     renumber(transcript)
 
 
+def set_aside(transcript: Transcript, number: int) -> None:
+    """For what was taken for a record and is none, such as the form's printed header."""
+    record = record_of(transcript, number)
+    if record[0] is transcript.records()[0][0]:
+        transcript.continues = False
+    for line in record:
+        line.role, line.column, line.held = ASIDE, "", True
+    transcript.lines[:] = [line for line in transcript.lines if not (line.role and line.typed)]
+    renumber(transcript)
+
+
 def reshape(line: ReadLine, polygon: Points, baseline: Points) -> None:
     line.polygon, line.baseline, line.held, line.typed = polygon, baseline, True, False
 

@@ -22,8 +22,8 @@ from regesta.lm.tokens import category
 LETTERS_AN_EDIT = 3  # a query may differ from a reading in one letter of this many
 EDIT_COST = 2.0
 LEAST_SCORE = 0.00005  # anything lower would be printed as 0.0000
-_PLACE_BITS = 16  # a document's id is its entry's, followed by the word's place in it
-_SIGNS = 1 << (_PLACE_BITS - 1)  # where the places of punctuation begin, which phrases skip
+PLACE_BITS = 16  # a document's id is its entry's, followed by the word's place in it
+_SIGNS = 1 << (PLACE_BITS - 1)  # where the places of punctuation begin, which phrases skip
 _LEAST_SHARE = 0.00002
 _TOKENS_A_QUERY = 200
 
@@ -65,30 +65,37 @@ def _spelt(token: Token) -> str:
     return f"{term.encode().hex()}x{label.encode().hex()}x{share}x{doubt}"
 
 
-def _documents(entry: int, lines: Sequence[ReadLine]) -> Iterator[tuple[int, list[Token]]]:
+def text_of(tokens: Iterable[Token]) -> str:
+    return " ".join(map(_spelt, tokens))
+
+
+def documents(entry: int, lines: Sequence[ReadLine]) -> Iterator[tuple[int, list[Token]]]:
     words = [word for _, word in whole_words(lines)]
     for first, is_word in ((0, True), (_SIGNS, False)):
         kind = [word for word in words if folded(word.text).isalnum() == is_word]
         for place, word in enumerate(kind[: _SIGNS - 1], first):
-            yield entry << _PLACE_BITS | place, _tokens(word)
+            yield entry << PLACE_BITS | place, _tokens(word)
 
 
-def add(db: sqlite3.Connection, entries: Iterable[tuple[int, Sequence[ReadLine]]]) -> None:
-    documents = [document for entry in entries for document in _documents(*entry)]
-    tokens = {token for _, found in documents for token in found}
+def add_tokens(db: sqlite3.Connection, tokens: set[Token]) -> None:
     terms = {(len(token[0]), token[0]) for token in tokens}
     db.executemany("INSERT OR IGNORE INTO terms VALUES (?, ?)", sorted(terms))
     db.executemany("INSERT OR IGNORE INTO tokens VALUES (?, ?, ?, ?)", sorted(tokens))
+
+
+def add(db: sqlite3.Connection, entries: Iterable[tuple[int, Sequence[ReadLine]]]) -> None:
+    found = [document for entry in entries for document in documents(*entry)]
+    add_tokens(db, {token for _, tokens in found for token in tokens})
     db.executemany(
         "INSERT INTO words (rowid, tokens) VALUES (?, ?)",
-        ((number, " ".join(map(_spelt, found))) for number, found in documents),
+        ((number, text_of(tokens)) for number, tokens in found),
     )
 
 
 def remove(db: sqlite3.Connection, entry: int, lines: Sequence[ReadLine]) -> None:
     db.executemany(
         "INSERT INTO words (words, rowid, tokens) VALUES ('delete', ?, ?)",
-        ((number, " ".join(map(_spelt, found))) for number, found in _documents(entry, lines)),
+        ((number, text_of(tokens)) for number, tokens in documents(entry, lines)),
     )
 
 
@@ -161,4 +168,4 @@ def candidates(
             if len(found) >= count:
                 break
         places = list(found)[:count]
-    return list(dict.fromkeys(place >> _PLACE_BITS for place in places))
+    return list(dict.fromkeys(place >> PLACE_BITS for place in places))

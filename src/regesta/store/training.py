@@ -9,7 +9,7 @@ from regesta.base.errors import RegestaError
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.export.transcript import Scan, Transcript, printable, to_json
-from regesta.export.xml_pages import Sheet
+from regesta.export.xml_pages import Sheet, line_ids
 from regesta.store import views
 from regesta.store.edits import carried_labels, counterparts
 from regesta.store.location import STORE_FILE
@@ -82,6 +82,13 @@ def _carry(page: Page, known: Transcript) -> None:
             line.record = "" if sent[index].role else str(sent[index].record)
 
 
+def _came_from(page: Page, known: Transcript) -> bool:
+    """Editors keep the ids of lines. A transcript that was made apart has others."""
+    ids = set(line_ids(known.written_lines(page.name)))
+    shared = sum(line.id in ids for line in page.lines)
+    return 2 * shared >= min(len(ids), len(page.lines)) and belongs_to(page, page.name, known)
+
+
 def _stores_near(corpus: Path) -> list[Path]:
     """Output folders that hold the corpus, stand beside it, or stand beside its folder."""
     found: list[Path] = []
@@ -105,7 +112,7 @@ def restore_tags(corpus: Corpus, path: Path) -> None:
                 if stored and store.original(stored.id) != page.source.read_bytes():
                     known = store.handed_out(stored.id, EXPORTED)
                     known = store.transcript(stored.id) if inside and not known else known
-                    if known and belongs_to(page, page.name, known):
+                    if known and _came_from(page, known):
                         _carry(page, known)
                         restored += has_tags(page)
         if restored:

@@ -106,7 +106,8 @@ def _note_coming(store: Store, path: str, page: int | None, content: str) -> Non
 
 def _look_at(store: Store, path: str, page: int | None) -> None:
     file = store.folder / path
-    if not file.exists():
+    if not file.exists() or not file.stat().st_size:  # a power cut can leave a file empty
+        file.unlink(missing_ok=True)
         store.db.execute("UPDATE views SET revision = 0 WHERE path = ?", (path,))
         store.db.execute("UPDATE pages SET viewed = 0 WHERE id = ?", (page,))
         return

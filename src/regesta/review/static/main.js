@@ -125,6 +125,7 @@ const commands = {
   }),
   split: onLine((shown, index) => change(shown, "split", { line: index })),
   join: onLine((shown, index, line) => change(shown, "join", { record: line.record })),
+  "set-aside": onLine((shown, index, line) => change(shown, "set aside", { record: line.record })),
   delete: onLine((shown, index) => change(shown, "delete", { line: index })),
   draw: afterSaving(async () => {
     await toPage();
@@ -158,6 +159,7 @@ const anywhere = {
   "Alt+C": afterSaving(async () => { await toPage(); focusOn("column"); }),
   "Alt+S": commands.split,
   "Alt+J": commands.join,
+  "Alt+O": commands["set-aside"],
   "Alt+X": commands.delete,
   "Alt+N": commands.draw,
   "Alt+K": commands["show-keys"],

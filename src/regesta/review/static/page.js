@@ -68,7 +68,7 @@ function paintPanel(scan, line) {
   $("belongs").value = line?.role || line?.record;
   $("column").value = line ? columnName(line.column) : "";
   for (const id of ["belongs", "column", "delete"]) $(id).disabled = !line;
-  for (const id of ["split", "join", "check-record"]) $(id).disabled = !line || Boolean(line.role);
+  for (const id of ["split", "join", "set-aside", "check-record"]) $(id).disabled = !line || Boolean(line.role);
 }
 
 function frameWriting(scan, selected) {
