@@ -147,9 +147,8 @@ def main() -> None:
         [partial(regesta.search, out, query) for query in queries(work / "seed")],
         os.getpid(),
     )
-    print(
-        f"load average {os.getloadavg()[0]:.1f}; the store: {(out / 'store.sqlite').stat().st_size / 1e6:.0f} MB"
-    )
+    size = (out / "store.sqlite").stat().st_size
+    print(f"the store: {size / 1e6:.0f} MB; load average: {os.getloadavg()[0]:.1f}")
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         tab = browser.new_page(viewport={"width": 1366, "height": 700})

@@ -7,13 +7,18 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from regesta.base.errors import run_command
-from regesta.base.settings import Settings
 from regesta.launch.threads import limit_threads
 
+if TYPE_CHECKING:
+    from regesta.base.settings import Settings
 
-def _settings(options: argparse.Namespace) -> Settings:
+
+def _settings(options: argparse.Namespace) -> "Settings":
+    from regesta.base.settings import Settings
+
     return Settings().with_file(options.config) if options.config else Settings()
 
 

@@ -26,7 +26,7 @@ STEP = Step(
 )
 
 
-def _records(lines: Sequence[Line]) -> list[Cells]:
+def cells_of(lines: Sequence[Line]) -> list[Cells]:
     records: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for line in lines:
         if line.column and line.words and not line.role:
@@ -62,7 +62,7 @@ def run(task: Task) -> None:
     for page in progress(pages, "scans"):
         found = _read(reader, page, task.out)
         counts.add_lines(page.lines, found)
-        records = _records(page.lines), _records(found)
+        records = cells_of(page.lines), cells_of(found)
         counts.add_records(*records)
         wrong += [
             f"{page.name}\t{name}\t{true.get(name, '')}\t{read.get(name, '')}"
