@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import regesta
-from bench.truth import match, true_pages
+from bench.truth import true_pages
 from regesta.app.transcribe import read_transcripts
 from regesta.base.files import read_json
 from regesta.base.settings import Settings
@@ -23,6 +23,7 @@ from regesta.export.xml_pages import write_page
 from regesta.image.files import describe_image
 from regesta.score.align import character_errors
 from regesta.store.index import folded
+from regesta.score.layout import match_lines
 
 
 def transcribed(model: Path, inputs: Sequence[Path], out: Path) -> dict[str, list[ReadLine]]:
@@ -41,7 +42,7 @@ def line_figures(name: str, pages: Sequence[Page], read: dict[str, list[ReadLine
     for page in pages:
         found, texts = read[page.source.stem], [" ".join(line.words) for line in page.lines]
         pairs = dict(
-            match(page.lines, [Line("", polygon=n.polygon, baseline=n.baseline) for n in found])
+            match_lines(page.lines, [Line("", polygon=n.polygon, baseline=n.baseline) for n in found])
         )
         matched = matched + len(pairs)
         lines = lines + len(found) + len(texts)

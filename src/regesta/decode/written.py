@@ -1,4 +1,4 @@
-"""`lm_words=tokens` in a search: letting a word span two lines, and giving tokens back as written."""
+"""`lm_words=tokens` in a search: words that span two lines, and tokens given back as written."""
 
 from collections.abc import Sequence
 from dataclasses import replace
