@@ -60,7 +60,7 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     )
     fit_share: float = setting(1.0, "The share of those steps that is taken.", "0.001..100")
     batch_length: int = setting(
-        64, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
+        96, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
     )
     hand_balance: float = setting(
         0.0,

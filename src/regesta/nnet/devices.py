@@ -53,6 +53,11 @@ def training_type(device: torch.device) -> torch.dtype:
     return torch.bfloat16 if native else torch.float32
 
 
+def pace() -> float:
+    """How many steps to take where none are given, so that a slower processor still ends in time."""
+    return 0.75 if device().type == "cpu" and training_type(device()) == torch.float32 else 1.0
+
+
 def use_threads(count: int) -> None:
     torch.set_num_threads(count)
     torch.set_flush_denormal(True)  # a saturated LSTM is otherwise several times slower

@@ -20,7 +20,7 @@ from regesta.corpus.folds import spread
 from regesta.decode.ctc import unit_frames
 from regesta.features import extract
 from regesta.image.files import describe_image, read_grey
-from regesta.nnet.devices import device
+from regesta.nnet.devices import device, pace
 from regesta.nnet.elastic import distort_elastically
 from regesta.nnet.learner import Checkpoint, Course, Learner
 from regesta.nnet.model import Recogniser
@@ -29,7 +29,7 @@ from regesta.nnet.starting import check_start, start_and_alphabet, validation_ce
 from regesta.nnet.stream import Run, Sample, balanced, batches, units_of
 
 _SHORTCUT = 0.2
-_FINE_TUNING = 80_000  # line heights to train on, for 10,000 of writing
+_FINE_TUNING = 75_000  # line heights to train on, for 10,000 of writing
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 
 
@@ -97,7 +97,7 @@ def _with_gaps(line: Run, model: Recogniser) -> Run:
 def _steps(length: float, config: NetworkConfig) -> int:
     """`length` is the amount of writing, in line heights."""
     seen = _FINE_TUNING * (length / 1e4) ** 0.35 if config.init_model else 40 * length
-    usual = min(seen, 200 * length) / config.batch_length
+    usual = min(seen, 200 * length) / config.batch_length * pace()
     return max(
         1, round(config.fit_share * (usual if config.fit_steps == "auto" else config.fit_steps))
     )

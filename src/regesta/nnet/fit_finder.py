@@ -14,13 +14,13 @@ from regesta.config.network import FinderConfig
 from regesta.corpus.model import Page
 from regesta.image.pages import read_page
 from regesta.nnet.crops import DrawnPage, crops
-from regesta.nnet.devices import device
+from regesta.nnet.devices import device, pace
 from regesta.nnet.finder import Finder
 from regesta.nnet.learner import Checkpoint, Course, Learner
 from regesta.nnet.unet import BASELINE, SIZE, UNet
 
 _PAGES_A_BATCH, _CROPS_A_PAGE = 3, 2
-_FINE_TUNING = 900  # steps, for 16 pages
+_FINE_TUNING = 1400  # steps, for 16 pages
 _OWN_VARIETY = 0.4  # one register's scans differ less than all registers'
 
 
@@ -55,7 +55,7 @@ class CropLoss:
 def fit_finder(
     pages: Sequence[Page], start: Finder | None, config: FinderConfig, checkpoint: Checkpoint
 ) -> Finder:
-    usual = _FINE_TUNING * min(len(pages) / 16, 1.5) ** 0.4 if start else 10_000
+    usual = _FINE_TUNING * min(len(pages) / 16, 1.5) ** 0.4 * pace() if start else 10_000
     steps = round(
         config.finder_share * (usual if config.finder_steps == "auto" else config.finder_steps)
     )

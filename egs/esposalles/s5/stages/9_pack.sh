@@ -25,7 +25,7 @@ if [[ $layout == learned ]]; then finder=exp/finder/fold$fold form=$text; fi
 if [[ $refit == true ]]; then # go on with all pages; the weights stay those that were tuned
   final=exp/$system/final
   refitted=("$final/model" "$final/$search/graph")
-  queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.5 \
+  queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.45 \
     data/lines "$valid" - "$final/model"
   run_beside
   if [[ $layout == learned ]]; then
