@@ -11,9 +11,11 @@ import regesta as api
 from frozen_release import EDITED_WORD
 from helpers import read_csv, regesta
 from regesta.app.transcribe import read_transcripts
-from regesta.store import edits, views
+from regesta.export.rows import table_rows
+from regesta.store import edits, listing, views
 from regesta.store.index import folded
 from regesta.store.opening import open_store
+from regesta.store.origin import Origin
 from regesta.store.search import record_hits
 from regesta.store.store import Conflict
 from sample_store import by_id, edit, fill, filled, line, page, register
@@ -171,3 +173,35 @@ def test_a_damaged_or_newer_store_is_refused(tmp_path):
         api.search(out, "x")
     (out / "store.sqlite").write_bytes(b"no database" * 99)
     assert "store.sqlite: damaged" in regesta("search", out, "x", ok=False).stderr
+
+
+def test_the_stored_rows_follow_every_edit_and_move(tmp_path):
+    def ruled(name):
+        rows = [
+            (n, {"No": f"{name}.{n}", "Parties": "a b"}) for n in range(1, chance.randint(2, 3))
+        ]
+        return page(name, *rows, continues=chance.random() < 0.7)
+
+    chance = random.Random(2)
+    out = fill(tmp_path, [ruled(f"p{number}") for number in range(5)])
+    with open_store(out) as store:
+        for step in range(60):
+            stored = store.page(chance.randint(1, 5))
+            transcript = store.transcript(stored.id)
+            with store.writing():
+                if step % 6 == 0:
+                    store.move_page(
+                        stored.id, Origin({stored.name: f"/volume/{chance.random()}.png"})
+                    )
+                    continue
+                if not transcript.lines:
+                    edits.add_line(transcript, line(stored.name, 0, "No", "new"))
+                elif step % 3 == 0:
+                    transcript.continues = not transcript.continues
+                elif step % 3 == 1:
+                    edits.retype(chance.choice(transcript.lines), f"typed{step}")
+                else:
+                    edits.delete_line(transcript, chance.choice(transcript.lines))
+                store.correct({stored.id: transcript}, "an edit")
+            wanted = table_rows(store.transcript(other.id) for other in store.pages())
+            assert [row.text for row in listing.rows(store)] == [row.text for row in wanted]

@@ -1,6 +1,7 @@
 """`regesta review`: serve an output folder on loopback until it is interrupted."""
 
 import errno
+import gc
 import logging
 import secrets
 import signal
@@ -85,6 +86,7 @@ def review(folder: Path, port: int | None = None) -> None:
     server = create_server(app, sockets=[listener], ident="Regesta")
     if behind:
         refresher.request()
+    gc.freeze()  # or each edit's many small objects have the collector walk all the imports
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     print(f"http://127.0.0.1:{listener.getsockname()[1]}/?token={token}", flush=True)
     print("Open this address in a browser. Edits are saved at once; Ctrl+C ends.", file=sys.stderr)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from rapidfuzz import process
@@ -16,7 +17,7 @@ from regesta.store.search import find
 from regesta.store.store import Store, StoredPage
 
 ROWS_A_VIEW = 100
-_MOST_HITS = 500
+_HITS_BY_DOUBT = 300  # so many of the best hits are sorted by doubt
 _PAGES_SUGGESTED = 5
 _WORDS_OFFERED = 6
 _IN_ORDER = (
@@ -85,12 +86,15 @@ def _row(store: Store, entry: int) -> Data:
     }
 
 
-def _found(store: Store, query: str, by_doubt: bool) -> list[int]:
-    entries = dict.fromkeys(entry for entry, _ in find(store, query, None, _MOST_HITS))
-    if not by_doubt:
-        return list(entries)
-    doubt = "SELECT doubt FROM entries WHERE id = ?"
-    return sorted(entries, key=lambda entry: store.value(doubt, entry))
+def _found(store: Store, query: str, wanted: int) -> tuple[list[int], bool]:
+    """More than `wanted` entries if there are so many, and whether still others match."""
+    limit = wanted + wanted // 2
+    while True:
+        hits = find(store, query, None, limit)
+        entries = list(dict.fromkeys(entry for entry, _ in hits))
+        if len(entries) > wanted or len(hits) < limit:
+            return entries, len(hits) == limit
+        limit *= 2
 
 
 def _note_gaps(records: list[Data], counting: Sequence[str]) -> None:
@@ -102,8 +106,11 @@ def _note_gaps(records: list[Data], counting: Sequence[str]) -> None:
 
 def rows(store: Store, by_doubt: bool, query: str, offset: int) -> Data:
     """A screenful of rows: by page, by doubt, or those that a search finds, the best first."""
+    more = False
     if query.strip():
-        found = _found(store, query, by_doubt)
+        found, more = _found(store, query, _HITS_BY_DOUBT if by_doubt else offset + ROWS_A_VIEW)
+        if by_doubt:
+            found.sort(key=partial(store.value, "SELECT doubt FROM entries WHERE id = ?"))
         total, entries = len(found), found[offset : offset + ROWS_A_VIEW]
     else:
         listed = _IN_ORDER
@@ -118,7 +125,7 @@ def rows(store: Store, by_doubt: bool, query: str, offset: int) -> Data:
     shown = [_row(store, entry) for entry in entries]
     if not by_doubt and not query.strip():
         _note_gaps([row for row in shown if not row["role"]], store.form.counting)
-    return {"rows": shown, "offset": offset, "total": total}
+    return {"rows": shown, "offset": offset, "total": total, "more": more}
 
 
 def next_doubtful(store: Store, offset: int, below: float) -> int | None:

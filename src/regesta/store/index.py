@@ -5,11 +5,13 @@ the folded text, the label, and rough steps of the reading's share and of the wo
 search knows what a token can score, and takes the best ones first without loading any entry.
 """
 
+import json
 import math
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache, partial
+from itertools import islice
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -26,8 +28,12 @@ PLACE_BITS = 16  # a document's id is its entry's, followed by the word's place 
 _SIGNS = 1 << (PLACE_BITS - 1)  # where the places of punctuation begin, which phrases skip
 _LEAST_SHARE = 0.00002
 _TOKENS_A_QUERY = 200
+# A cost is a score's negative logarithm.
+_HIGHEST_COST = 1.5 - math.log(LEAST_SCORE)  # with room for the steps' rounding
+_BUDGETS = (0.05, 0.3, 1.0, 3.0, _HIGHEST_COST)
 
 Token = tuple[str, str, int, int]
+Levels = list[tuple[float, list[str]]]
 
 
 @lru_cache(maxsize=1 << 16)
@@ -69,12 +75,20 @@ def text_of(tokens: Iterable[Token]) -> str:
     return " ".join(map(_spelt, tokens))
 
 
+def numbered(lines: Sequence[ReadLine]) -> dict[int, tuple[ReadLine, ReadWord]]:
+    """An entry's words in order, by their places. Punctuation is counted apart."""
+    words, next_place = {}, {True: 0, False: _SIGNS}
+    for line, word in whole_words(lines)[:_SIGNS]:
+        is_word = folded(word.text).isalnum()
+        words[next_place[is_word]] = line, word
+        next_place[is_word] += 1
+    return words
+
+
 def documents(entry: int, lines: Sequence[ReadLine]) -> Iterator[tuple[int, list[Token]]]:
-    words = [word for _, word in whole_words(lines)]
-    for first, is_word in ((0, True), (_SIGNS, False)):
-        kind = [word for word in words if folded(word.text).isalnum() == is_word]
-        for place, word in enumerate(kind[: _SIGNS - 1], first):
-            yield entry << PLACE_BITS | place, _tokens(word)
+    words = numbered(lines)
+    for place in sorted(words):
+        yield entry << PLACE_BITS | place, _tokens(words[place][1])
 
 
 def add_tokens(db: sqlite3.Connection, tokens: set[Token]) -> None:
@@ -114,13 +128,13 @@ def _near_terms(db: sqlite3.Connection, part: str) -> list[tuple[str, int]]:
     return [(term, int(edits)) for term, edits, _ in near]
 
 
-def _levels(db: sqlite3.Connection, part: str, label: str | None) -> list[tuple[float, list[str]]]:
+def _levels(db: sqlite3.Connection, part: str, label: str | None) -> Levels:
     """The tokens that resemble a word of the query, grouped by their cost, the cheapest first."""
     steps = defaultdict(list)
     for term, edits in _near_terms(db, part):
         for token in db.execute("SELECT * FROM tokens WHERE term = ?", (term,)):
             cost = _cost(token[2]) + (EDIT_COST * edits + token[3] if edits else 0)
-            if label in (None, token[1], category(token[1])) and cost < 1.5 - math.log(LEAST_SCORE):
+            if label in (None, token[1], category(token[1])) and cost < _HIGHEST_COST:
                 steps[round(10 * math.sqrt(cost))].append(_spelt(token))
     return [
         (_cost(step), steps[step][start : start + _TOKENS_A_QUERY])
@@ -129,43 +143,68 @@ def _levels(db: sqlite3.Connection, part: str, label: str | None) -> list[tuple[
     ]
 
 
-def _places(db: sqlite3.Connection, tokens: Sequence[str], limit: int = -1) -> list[int]:
+def _places(
+    db: sqlite3.Connection, tokens: Sequence[str], shift: int = 0, limit: int = -1
+) -> list[int]:
     (listed,) = db.execute(
-        "SELECT group_concat(rowid) FROM (SELECT rowid FROM words WHERE words MATCH ? LIMIT ?)",
-        (" OR ".join(tokens), limit),
+        "SELECT json_group_array(rowid - ?) "
+        "FROM (SELECT rowid FROM words WHERE words MATCH ? LIMIT ?)",
+        (shift, " OR ".join(tokens), limit),
     ).fetchone()
-    return list(map(int, listed.split(","))) if listed else []
+    return list(json.loads(listed))
 
 
-def _phrase_starts(db: sqlite3.Connection, parts: Sequence[str], label: str | None) -> list[int]:
+def _phrase_costs(
+    places: Callable[[tuple[str, ...], int], list[int]],
+    words: Sequence[tuple[int, Levels]],
+    budget: float,
+    count: int,
+) -> dict[int, float]:
+    """Where the words follow each other for no more than `budget`, and what it costs there."""
     totals: dict[int, float] | None = None
-    # The longest word is likely the rarest, and then the others' places are only looked up.
-    for offset, part in sorted(enumerate(parts), key=lambda item: -len(item[1])):
+    for offset, levels in words:
         costs: dict[int, float] = {}
-        for cost, tokens in reversed(_levels(db, part, label)):
-            places = _places(db, tokens)
-            if totals is None:
-                costs.update((place - offset, cost) for place in places)
-            else:
-                starts = totals.keys() & (place - offset for place in places)
-                costs.update((start, totals[start] + cost) for start in starts)
+        left = budget - min(totals.values()) if totals else budget
+        for cost, tokens in (level for level in reversed(levels) if level[0] <= left):
+            starts = places(tuple(tokens), offset)
+            costs |= dict.fromkeys(starts if totals is None else totals.keys() & starts, cost)
+        if totals is not None:
+            sums = ((start, cost + totals[start]) for start, cost in costs.items())
+            costs = {start: total for start, total in sums if total <= budget}
         totals = costs
-        if not totals:
-            return []
-    return [start for _, start in sorted((cost, start) for start, cost in (totals or {}).items())]
+        if len(totals) < count:  # so few are scored sooner than further words are looked up
+            break
+    return totals or {}
+
+
+def _phrase_starts(
+    db: sqlite3.Connection, parts: Sequence[str], label: str | None, count: int
+) -> list[int]:
+    # The longest word is likely the rarest, and then the others' places are only looked up.
+    order = sorted(range(len(parts)), key=lambda offset: -len(parts[offset]))
+    words = [(offset, _levels(db, parts[offset], label)) for offset in order]
+    places = cache(partial(_places, db))
+    for budget in _BUDGETS:  # a common phrase needs only the cheapest readings
+        costs = _phrase_costs(places, words, budget, count)
+        if len(costs) >= count:
+            break
+    return sorted(sorted(costs), key=costs.__getitem__)
 
 
 def candidates(
     db: sqlite3.Connection, parts: Sequence[str], label: str | None, count: int
-) -> list[int]:
-    """The entries that hold the `count` most promising places for a query of folded words."""
+) -> dict[int, set[int]]:
+    """The `count` most promising places for a query of folded words, by their entries."""
+    found: dict[int, None] = {}
     if len(parts) > 1:
-        places = _phrase_starts(db, parts, label)[:count]
+        found = dict.fromkeys(_phrase_starts(db, parts, label, count))
     else:
-        found: dict[int, None] = {}
         for _, tokens in _levels(db, parts[0], label):
-            found |= dict.fromkeys(_places(db, tokens, count))
+            found |= dict.fromkeys(_places(db, tokens, limit=count))
             if len(found) >= count:
                 break
-        places = list(found)[:count]
-    return list(dict.fromkeys(place >> PLACE_BITS for place in places))
+    entries = defaultdict(set)
+    for document in islice(found, count):
+        entry, place = divmod(document, 1 << PLACE_BITS)
+        entries[entry].add(place)
+    return entries

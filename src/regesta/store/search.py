@@ -1,7 +1,7 @@
 """Searching a store, over every word's alternatives and allowing for a misread letter."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,7 +9,6 @@ from rapidfuzz.distance import Levenshtein
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import split_words
-from regesta.export.fields import whole_words
 from regesta.export.transcript import ReadLine, ReadWord, union
 from regesta.lm.tokens import category
 from regesta.store import index
@@ -59,12 +58,22 @@ def _match(query: str, word: ReadWord, label: str | None) -> tuple[float, str, s
 
 
 def record_hits(
-    record: Sequence[ReadLine], parts: Sequence[str], label: str | None
+    record: Sequence[ReadLine],
+    parts: Sequence[str],
+    label: str | None,
+    places: Container[int] | None = None,
 ) -> Iterator[Hit]:
-    """The words of a query of several must follow each other, punctuation apart."""
-    words = [(n, w) for n, w in whole_words(record) if len(parts) == 1 or folded(w.text).isalnum()]
-    for start in range(len(words) - len(parts) + 1):
-        run, matches = words[start : start + len(parts)], []
+    """The words of a query of several must follow each other, punctuation apart.
+
+    With `places`, only the hits that begin there.
+    """
+    words = index.numbered(record)
+    for start, (_, first) in words.items():
+        if (places is not None and start not in places) or start + len(parts) - 1 not in words:
+            continue
+        if len(parts) > 1 and not folded(first.text).isalnum():
+            continue
+        run, matches = [words[start + offset] for offset in range(len(parts))], []
         for part, (_, word) in zip(parts, run, strict=True):
             matches.append(_match(part, word, label))
             if not matches[-1][0]:
@@ -91,13 +100,14 @@ def find(store: Store, query: str, label: str | None, limit: int) -> list[tuple[
     parts, limit = [part for part in parts if part.isalnum()] or parts, max(limit, 0)
     hits = []
     with store.snapshot():
-        for entry in index.candidates(store.db, parts, label, limit + limit // 2 + _SPARE_PLACES):
+        count = limit + limit // 4 + _SPARE_PLACES
+        for entry, places in index.candidates(store.db, parts, label, count).items():
             place = store.db.execute(
                 "SELECT position, place FROM entries JOIN pages ON pages.id = page "
                 "WHERE entries.id = ?",
                 (entry,),
             ).fetchone()
-            found = record_hits(entry_lines(store.db, entry), parts, label)
+            found = record_hits(entry_lines(store.db, entry), parts, label, places)
             hits += [(place, entry, hit) for hit in found]
     hits.sort(key=lambda item: (-item[2].score, item[0]))
     return [(entry, hit) for _, entry, hit in hits[:limit]]

@@ -215,14 +215,19 @@ class Store:
 
     @contextmanager
     def _changing(self, page: int) -> Iterator[None]:
-        assert self.db.in_transaction
+        was, before = self.page(page), self.shared_transcript(page)
         if self.value("SELECT viewed = revision FROM pages WHERE id = ?", page):
-            self.hand_out(page, "views", self.transcript(page))
-        self._touch(self.page(page))
+            self.hand_out(page, "views", before)
         yield
         self.db.execute("UPDATE pages SET revision = revision + 1 WHERE id = ?", (page,))
-        self._loaded.pop(page, None)
-        self._touch(self.page(page))
+        del self._loaded[page]
+        now, after = self.page(page), self.shared_transcript(page)
+        self._changed.add(page)
+        if was.origin != now.origin or bool(before.records()) != bool(after.records()):
+            self._touch(was)
+            self._touch(now)
+        elif _continued_part(before) != _continued_part(after):
+            self._touch(now)
 
     def hand_out(self, page: int, kind: str, transcript: Transcript) -> None:
         self.db.execute(
@@ -331,6 +336,12 @@ class Store:
                 self._write_correction(page, base, before)
         self.db.execute("DELETE FROM history WHERE edit = ?", (edit,))
         return steps[0][1], [page for page, *_ in steps if page != _NAMES]
+
+
+def _continued_part(transcript: Transcript) -> str:
+    """All that the rows of earlier pages depend on."""
+    records = transcript.records() if transcript.continues else []
+    return to_json([records[:1], len(records) == 1])
 
 
 def _with_columns(transcript: Transcript, names: Mapping[str, str]) -> Transcript:

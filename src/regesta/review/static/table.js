@@ -56,7 +56,7 @@ export function paint() {
   body.replaceChildren();
   listing.rows.forEach((row, index) => paintRow(add(body, "tr"), row, index));
   const { offset, rows, total } = listing;
-  $("count").textContent = total ? `${offset + 1} to ${offset + rows.length} of ${total.toLocaleString("en")}` : "nothing matches";
+  $("count").textContent = total ? `${offset + 1} to ${offset + rows.length} of ${total.toLocaleString("en")}${listing.more ? " or more" : ""}` : "nothing matches";
   $("previous-rows").disabled = offset === 0;
   $("next-rows").disabled = offset + rows.length >= total;
 }
