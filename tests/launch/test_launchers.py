@@ -221,6 +221,16 @@ def test_a_job_that_is_ended_ends_the_launcher_and_the_reverse(cluster, tmp_path
     until(lambda: not queue(cluster))
 
 
+def test_all_jobs_are_cancelled_at_once_whatever_squeue_is_told_to_hide(cluster, tmp_path):
+    words = [SLURM, "--max-jobs-run", "1", "JOB=1:5", "x.JOB.log", "sleep", "300"]
+    own = cluster | {"SQUEUE_PARTITION": "other", "REGESTA_FILE_WAIT": "600"}
+    launcher = subprocess.Popen(words, cwd=tmp_path, env=own, stderr=subprocess.PIPE, text=True)
+    until(lambda: "RUNNING" in queue(cluster))
+    command("scancel", f"--user={getpass.getuser()}", env=cluster)
+    assert launcher.communicate(timeout=150)[1].count("was cancelled") == 5
+    until(lambda: not queue(cluster))
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [(("--time", "9:00:00"), "Slurm will not start job"), (("--mem", "900G"), "Slurm refused")],

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from regesta.base.errors import RegestaError
 from regesta.config.run import RunConfig
+from regesta.launch.common import RESOURCES
 
 _OWN = {"local": "local", "run_local.sh": "local", "slurm": "slurm", "run_slurm.sh": "slurm"}
 
@@ -19,19 +20,44 @@ def cores(config: RunConfig) -> int:
     return min(usable or 1, 8)
 
 
+def _places() -> list[str]:
+    return [os.environ.get(name, ".") for name in ("REGESTA_CALLER", "REGESTA_RECIPE")]
+
+
+def _existing(name: str) -> str | None:
+    paths = (Path(place, os.path.expanduser(name)) for place in (".", *_places()))
+    return next((os.path.abspath(path) for path in paths if path.is_file()), None)
+
+
+def _anchored(program: str, options: list[str]) -> list[str]:
+    """With the conf file's whole path, because jobs are launched from the output's folder."""
+    words = []
+    for word in options:
+        words += word.split("=", 1) if word.startswith("--") else [word]
+    if "--config" in words[:-1]:
+        place = words.index("--config") + 1
+        words[place] = _existing(words[place]) or words[place]
+    elif Path(program).name == "queue.pl" and (usual := _existing("conf/queue.conf")):
+        words += ["--config", usual]
+    return words
+
+
 def launcher_words(setting: str) -> list[str]:
     try:
         program, *options = shlex.split(setting or os.environ.get("REGESTA_CMD", "")) or ["local"]
     except ValueError as error:
         raise RegestaError(f"--cmd {setting!r}: {error}") from None
+    options = _anchored(program, options)
     if Path(program).name in _OWN:
         return [sys.executable, "-m", "regesta.launch", _OWN[Path(program).name], *options]
-    places = (os.environ.get(name, ".") for name in ("REGESTA_CALLER", "REGESTA_RECIPE"))
     found = next(
-        filter(None, map(shutil.which, (program, *(f"{p}/{program}" for p in places)))), None
+        filter(None, map(shutil.which, (program, *(f"{p}/{program}" for p in _places())))), None
     )
     if found is None:
         raise RegestaError(
             f"--cmd: no launcher {program}; use local, slurm, or a program such as queue.pl"
         )
-    return [os.path.abspath(found), *options]
+    words = [os.path.abspath(found), *options]
+    if any(word[:2] == "--" and word[2:].replace("-", "_") in RESOURCES for word in options):
+        return [sys.executable, "-m", "regesta.launch.foreign", *words]
+    return words

@@ -1,5 +1,6 @@
 """What the launchers share: Kaldi's command line, progress, and reports of failure."""
 
+import math
 import os
 import re
 import shlex
@@ -15,6 +16,7 @@ USAGE = (
     "usage: LAUNCHER [--mem 2G] [--num-threads N] [--gpu N] [--max-jobs-run N] [JOB=1:N] LOG "
     "COMMAND..."
 )
+RESOURCES = ("mem", "num_threads", "gpu")
 _OPERATORS = ("|", ">", ">>", "<", "&&", "||", ";", "2>", "2>&1")
 _PROGRESS_SECONDS = 20
 
@@ -45,12 +47,30 @@ class Request(NamedTuple):
         return ["bash", "-o", "pipefail", "-c", line]
 
 
+def _amount(text: str) -> float:
+    """A count, or memory in megabytes. To Slurm, 0 is all of a node's."""
+    match = re.fullmatch(r"([0-9]+(?:\.[0-9]+)?)([KMGT]?)B?", text.upper())
+    return float(match[1]) * 1024.0 ** "KMGT".index(match[2] or "M") / 1024 if match else math.inf
+
+
+def set_option(options: dict[str, str], name: str, value: str) -> None:
+    """Where both the user and a step ask for a resource, the job gets the larger amount."""
+    if name not in RESOURCES or name not in options:
+        options[name] = value
+    elif name == "mem" and "0" in (options[name], value):
+        options[name] = "0"
+    else:
+        options[name] = max(options[name], value, key=_amount)
+
+
 def parse(arguments: Sequence[str]) -> Request:
-    options, rest, variable, jobs = {}, list(arguments), "", range(1, 2)
+    options: dict[str, str] = {}
+    rest, variable, jobs = list(arguments), "", range(1, 2)
     while len(rest) > 1:
         if rest[0].startswith("--"):
-            options[rest[0][2:].replace("-", "_")] = rest[1]
-            rest = rest[2:]
+            name, joined, value = rest[0][2:].partition("=")
+            set_option(options, name.replace("-", "_"), value if joined else rest[1])
+            rest = rest[1 if joined else 2 :]
         elif match := re.fullmatch(r"([A-Za-z_]\w*)=([0-9]+)(?::([0-9]+))?", rest[0]):
             variable, jobs = match[1], range(int(match[2]), int(match[3] or match[2]) + 1)
             rest = rest[1:]
@@ -61,7 +81,7 @@ def parse(arguments: Sequence[str]) -> Request:
     if len(jobs) > 1 and variable not in rest[0]:
         raise RegestaError(f"the log {rest[0]} must contain {variable}, or the jobs would share it")
     for name in ("num_threads", "gpu", "max_jobs_run"):
-        if not options.get(name, "1").isdigit():
+        if not options.get(name, "1").isdecimal():
             raise RegestaError(f"--{name.replace('_', '-')} takes a whole number")
     return Request(options, variable, jobs, rest[0], rest[1:])
 

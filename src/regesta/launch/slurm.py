@@ -1,9 +1,11 @@
 """Jobs as a Slurm job array."""
 
 import os
+import re
+import secrets
 import shlex
 import shutil
-import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -12,7 +14,8 @@ from regesta.base.files import write_lines
 from regesta.base.resources import share_folder
 from regesta.base.text import read_text
 from regesta.base.waiting import appears, patience
-from regesta.launch.common import Progress, Request, report, run_is_dead
+from regesta.launch.common import Progress, Request, report, run_is_dead, set_option
+from regesta.launch.slurm_queue import JobArray, ask, find_by_name
 
 _CAUSES = {
     "TIMEOUT": "ran out of time",
@@ -22,21 +25,20 @@ _CAUSES = {
     "NODE_FAIL": "lost its node",
     "BOOT_FAIL": "lost its node",
     "PREEMPTED": "was preempted",
+    "REVOKED": "was cancelled",
+    "SPECIAL_EXIT": "failed, and Slurm holds it",
     "FAILED": "failed",
     "COMPLETED": "",
 }
-_NEVER_STARTS = (
-    "PartitionTimeLimit",
-    "PartitionNodeLimit",
-    "PartitionConfig",
-    "BadConstraints",
-    "DependencyNeverSatisfied",
-    "InvalidAccount",
-    "InvalidQOS",
-    "JobHeld",
-    "launch failed",
-    "PerJob",
+# Limits on one job never pass. Those on a user or a group do, as other jobs end.
+_NEVER_STARTS = re.compile(
+    r"Partition(TimeLimit|NodeLimit|Config)|BadConstraints|DependencyNeverSatisfied|Invalid"
+    r"|NotAllowed|not permitted|MaxMemPerLimit|Per(Job|Node)|QOSMin|ReservationDeleted"
+    r"|launch.failed|env.retrieval.failed|MaxRequeue"
 )
+_USUAL_WAITS = ("", "None", "Priority", "Resources", "JobArrayTaskLimit", "Prolog", "Cleaning")
+_UNANSWERED = re.compile(r"timed out|did not answer|Zero Bytes|Connection reset", re.IGNORECASE)
+_UNLISTED = "is no longer listed and left no status: it was cancelled, or its files are not shared"
 _SILENCE_SECONDS = 300  # how long the controller may fail to answer
 _SUBMITTED = Path("exp/log/slurm-jobs")
 
@@ -58,7 +60,9 @@ def sbatch_options(request: Request) -> list[str]:
             if kind == "command":
                 words = [first, *rest]
             elif kind == "default":
-                options.setdefault(*first.split("=", 1))
+                name, value = first.split("=", 1)
+                if name == "mem" or name not in options:  # every step states its memory
+                    set_option(options, name, value)
             elif kind == "option" and "=" in first:
                 rules[first] = rest
             elif kind:
@@ -67,6 +71,9 @@ def sbatch_options(request: Request) -> list[str]:
             raise RegestaError(
                 f"{path}:{number}: expected command, option NAME=VALUE or default NAME=VALUE"
             ) from None
+    for word in words:
+        if word.startswith("--mem=") and "mem" in options:
+            set_option(options, "mem", word.removeprefix("--mem="))
     for name, value in options.items():
         rule = rules.get(f"{name}={value}", rules.get(f"{name}=*"))
         if rule is None:
@@ -75,20 +82,26 @@ def sbatch_options(request: Request) -> list[str]:
     return words
 
 
-def _ask(*words: str) -> "subprocess.CompletedProcess[str]":
-    try:
-        return subprocess.run(words, capture_output=True, text=True, timeout=120, check=False)
-    except FileNotFoundError:
-        raise RegestaError(f"{words[0]} is not installed here; use --cmd local") from None
-    except subprocess.TimeoutExpired:
-        return subprocess.CompletedProcess(words, 1, "", f"{words[0]} did not answer")
-
-
 def _status_file(request: Request, job: int) -> Path:
     return Path(f"{request.log_of(job)}.status")
 
 
-def _submit(request: Request) -> str:
+def _sbatch(command: list[str], name: str) -> JobArray:
+    """A controller that is too busy to answer may still have queued the array."""
+    answer = ask(*command)
+    if not answer.returncode and (said := re.findall(r"(?m)^[0-9]+(?:;\S+)?$", answer.stdout)):
+        return JobArray.of(said[-1])
+    if answer.returncode and not _UNANSWERED.search(answer.stderr):
+        raise RegestaError(f"Slurm refused the jobs: {answer.stderr.strip()}")
+    if array := find_by_name(name, command, patience()):
+        return array
+    raise RegestaError(
+        f"sbatch gave no job number ({(answer.stderr or answer.stdout).strip()}), and Slurm lists "
+        f"no job {name}; if one appears, end it with scancel --name={name}, then run this again"
+    )
+
+
+def _submit(request: Request) -> JobArray:
     lines = [
         "#!/usr/bin/env bash",
         f"cd {shlex.quote(os.getcwd())} || exit 1",
@@ -112,7 +125,7 @@ def _submit(request: Request) -> str:
     limit = request.options.get("max_jobs_run")
     array = f"--array={request.jobs[0]}-{request.jobs[-1]}" + (f"%{limit}" if limit else "")
     output = f"--output={str(script.absolute()).replace('%', '%%')}.%a.out"
-    name = f"--job-name={script.name.partition('.')[0]}"
+    name = f"{script.name.partition('.')[0]}.{secrets.token_hex(4)}"
     # A run that is itself a Slurm job must not hand its own allocation's limits down.
     for variable in (
         "SLURM_MEM_PER_CPU",
@@ -121,26 +134,11 @@ def _submit(request: Request) -> str:
         "SLURM_CPUS_PER_TASK",
     ):
         os.environ.pop(variable, None)
-    answer = _ask(
-        *sbatch_options(request), "--parsable", "--no-requeue", name, array, output, str(script)
-    )
-    if answer.returncode:
-        raise RegestaError(f"Slurm refused the jobs: {answer.stderr.strip()}")
-    return answer.stdout.split()[-1].partition(";")[0]
+    own = ["--parsable", "--no-requeue", f"--job-name={name}", array, output, str(script)]
+    return _sbatch([*sbatch_options(request), *own], name)
 
 
-def _states(array: str) -> dict[int, tuple[str, str]] | None:
-    """Each job's state and reason. Slurm forgets ended jobs; None means that it did not answer."""
-    answer = _ask(
-        "squeue", "--noheader", "--array", "--states=all", f"--jobs={array}", "--format=%K|%T|%r"
-    )
-    if answer.returncode:
-        return {} if "Invalid job id" in answer.stderr else None
-    rows = (line.split("|", 2) for line in answer.stdout.splitlines())
-    return {int(row[0]): (row[1], row[2]) for row in rows if len(row) == 3 and row[0].isdigit()}
-
-
-def _outcome(request: Request, job: int, state: str) -> str:
+def _outcome(request: Request, job: int, state: str, waited: float = 0.0) -> str:
     """Why the job failed, or "". Its status file also shows that its other files can be seen."""
     if state not in ("", "COMPLETED", "FAILED"):
         return _CAUSES[state]
@@ -152,68 +150,98 @@ def _outcome(request: Request, job: int, state: str) -> str:
         and any(w in said.read_text().lower() for w in ("oom", "memory limit"))
     ):
         return _CAUSES["OUT_OF_MEMORY"]
-    if not appears(note, 2 if state == "FAILED" else patience()):
-        return (
-            "failed"
-            if state == "FAILED"
-            else "ended without leaving its status; is the file system shared?"
-        )
+    if not appears(note, (2 if state == "FAILED" else patience()) - waited):
+        unseen = "ended without leaving its status; is the file system shared?"
+        return {"FAILED": "failed", "COMPLETED": unseen}.get(state, _UNLISTED)
     status = note.read_text().strip()
     if status == "137":
         return "was killed, perhaps for lack of memory"
     return "" if status == "0" else f"ended with status {status}"
 
 
+class _Watch:
+    """Follows an array's jobs to their ends."""
+
+    def __init__(self, request: Request, array: JobArray) -> None:
+        self.request, self.array = request, array
+        self.waiting, self.may_be_queued = set(request.jobs), False
+        self.failures: dict[int, str] = {}
+        self.gone_since: dict[int, float] = {}
+        self.told = set(_USUAL_WAITS)
+
+    def _pending(self, job: int, reason: str) -> None:
+        if _NEVER_STARTS.search(reason):
+            raise RegestaError(f"Slurm will not start job {self.array.id}_{job}: {reason}")
+        if reason not in self.told:
+            self.told.add(reason)
+            advice = f"; scontrol release {self.array.id} lets it go on" if "Held" in reason else ""
+            print(f"Slurm job {self.array.id} is waiting: {reason}{advice}", file=sys.stderr)
+
+    def update(self, listed: dict[int, tuple[str, str]]) -> None:
+        unlisted = self.waiting - listed.keys()
+        unknown = [job for job in unlisted if not _status_file(self.request, job).exists()]
+        states = (self.array.accounted() if unknown else {}) | listed
+        cancelled = any(state == "CANCELLED" for state, _ in states.values())
+        now = time.monotonic()
+        for job in sorted(self.waiting):
+            state, reason = states.get(job, ("", ""))
+            if not state and cancelled and not self.request.log_of(job).exists():
+                state = "CANCELLED"  # of the jobs that had not begun, Slurm remembers only one
+                self.may_be_queued = True
+            if state and state not in _CAUSES:
+                self.gone_since.pop(job, None)
+                if state == "PENDING":
+                    self._pending(job, reason)
+                continue
+            waited = now - self.gone_since.setdefault(job, now)
+            if not state and not appears(_status_file(self.request, job), 0.01):
+                if waited < patience():
+                    continue
+                self.may_be_queued = True
+            self.waiting.remove(job)
+            if cause := _outcome(self.request, job, state, waited + time.monotonic() - now):
+                self.failures[job] = f"(Slurm {self.array.id}_{job}) {cause}"
+
+
 def run(request: Request) -> None:
     array = _submit(request)
-    noted = _SUBMITTED / array
-    if "REGESTA_RUN" in os.environ:
-        write_lines(noted, [])
-    waiting, failures, progress = set(request.jobs), {}, Progress(request)
+    noted = _SUBMITTED / str(array)
+    watch, progress = _Watch(request, array), Progress(request)
     pause, answered = 0.2, time.monotonic()
     try:
-        while waiting:
+        if "REGESTA_RUN" in os.environ:
+            write_lines(noted, [])
+        while watch.waiting:
             time.sleep(pause)
             pause = min(pause * 1.1, 10.0)
             if run_is_dead():
                 raise RegestaError("the run that started these jobs has ended")
-            states = _states(array)
-            if states is None:
-                if time.monotonic() - answered > _SILENCE_SECONDS:
-                    raise RegestaError(
-                        f"Slurm has not answered about job {array} for {_SILENCE_SECONDS} s"
-                    )
-                continue
-            answered = time.monotonic()
-            for job in sorted(waiting):
-                state, reason = states.get(job, ("", ""))
-                if state == "PENDING" and any(word in reason for word in _NEVER_STARTS):
-                    raise RegestaError(f"Slurm will not start job {array}_{job}: {reason}")
-                if not state or state in _CAUSES:
-                    waiting.remove(job)
-                    if cause := _outcome(request, job, state):
-                        failures[job] = f"(Slurm {array}_{job}) {cause}"
-            progress.show(sorted(waiting))
+            if (listed := array.listed()) is not None:
+                watch.update(listed)
+                answered = time.monotonic()
+                progress.show(sorted(watch.waiting))
+            elif time.monotonic() - answered > _SILENCE_SECONDS:
+                raise RegestaError(
+                    f"Slurm has not answered about job {array.id} for {_SILENCE_SECONDS} s"
+                )
     finally:
-        if waiting:
-            _ask("scancel", array)
-        noted.unlink(missing_ok=True)
-    report(request, failures)
+        # If Slurm does not take the cancellation, the note makes the next run try again.
+        if not (watch.waiting or watch.may_be_queued) or array.cancel():
+            noted.unlink(missing_ok=True)
+    report(request, watch.failures)
 
 
 def cancel_leftovers() -> None:
     """End the jobs of a run that was killed outright, before a new one writes their files."""
     for noted in _SUBMITTED.glob("[0-9]*") if shutil.which("squeue") else ():
-        folder = _ask(
-            "squeue", "--noheader", f"--jobs={noted.name}", "--format=%Z"
-        ).stdout.splitlines()
-        if folder[:1] == [os.getcwd()]:  # job numbers are reused
-            _ask("scancel", noted.name)
+        array = JobArray.of(noted.name)
+        if os.getcwd() in array.folders():  # job numbers are reused
+            array.cancel()
             deadline = time.monotonic() + 90
-            while any(s not in _CAUSES for s, _ in (_states(noted.name) or {}).values()):
+            while any(state not in _CAUSES for state, _ in (array.listed() or {}).values()):
                 if time.monotonic() > deadline:
                     raise RegestaError(
-                        f"Slurm job {noted.name} of an earlier run is still ending; try again"
+                        f"Slurm job {array.id} of an earlier run is still ending; try again"
                     )
                 time.sleep(0.5)
         noted.unlink()

@@ -10,6 +10,14 @@ from regesta.base.errors import RegestaError
 from regesta.launch.common import is_alive
 
 
+def _holder(path: Path) -> tuple[str, str]:
+    try:
+        host, _, process = path.read_text(errors="replace").strip().partition(" ")
+    except OSError:  # an SMB share lets nobody else read a locked file
+        return "", ""
+    return host, process
+
+
 def lock(descriptor: int) -> None:
     """Lock the open file. The system lets go when the run and all its children have ended."""
     path, deadline = Path("exp/.lock"), time.monotonic() + 30
@@ -17,16 +25,23 @@ def lock(descriptor: int) -> None:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             break
-        except BlockingIOError:
-            host, _, process = path.read_text().strip().partition(" ")
+        except (BlockingIOError, PermissionError):
+            host, process = _holder(path)
             # The children of a killed run notice its death within moments.
             dying = (
                 host == socket.gethostname() and process.isdigit() and not is_alive(int(process))
             )
             if not dying or time.monotonic() > deadline:
+                who = f" (process {process} on {host})" if process else ""
                 raise RegestaError(
-                    f"another run (process {process} on {host}) is using {Path.cwd()}; wait "
-                    "for it, or choose another --work"
+                    f"another run{who} is using {Path.cwd()}; wait for it, or choose another --work"
                 ) from None
             time.sleep(0.1)
-    path.write_text(f"{socket.gethostname()} {os.environ['REGESTA_RUN_PROCESS']}\n")
+        except OSError as error:
+            raise RegestaError(
+                f"{path.absolute()}: this file system gives no locks ({error.strerror}); "
+                "choose a --work on another"
+            ) from None
+    # On an SMB share, only the descriptor that holds the lock may write.
+    os.ftruncate(descriptor, 0)
+    os.write(descriptor, f"{socket.gethostname()} {os.environ['REGESTA_RUN_PROCESS']}\n".encode())
