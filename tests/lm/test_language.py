@@ -240,7 +240,6 @@ def test_a_category_borrows_words_at_the_rate_that_leaving_pages_out_shows():
 
 @given(st.text("abc", max_size=6))
 def test_a_grammar_accepts_what_its_regular_expression_does(tmp_path, text):
-    pytest.importorskip("pywrapfst")
     (tmp_path / "g").write_text('# note\npair = "a b"\nall = (pair | "c")+ "a"?\n  \'b\'*\n')
     (moves, finals), state = compile_pattern(tmp_path / "g"), 0
     for letter in text:
@@ -249,7 +248,6 @@ def test_a_grammar_accepts_what_its_regular_expression_does(tmp_path, text):
 
 
 def test_words_that_only_any_accepts_become_its_words(tmp_path):
-    pytest.importorskip("pywrapfst")
     (tmp_path / "g").write_text("row = <name> | <any>+")
     records = [sentence("Puig/name"), sentence("12/day Mai/month")]
     model = kinds.build(
@@ -269,7 +267,6 @@ def test_words_that_only_any_accepts_become_its_words(tmp_path):
     ],
 )
 def test_grammar_mistakes_are_named(tmp_path, pattern, message):
-    pytest.importorskip("pywrapfst")
     (tmp_path / "g").write_text(pattern)
     with pytest.raises(RegestaError, match=message):
         kinds.build(

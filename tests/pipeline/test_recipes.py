@@ -204,7 +204,6 @@ def test_the_papers_model_with_viterbi_training_iam_features_and_lines(tmp_path)
 
 
 def test_the_index_task(tmp_path):
-    pytest.importorskip("pywrapfst")
     recipe(
         "esposalles",
         tmp_path,
@@ -333,7 +332,6 @@ def linked(folder, files):
 
 
 def test_lyon(tmp_path):
-    pytest.importorskip("pywrapfst")
     linked(tmp_path / "corpus", sorted(real_corpus("lyon").glob("page[4-6]*")))
     flags = (
         "--folds",

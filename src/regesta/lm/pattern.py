@@ -1,4 +1,4 @@
-"""Prior grammars: named patterns over words and classes, compiled with OpenFst.
+"""Prior grammars: named patterns over words and classes.
 
 # the last rule is the whole line or record
 name  = <surname>+ "-"? <given>*
@@ -7,20 +7,19 @@ entry = name (<page> | '"')
 
 import re
 from pathlib import Path
-from typing import Any
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import read_text, split_words
+from regesta.lm.acceptor import Acceptor, Budget, Deterministic, TooLarge
 from regesta.lm.tokens import RARE, class_token, word_token
 
-_PIECE = re.compile(r"""#.*|"[^"]+"|'[^']+'|<[^<>\s]+>|[\w.-]+|\S""")
+_PIECE = re.compile(r"""#.*|"[^"]+"|'[^']+'|[“„][^“”]+[“”]|‘[^‘’]+’|<[^<>\s]+>|[\w.-]+|\S""")
 _MAX_DEPTH = 50
-_MAX_STATES = 20000
 
 
 class _Parser:
-    def __init__(self, path: Path, openfst: Any) -> None:
-        self.path, self.openfst = path, openfst
+    def __init__(self, path: Path) -> None:
+        self.path, self.budget = path, Budget()
         self.pieces = [
             (piece, number)
             for number, line in enumerate(read_text(path).split("\n"), 1)
@@ -28,8 +27,7 @@ class _Parser:
             if piece[0] != "#"
         ]
         self.position = 0
-        self.rules: dict[str, Any] = {}
-        self.tokens: dict[str, int] = {}
+        self.rules: dict[str, Deterministic] = {}
 
     def peek(self, ahead: int = 0) -> str:
         index = self.position + ahead
@@ -39,7 +37,7 @@ class _Parser:
         line = self.pieces[min(self.position, len(self.pieces) - 1)][1] if self.pieces else 1
         return RegestaError(f"{self.path}:{line}: {cause}")
 
-    def grammar(self) -> Any:
+    def grammar(self) -> Deterministic:
         while True:
             name = self.peek()
             if self.peek(1) != "=" or not re.fullmatch(r"[\w.-]+", name):
@@ -49,34 +47,34 @@ class _Parser:
             if not self.peek():
                 return self.rules[name]
 
-    def alternatives(self, depth: int) -> Any:
+    def alternatives(self, depth: int) -> Deterministic:
+        """Each rule and bracket is made minimal at once, so that using it twice costs little."""
         if depth > _MAX_DEPTH:
             raise self.error("brackets are nested too deeply")
-        result = self.sequence(depth)
-        while self.peek() == "|":
+        acceptor = Acceptor(self.budget)
+        start, end = acceptor.add_state(), acceptor.add_state()
+        while True:
+            last = self.repeated(acceptor, start, depth)
+            while self.peek() not in ("", "|", ")") and self.peek(1) != "=":
+                last = self.repeated(acceptor, last, depth)
+            acceptor.epsilon_arcs[last].append(end)
+            if self.peek() != "|":
+                return acceptor.minimal(start, end)
             self.position += 1
-            result.union(self.sequence(depth))
-        return result
 
-    def sequence(self, depth: int) -> Any:
-        result = self.repeated(depth)
-        while self.peek() not in ("", "|", ")") and self.peek(1) != "=":
-            result.concat(self.repeated(depth))
-            if result.num_states() > _MAX_STATES:
-                raise self.error(f"the grammar has more than {_MAX_STATES} states")
-        return result
-
-    def repeated(self, depth: int) -> Any:
-        result = self.atom(depth)
+    def repeated(self, acceptor: Acceptor, before: int, depth: int) -> int:
+        """Adds an atom after the state `before`, and returns the state after it."""
+        entry, end = acceptor.embed(self.atom(depth))
+        acceptor.epsilon_arcs[before].append(entry)
         while (mark := self.peek()) in ("?", "*", "+"):
             self.position += 1
-            if mark == "?":
-                result.union(self.chain([]))
-            else:
-                result.closure("plus" if mark == "+" else "star")
-        return result
+            if mark != "+":
+                acceptor.epsilon_arcs[entry].append(end)
+            if mark != "?":
+                acceptor.epsilon_arcs[end].append(entry)
+        return end
 
-    def atom(self, depth: int) -> Any:
+    def atom(self, depth: int) -> Deterministic:
         piece = self.peek()
         if piece == "(":
             self.position += 1
@@ -84,40 +82,26 @@ class _Parser:
             if self.peek() != ")":
                 raise self.error("a bracket is not closed")
         elif len(piece) > 2 and piece[0] == "<":
-            result = self.chain([RARE if piece == "<any>" else class_token(piece[1:-1])])
-        elif len(piece) > 2 and piece[0] in "\"'":
-            result = self.chain([word_token(word) for word in piece[1:-1].split()])
+            result = _chain([RARE if piece == "<any>" else class_token(piece[1:-1])])
+        elif len(piece) > 2 and piece[0] in "\"'“„‘":
+            result = _chain([word_token(word) for word in piece[1:-1].split()])
         elif piece in self.rules:
-            result = self.rules[piece].copy()
+            result = self.rules[piece]
         else:
             raise self.error(f'expected a "word", a <class> or an earlier rule, not {piece!r}')
         self.position += 1
         return result
 
-    def chain(self, tokens: list[str]) -> Any:
-        fst = self.openfst.VectorFst()
-        state = fst.add_state()
-        fst.set_start(state)
-        for token in tokens:
-            label, target = self.tokens.setdefault(token, len(self.tokens) + 1), fst.add_state()
-            fst.add_arc(state, self.openfst.Arc(label, label, 0, target))
-            state = target
-        return fst.set_final(state)
+
+def _chain(tokens: list[str]) -> Deterministic:
+    return [*({token: state} for state, token in enumerate(tokens, 1)), {}], {len(tokens)}
 
 
-def compile_pattern(path: Path) -> tuple[list[dict[str, int]], set[int]]:
+def compile_pattern(path: Path) -> Deterministic:
     """The minimal deterministic automaton: each state's moves, and the final states."""
+    parser = _Parser(path)
     try:
-        import pywrapfst
-    except ImportError:
-        raise RegestaError("--lms grammar needs pynini, which is built for Linux x86-64") from None
-    parser = _Parser(path, pywrapfst)
-    fst = pywrapfst.determinize(parser.grammar().rmepsilon(), nstate=_MAX_STATES)
-    if fst.num_states() >= _MAX_STATES:
-        raise RegestaError(f"{path}: the grammar has more than {_MAX_STATES} states")
-    fst.minimize()
-    names = {label: token for token, label in parser.tokens.items()}
-    order = sorted(fst.states(), key=lambda state: state != fst.start())
-    numbers = {state: number for number, state in enumerate(order)}
-    moves = [{names[arc.ilabel]: numbers[arc.nextstate] for arc in fst.arcs(s)} for s in order]
-    return moves, {numbers[state] for state in order if float(fst.final(state)) == 0}
+        return parser.grammar()
+    except TooLarge as error:
+        parser.position -= 1  # back into the rule that has just been read
+        raise parser.error(f"the grammar {error}") from None
