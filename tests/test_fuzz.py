@@ -1,6 +1,7 @@
 """Every reader, on seeded mutations of a good file: a result or a RegestaError, soon and small."""
 
 import contextlib
+import gzip
 import random
 import resource
 import signal
@@ -13,6 +14,7 @@ from helpers import licences
 from local.generators import spa_forms
 from local.generators.iehhr_layout import write_records
 from regesta import RegestaError
+from regesta.app.sources import find_sources
 from regesta.base.settings import Settings
 from regesta.base.tables import read_word_list
 from regesta.config.corpus import GeneratorConfig, ImportConfig, SplitConfig
@@ -35,9 +37,10 @@ from regesta.launch.common import parse
 from regesta.launch.slurm import sbatch_options
 from regesta.lm.arpa import read_arpa, write_arpa
 from regesta.lm.pattern import compile_pattern
-from sample_files import CLEAN, LINE, SCAN, TABLE, alto, put
+from sample_files import CLEAN, LINE, SCAN, TABLE, alto, put, write_workbook, write_zip
 from sample_models import random_model, tiny_graph
 
+ORDER = '<ReadingOrder><OrderedGroup><ElementRef REF="r"/></OrderedGroup></ReadingOrder>'
 PIECES = [
     b"",
     b"\0",
@@ -143,6 +146,29 @@ def arpa(folder):
     return folder / "f", lambda: read_arpa(folder / "f").automaton()
 
 
+def gzipped_arpa(folder):
+    path, read = arpa(folder)
+    path.write_bytes(gzip.compress(path.read_bytes(), mtime=0))
+    return path, read
+
+
+def workbook(folder):
+    write_workbook(folder / "f", [["word", "count"], ["Puig", 2]])
+    return folder / "f", lambda: read_word_list(folder / "f")
+
+
+def zip_export(folder):
+    put(folder, CLEAN)
+    write_zip(folder / "f.zip", {name: (folder / name).read_bytes() for name in ("p.xml", "p.png")})
+    return folder / "f.zip", lambda: read_corpus(folder / "f.zip", ImportConfig(), folder / "out")
+
+
+def tiff_with_preview(folder):
+    page = Image.fromarray(SCAN[30:46, :16])
+    page.save(folder / "a.tif", save_all=True, append_images=[page.resize((8, 8))])
+    return folder / "a.tif", lambda: find_sources([folder], folder / "out")
+
+
 def archive(folder):
     place = write_archive(folder / "f", [("k", np.ones((2, 2), "f"))])["k"]
     return folder / "f", lambda: read_matrix(place)
@@ -195,7 +221,15 @@ READERS = {
         "command sbatch\noption mem=* --mem=$0\ndefault mem=1G\n",
         lambda path: sbatch_options(parse(["--config", str(path), "log", "true"])),
     ),
-    **{suffix: image(suffix) for suffix in ("png", "jpg", "tif")},
+    "tagged alto": corpus_file(
+        alto(
+            LINE.replace("<String", '<String TAGREFS="n r"').replace("</Text", "<HYP/></Text"),
+            tags='<NamedEntityTag ID="n" TYPE="name" LABEL="x"/><RoleTag ID="r" LABEL="wife"/>',
+        ).replace("<Layout>", ORDER + "<Layout>")
+    ),
+    "uniq list": text_file("     12 Puig\n      3 Mas\n", read_word_list),
+    **{make.__name__: make for make in (gzipped_arpa, workbook, zip_export, tiff_with_preview)},
+    **{suffix: image(suffix) for suffix in ("png", "jpg", "tif", "pdf")},
     **{
         make.__name__: make
         for make in (iehhr, histdb, spa, arpa, archive, graph, gmm, data_directory, transcript)
@@ -228,8 +262,6 @@ def caps():
 
 @pytest.mark.parametrize("name", READERS)
 def test_a_reader_gives_a_result_or_a_clear_error(tmp_path, name):
-    if name == "grammar":
-        pytest.importorskip("pywrapfst")
     path, read = READERS[name](tmp_path)
     read()
     good, dice = path.read_bytes(), random.Random(name)

@@ -46,6 +46,7 @@ def read(files: Sequence[Path]) -> Corpus:
         raise RegestaError("the corpus has no ground_truth/transcription.txt")
     root, corpus = path.parent.parent, Corpus()
     sets = _sets(root)
+    corpus.used.update(root.glob("sets*/*.txt"))
     pages: dict[tuple[str, str], list[Line]] = defaultdict(list)
     for number, fields in enumerate(map(str.split, read_text(path).split("\n")), 1):
         if not fields:

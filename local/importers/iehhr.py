@@ -45,6 +45,8 @@ def _read_record(folder: Path, corpus: Corpus) -> list[Line]:
     if not text:
         corpus.skip("record", f"{folder}: no transcription")
         return []
+    # The word images and their texts say again what the lines do.
+    corpus.used.update(folder.glob("words/*"), folder.glob(f"**/{folder.name}_*.txt"))
     images = {path.stem: path for path in (folder / "lines").iterdir() if is_image(path)}
     lines = []
     for key, (place, words) in text.items():

@@ -63,6 +63,7 @@ def _lines(path: Path, root: xml.Element, corpus: Corpus) -> list[Line]:
 
 def read(files: Sequence[Path]) -> Corpus:
     corpus, partitions = Corpus(), _partitions(files)
+    corpus.used.update(p for p in files if p.suffix == ".txt" and _PARTITION.fullmatch(p.stem))
     images = {path.name: path for path in files if is_image(path)}
     for path in filter(_is_form, files):
         try:

@@ -45,10 +45,10 @@ def _validate(options: argparse.Namespace) -> None:
 def _tag(options: argparse.Namespace) -> None:
     from regesta.app.tag import tag_table
     from regesta.corpus.word_table import COLUMNS
+    from regesta.export.csv_tables import cell
 
-    _print_table(
-        [COLUMNS, *tag_table(options.train, options.input, options.lm, _settings(options))]
-    )
+    rows = tag_table(options.train, options.input, options.lm, _settings(options))
+    _print_table([COLUMNS, *(list(map(cell, row)) for row in rows)])
 
 
 def _transcribe(options: argparse.Namespace) -> int:

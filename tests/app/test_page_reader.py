@@ -19,7 +19,13 @@ def test_pages_are_read_with_the_packed_decoder(release1, tmp_path, monkeypatch)
         return faster_decoder(*arguments)
 
     monkeypatch.setattr(kaldi_decoder, "FasterDecoder", counted)
-    source = Source("xml", [str(release1 / "corpus/folio4.xml")], ["folio4"])
+    source = Source(
+        "xml",
+        [str(release1 / "corpus/folio4.xml")],
+        ["folio4"],
+        0,
+        [str(release1 / "corpus/folio4.png")],
+    )
     transcript, _ = PageReader(path.parent).read(source, tmp_path)
     assert len(searches) == 3
     assert [" ".join(word.text for word in line.words) for line in transcript.lines] == [

@@ -145,10 +145,10 @@ def test_moved_scans_of_release_1_are_known_again(release1, jobs_in_process):
 def test_a_page_that_breaks_its_job_costs_that_page(release1, jobs_in_process, monkeypatch, fault):
     read = PageReader.read
 
-    def faulty(reader, source, out):
+    def faulty(reader, source, *rest):
         if source.pages == ["0001"]:
             raise fault
-        return read(reader, source, out)
+        return read(reader, source, *rest)
 
     monkeypatch.setattr(PageReader, "read", faulty)
     result = api.transcribe(release1 / "gmm", volume(release1, "one", 0, 1), release1 / "out")

@@ -26,24 +26,24 @@ from regesta.image import files
 from regesta.image.files import read_grey
 from regesta.image.normalise import normalise_scan
 from regesta.importing import read_corpus
-from sample_files import BASELINE, CLEAN, COORDS, LINE, SCAN, SHAPE, TABLE, TEXT, alto, put, region
+from sample_files import (
+    BASELINE,
+    CLEAN,
+    COORDS,
+    LINE,
+    SCAN,
+    SHAPE,
+    TABLE,
+    TEXT,
+    alto,
+    load,
+    put,
+    region,
+    word,
+)
 
 BOX = [(10, 20), (390, 20), (390, 70), (10, 70)]
 WORDS = ["à", "Pere", "ſaſtre"]
-
-
-def word(text, **properties):
-    tags = "".join(f'<Property key="{key}" value="{value}"/>' for key, value in properties.items())
-    return f"<Word>{tags}<TextEquiv><Unicode>{text}</Unicode></TextEquiv></Word>"
-
-
-def load(folder, content=None, **values):
-    if content is not None:
-        put(folder, content)
-    corpus = read_corpus(folder, ImportConfig().with_values(**values))
-    return [line for page in corpus.pages for line in page.lines if line.words], [
-        s.reason for s in corpus.skipped
-    ]
 
 
 PAGE_TWINS = {
@@ -496,7 +496,9 @@ def test_the_page_form_of_esposalles(tmp_path):
     shutil.copyfile(
         real_corpus("esposalles") / "page-sample/Volum_069_Registres_0129.xml", tmp_path / "p.xml"
     )
-    Image.fromarray(SCAN).save(tmp_path / "p.png")
+    page = xml.children(xml.parse_xml(tmp_path / "p.xml"), "Page")[0]
+    size = [int(page.get(side)) // 4 for side in ("imageWidth", "imageHeight")]
+    Image.fromarray(SCAN).resize(size).save(tmp_path / "p.png")
     lines, _ = load(tmp_path, records="region")
     assert isinstance(lines[0], Line) and lines[0].words[:4] == ["Divendres", "a", "26", "rebere"]
     assert "husband.name" in lines[0].labels and 2 < len(records_of(lines)[0]) < 7

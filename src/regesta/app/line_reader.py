@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from regesta.app.placing import Placed, word_box
+from regesta.app.placing import Placed
+from regesta.app.word_places import as_typed, box_on_scan
 from regesta.base.arrays import Array
 from regesta.config.features import FeatureConfig
 from regesta.config.image import LineConfig
@@ -28,6 +29,7 @@ class LineReader:
         self.manifest, self.optical = Manifest.read(folder), Optical.load(folder)
         stored = self.manifest.settings
         self.lines, self.features = stored.get(LineConfig), stored.get(FeatureConfig)
+        self.right_to_left = self.lines.direction == "rtl"
         self.pieces = stored.get(UtteranceConfig)
         self.decoders = Decoders(folder / "graph", stored.get(SearchConfig))
 
@@ -60,11 +62,19 @@ class LineReader:
         chances = confidence(evidence, self.manifest.calibration).tolist()
         for word, chance in zip(words, chances, strict=True):
             word.confidence = round(chance, 4)
-        by_line = joined.by_line(words, [item.normal.right - item.normal.left for item in here])
+        widths = [item.normal.right - item.normal.left for item in here]
+        by_line = joined.by_line(words, widths)
+        if self.right_to_left:
+            by_line = list(map(as_typed, by_line, widths))
         return [
             [
                 ReadWord(
-                    w.text, w.label, w.confidence, word_box(w, line, item), w.alternatives, w.broken
+                    w.text,
+                    w.label,
+                    w.confidence,
+                    box_on_scan(w, line, item),
+                    w.alternatives,
+                    w.broken,
                 )
                 for w in found
             ]

@@ -15,14 +15,16 @@ from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.config.corpus import GroupingConfig
 from regesta.config.image import LayoutConfig
-from regesta.corpus.folder import ImageFinder, read_xml
+from regesta.corpus.fitting import lines_on_scan
+from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Line, Page, Points
+from regesta.corpus.turns import page_turn
 from regesta.decode.boundaries import RecordLoop
 from regesta.export.pictures import write_crops
 from regesta.export.transcript import ReadLine, Scan, Transcript
 from regesta.image.pages import read_page, read_scan
 from regesta.image.polarity import positive
-from regesta.importing import lines_on_scan
+from regesta.image.sideways import lies_on_its_side
 from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
 from regesta.layout.unread import unread_ink
@@ -30,6 +32,7 @@ from regesta.table.form import Form
 from regesta.table.frame import Frame
 
 _MOST_REGION_LINES = 12  # a drawn region with more lines is a text block, not a record
+_TURN_IT = "turn the scan upright"
 
 
 def _scan_of(page: Page, pixels: Array) -> Scan:
@@ -53,13 +56,23 @@ class PageReader(LineReader):
         channel = self.lines.channel
         for name, path in zip(source.pages, map(Path, source.files), strict=True):
             if source.kind == "xml":
-                page = read_xml(path, ImageFinder(), corpus)[source.index][1]
+                page = parse_pages(path, corpus)[1][source.index][0]
+                page.image, page.frame = Path(source.images[0]), source.frame
                 page.name, pixels = name, read_page(page, channel)[0]
                 page.lines = lines_on_scan(page, pixels.shape, corpus)
+                if self.tables and page_turn(page.lines, self.right_to_left):
+                    raise RegestaError(
+                        f"{path}: most lines run up, down or upside down; {_TURN_IT}"
+                    )
+                if not page.lines and lies_on_its_side(pixels):
+                    raise RegestaError(f"{page.image}: it lies on its side; {_TURN_IT}")
                 yield page, pixels
             elif source.kind == "scan":
                 page = Page(name, [], path, path, source.index)
-                yield page, read_page(page, channel)[0]
+                pixels = read_page(page, channel)[0]
+                if lies_on_its_side(pixels):
+                    raise RegestaError(f"{path}: page {name} lies on its side; {_TURN_IT}")
+                yield page, pixels
             else:
                 try:
                     yield Page(name, [Line(name)], path, path), read_scan(path, channel=channel)

@@ -3,6 +3,7 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -11,12 +12,19 @@ from typing import Any
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
 from regesta.base.progress import counted
-from regesta.corpus.folder import ImageFinder, is_image, line_prefix, list_files, read_xml
+from regesta.corpus.accounting import account_for, name_as_the_user_knows, unused_files
+from regesta.corpus.archives import with_archives_unpacked
+from regesta.corpus.folder import NoPages, line_prefix, list_files, read_xml
 from regesta.corpus.model import Corpus
+from regesta.corpus.pairing import Description, ImageFinder, one_a_scan
+from regesta.corpus.scan_files import is_image, page_frames
+from regesta.corpus.xml import is_xml
+from regesta.image.copies import find_copies, show_the_same
 from regesta.image.files import describe_image
 
 _LINE_HEIGHT = 400  # a lower image that is wider than high is a line, not a page
 _LINES_TOGETHER = 60
+_UNPACKED = "unpacked"  # in the output folder: the files of ZIP files, which its pages point to
 
 # Gives what the function learns of a file, from memory if the file has not changed since.
 Memory = Callable[[str, Path, Callable[[], Any]], Any]
@@ -24,7 +32,7 @@ Memory = Callable[[str, Path, Callable[[], Any]], Any]
 
 @dataclass
 class Source:
-    """`kind` is xml, scan or lines. `index` is the page within an XML or TIFF file.
+    """`kind` is xml, scan or lines. `index` is the page within an XML, TIFF or PDF file.
 
     `pages` are the names that its files suggest; the store makes them unique.
     """
@@ -51,66 +59,119 @@ def _xml_pages(path: Path, finder: ImageFinder) -> list[tuple[str, str, str, int
     ]
 
 
-def _drawn(
-    files: Sequence[Path], failures: list[str], memory: Memory
-) -> tuple[list[Source], set[Path]]:
-    """The pages with lines drawn, and every image that some XML file speaks for."""
-    finder, spoken_for = ImageFinder(), set()
-    found: dict[tuple[Path, int], Source] = {}
+def _drawn(files: Sequence[Path], found: Corpus, memory: Memory) -> tuple[list[Source], set[Path]]:
+    """The pages with lines drawn, and the images of the XML files that cannot be read."""
+    finder, held_back, described = ImageFinder(found.archives), set(), []
     for path in counted(files, "XML files looked at"):
         try:
-            pages = memory("pages", path, partial(_xml_pages, path, finder))
+            pages = memory("drawn pages", path, partial(_xml_pages, path, finder))
             if not all(os.path.isfile(page[2]) for page in pages):
                 pages = _xml_pages(path, finder)
-            for index, (kind, name, scan, frame, has_lines) in enumerate(pages):
-                key = (Path(scan).resolve(), frame)
-                twin = found.get(key)
-                if has_lines and (twin is None or (kind == "PcGts" and twin.pages == [name])):
-                    found[key] = Source("xml", [str(path)], [name], index, [scan], frame)
-                    spoken_for.add(key[0])
         except (RegestaError, OSError) as error:
-            failures.append(describe(error) if isinstance(error, OSError) else str(error))
-            if image := finder.find(path, path.stem):
-                spoken_for.add(image.resolve())
-    return list(found.values()), spoken_for
+            if isinstance(error, NoPages):
+                found.unused[path] = str(error).removeprefix(f"{path}: ")
+                continue
+            found.skip("page", describe(error) if isinstance(error, OSError) else error)
+            with suppress(RegestaError):
+                if (image := finder.find(path, path.stem)) and len(finder.frames(image)) == 1:
+                    held_back.add(image.resolve())
+                    found.unused[image] = f"it waits for {path.name}, which cannot be read"
+            continue
+        if not any(has_lines for *_, has_lines in pages):
+            found.unused[path] = "it has no lines" if pages else "it is neither PAGE nor ALTO"
+        described += [
+            Description(path, index, kind, name, Path(scan), frame)
+            for index, (kind, name, scan, frame, has_lines) in enumerate(pages)
+            if has_lines
+        ]
+    sources = [
+        Source("xml", [str(page.source)], [page.name], page.position, [str(page.image)], page.frame)
+        for page in one_a_scan(described, Corpus())
+    ]
+    read = {source.files[0] for source in sources}
+    for page in described:
+        if str(page.source) not in read:
+            found.unused[page.source] = f"another file describes {page.image} too, and is read"
+    return sources, held_back
+
+
+def _derived(path: Path) -> str:
+    """Why an image is passed over as one that a program made from a scan."""
+    folder = path.parent
+    if folder.name == "words" and (folder.parent / "lines").is_dir():
+        return "a word of one of the images in lines/"
+    in_workspace = folder.name.startswith("OCR-D-") and (folder.parent / "OCR-D-IMG").is_dir()
+    return "made from a scan in OCR-D-IMG" if in_workspace and folder.name != "OCR-D-IMG" else ""
+
+
+def _measure(path: Path) -> tuple[int, int, list[int]]:
+    return *describe_image(path)[:2], page_frames(path)
+
+
+def _bare(
+    images: Sequence[Path], drawn: Sequence[Source], found: Corpus, memory: Memory
+) -> dict[Path, tuple[int, int, list[int]]]:
+    """Each image's width, height and pages, without the copies of others."""
+    measures = {}
+    for path in counted(images, "images looked at"):
+        if reason := _derived(path):
+            found.unused[path] = reason
+            continue
+        try:
+            measures[path] = memory("frames", path, partial(_measure, path))
+        except (RegestaError, OSError) as error:
+            found.skip("page", describe(error) if isinstance(error, OSError) else error)
+
+    def same(path: Path, other: Path) -> bool:
+        status = other.stat()
+        question = f"copy of {other} {status.st_size} {status.st_mtime_ns}"
+        return path not in described and memory(question, path, partial(show_the_same, path, other))
+
+    def worth(path: Path) -> tuple[int, bool]:
+        width, height, _ = measures[path]
+        return width * height, path.suffix.lower() in (".tif", ".tiff", ".png")
+
+    described = dict.fromkeys(Path(source.images[0]) for source in drawn)
+    others = sorted((path for path in measures if path not in described), key=worth, reverse=True)
+    unpacked = {p for p in (*described, *others) if not set(p.parents).isdisjoint(found.archives)}
+    for copy, original in find_copies([*described, *others], unpacked, same).items():
+        found.unused[copy] = f"a copy of {original}"
+        del measures[copy]
+    return measures
 
 
 def find_sources(
-    inputs: Sequence[Path], out: Path, memory: Memory = lambda what, path, learn: learn()
+    inputs: Sequence[Path],
+    out: Path,
+    memory: Memory = lambda what, path, learn: learn(),
+    unused: list[str] | None = None,
 ) -> tuple[list[Source], list[str]]:
-    """The work, and what could not even be opened. Word images beside `lines/` are passed over."""
+    """The work, and what cannot be read. The files that are not needed are added to `unused`."""
     listed = (Path(os.path.abspath(path)) for root in inputs for path in list_files(root))
-    inside = os.path.join(out.resolve(), "")
+    inside, found = os.path.join(out.resolve(), ""), Corpus()
     files = [p for p in dict.fromkeys(listed) if not os.path.realpath(p).startswith(inside)]
-    failures: list[str] = []
-    sources, spoken_for = _drawn(
-        [path for path in files if path.suffix.lower() == ".xml"], failures, memory
-    )
+    files = with_archives_unpacked(files, Path(os.path.abspath(out / _UNPACKED)), found)
+    sources, held_back = _drawn(list(filter(is_xml, files)), found, memory)
+    described = {(Path(source.images[0]).resolve(), source.frame) for source in sources}
+    images = [p for p in filter(is_image, files) if not (held_back and p.resolve() in held_back)]
     lines: dict[tuple[Path, str], list[Path]] = defaultdict(list)
-    for path in counted(list(filter(is_image, files)), "images looked at"):
-        if (spoken_for and path.resolve() in spoken_for) or (
-            path.parent.name == "words" and (path.parents[1] / "lines").is_dir()
-        ):
-            continue
-        try:
-            width, height, frames = memory("size", path, partial(describe_image, path))
-        except RegestaError as error:
-            failures.append(str(error))
-            continue
-        if frames == 1 and (
-            height < _LINE_HEIGHT / 2 or width > (1.5 if height < _LINE_HEIGHT else 6) * height
-        ):
-            lines[path.parent, line_prefix(path.stem)].append(path)
-        else:
-            names = (
-                [path.stem] if frames == 1 else [f"{path.stem}_{n + 1:04d}" for n in range(frames)]
-            )
-            sources += [
-                Source("scan", [str(path)], [name], index, frame=index)
-                for index, name in enumerate(names)
-            ]
+    for path, (width, height, frames) in _bare(images, sources, found, memory).items():
+        real = path.resolve() if described else path
+        is_low = height < _LINE_HEIGHT / 2 or width > (1.5 if height < _LINE_HEIGHT else 6) * height
+        for number, frame in enumerate(frames, 1):
+            if (real, frame) in described:
+                continue
+            if is_low and len(frames) == 1:
+                lines[path.parent, line_prefix(path.stem)].append(path)
+            else:
+                name = f"{path.stem}_{number:04d}" if frames[1:] else path.stem
+                sources.append(Source("scan", [str(path)], [name], frame, frame=frame))
     for group in lines.values():
         for start in range(0, len(group), _LINES_TOGETHER):
             paths = group[start : start + _LINES_TOGETHER]
             sources.append(Source("lines", list(map(str, paths)), [path.stem for path in paths]))
-    return sources, failures
+    account_for(files, [Path(file) for s in sources for file in (*s.files, *s.images)], found)
+    name_as_the_user_knows(found)
+    if unused is not None:
+        unused += unused_files(found)
+    return sources, [item.reason for item in found.skipped]

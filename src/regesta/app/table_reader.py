@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from regesta.app.line_reader import LineReader, Placements
+from regesta.app.word_places import as_typed
 from regesta.base.arrays import Array
+from regesta.corpus.direction import swapped
 from regesta.corpus.model import Line, Page
 from regesta.decode.ctc import log_chance
 from regesta.decode.lines import greedy_words
@@ -48,14 +50,18 @@ class TableReader:
         item, (left, _, right, _) = placed[id(line)], line.box()
         step = (item.normal.right - item.normal.left) / len(item.scores)
         start, width = item.normal.left - left, max(right - left, 1)
+        words = greedy_words(item.scores, self.alphabet, ())
+        if self.reader.right_to_left:
+            words = sorted(as_typed(words, len(item.scores)), key=lambda word: word.start)
         return [
             (word.text, (start + word.start * step) / width, (start + word.end * step) / width)
-            for word in greedy_words(item.scores, self.alphabet, ())
+            for word in words
         ]
 
     def _first_reading(self, lines: Sequence[Line], placed: Placements) -> None:
         for line in lines:
-            line.words, line.labels = [text for text, _, _ in self._spans(line, placed)], None
+            words = [text for text, _, _ in self._spans(line, placed)]
+            line.words, line.labels = words[::-1] if self.reader.right_to_left else words, None
 
     def frame(self, page: Page, pixels: Array, scan: Scan) -> tuple[Frame | None, Placements]:
         """The page's lines, drawn or found, with a first reading. None if there are none."""
@@ -99,7 +105,8 @@ class TableReader:
             cell = cells[index]
             assert cell
             posteriors = cell[1][:, : len(self.alphabet) + 1]
-            return log_chance(posteriors, self.alphabet.encode(text.split())[1:-1])
+            words = swapped(text.split()) if self.reader.right_to_left else text.split()
+            return log_chance(posteriors, self.alphabet.encode(words)[1:-1])
 
         texts = count_up([cell[0].text if cell else "" for cell in cells], fit)
         numbers = [int("".join(filter(str.isdecimal, text))[:9] or -9) for text in texts]

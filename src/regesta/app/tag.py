@@ -10,12 +10,13 @@ import numpy as np
 
 from regesta.base.errors import RegestaError
 from regesta.base.settings import Settings
+from regesta.base.text import natural_key
 from regesta.config.corpus import SplitConfig
 from regesta.config.language import LanguageConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.folds import spread
-from regesta.corpus.word_table import read_entries, to_sentences
+from regesta.corpus.word_table import in_reading_order, read_entries, to_sentences
 from regesta.decode.decoder import Decoder, Weights
 from regesta.graph.compose import Gap, make_graph
 from regesta.graph.lang import make_lang
@@ -62,9 +63,10 @@ def tag_table(
     train: Path, source: Path, kind: str, settings: Settings
 ) -> list[tuple[str, str, str, str]]:
     entries = read_entries(source, labelled=False)
-    tagger = Tagger(to_sentences(read_entries(train)), kind, settings)
+    taught = sorted(to_sentences(read_entries(train)), key=lambda record: natural_key(record.key))
+    tagger = Tagger(taught, kind, settings)
     records = defaultdict(list)
-    for entry in entries:
+    for entry in in_reading_order(entries):
         records[entry.record].append(entry)
     labels = {}
     for key, members in records.items():

@@ -151,6 +151,12 @@ def _say_what_may_be_missed(store: Store) -> None:
         print(f"Gaps in the numbering: {gaps}; see {store.folder / 'gaps.csv'}", file=sys.stderr)
 
 
+def _say_what_was_not_used(unused: Sequence[str], out: Path) -> None:
+    if unused:
+        heading = f"Files that were not used: {len(unused)}; see {out / 'skipped.txt'}"
+        print(heading, *unused[:_PAGES_LISTED], sep="\n  ", file=sys.stderr)
+
+
 def _check_folder(out: Path, paths: Sequence[Path]) -> None:
     if inside := [path for path in paths if path.resolve().is_relative_to(out.resolve())]:
         raise RegestaError(
@@ -198,12 +204,13 @@ def transcribe(
     with _alone_in(out), open_store(out, create=True) as store:
         _clear_scratch(out)
         files = InputFiles(store)
+        unused: list[str] = []
         try:
-            sources, failures = find_sources(paths, out, files.remembered)
+            sources, failures = find_sources(paths, out, files.remembered, unused)
             if not sources:
                 where = paths[0] if paths else "the input"
                 nothing = f"{where}: no scans, line images, PAGE or ALTO files"
-                raise RegestaError(failures[0] if failures else nothing)
+                raise RegestaError("\n  ".join([*(failures or [nothing]), *unused][:_PAGES_LISTED]))
         except RegestaError:
             if fresh:
                 shutil.rmtree(out, ignore_errors=True)
@@ -219,7 +226,8 @@ def transcribe(
             _note_model(store, model, manifest, model_digest)
         failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)
         views.write_views(store)
-        write_lines(out / "skipped.txt", failures + skipped)
+        write_lines(out / "skipped.txt", failures + skipped + unused)
+        _say_what_was_not_used(unused, out)
         _clear_scratch(out)
         _say_what_may_be_missed(store)
     return Transcription(count, reused, tuple(failures), tuple(skipped))

@@ -1,11 +1,13 @@
 """What a corpus holds, before any training."""
 
 import os
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
+from regesta.corpus.accounting import unused_files
 from regesta.corpus.prepare import summary
 from regesta.importing import read_corpus, require_text
 
@@ -19,10 +21,15 @@ class Validation:
 
 
 def check_corpus(path: Path, settings: Settings) -> Validation:
-    corpus = read_corpus(path, settings.get(ImportConfig))
+    with tempfile.TemporaryDirectory() as scratch:
+        corpus = read_corpus(path, settings.get(ImportConfig), Path(scratch))
     require_text(corpus, path)
+    *counts, skipped = summary(corpus)
+    if corpus.file_count:
+        counts.append(f"files: {corpus.file_count}; not needed: {len(corpus.unused) or 'none'}")
+    unused = (f"  {reason}" for reason in unused_files(corpus))
     return Validation(
-        (*summary(corpus), *corpus.notes), tuple(item.reason for item in corpus.skipped)
+        (*counts, *unused, *corpus.notes, skipped), tuple(item.reason for item in corpus.skipped)
     )
 
 

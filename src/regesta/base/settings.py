@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from regesta.base.conf import assignments
+from regesta.base.conf import assignments, without_curly_quotes
 from regesta.base.errors import RegestaError
 from regesta.base.files import read_json
 from regesta.base.text import read_text
@@ -83,7 +83,7 @@ class Settings(ByName):
             if name == "config":
                 settings = settings.with_file(Path(value or ""))
             else:
-                flags.append((name, value or "", flag))
+                flags.append((name, without_curly_quotes(value or ""), flag))
         typed = self.flags | {name for name, _, _ in flags}
         return Settings(settings._with(flags, Path()).values, typed), positional
 

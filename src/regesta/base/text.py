@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
+from regesta.base.unpacking import OLD_OFFICE_MARK, ZIP_MARKS, decompressed
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,11 +16,21 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u2060\u00ad\u200e\u200f")) | {0x200B: " "}
+_NOT_TEXT = {
+    ZIP_MARKS: "a ZIP file or an office document; unpack it, or save it as plain text",
+    (OLD_OFFICE_MARK,): "an old or encrypted office document; save it as plain text or .xlsx",
+    (b"%PDF-", b"{\\rtf"): "a PDF or RTF document; save it as plain text",
+    (b"mmap lm ", b"SRILM_BINARY", b"blmt "): "a binary language model; give its ARPA file",
+    (b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf", b"Rar!\x1a"): "compressed; unpack it first",
+}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\ufffe\uffff]")
 
 
 def decode_text(raw: bytes, source: object) -> str:
     """Decode by byte-order mark; without one as UTF-16, UTF-8 or else Windows-1252."""
+    for marks, what in _NOT_TEXT.items():
+        if raw.startswith(marks):
+            raise RegestaError(f"{source}: not a text file, but {what}")
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw.count(0) > len(raw) // 4:
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
@@ -42,7 +53,7 @@ def decode_text(raw: bytes, source: object) -> str:
 
 
 def read_text(path: Path) -> str:
-    return decode_text(path.read_bytes(), path)
+    return decode_text(decompressed(path.read_bytes(), path), path)
 
 
 def split_words(text: str) -> list[str]:
@@ -50,6 +61,11 @@ def split_words(text: str) -> list[str]:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     return _CONTROL.sub("", text).split()
+
+
+def with_plain_break(text: str) -> str:
+    """A line that ends in a soft or typographic hyphen, with a plain one in its place."""
+    return re.sub(r"(?<=[^\s\-¬=⸗\u00ad])[\u00ad\u2010\u2011](?=\s*\Z)", "-", text)
 
 
 def natural_key(text: str) -> list[tuple[int, str]]:

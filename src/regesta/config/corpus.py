@@ -4,8 +4,9 @@ from pathlib import Path
 from typing import Literal
 
 from regesta.config.fields import Config, setting
-from regesta.config.shared import Level, Marks, Refit, Seed
+from regesta.config.shared import Direction, Level, Marks, Refit, Seed
 
+PageStatus = Literal["NEW", "IN_PROGRESS", "DONE", "FINAL", "GT"]
 KeptMark = Literal["none", "superscripts", "abbreviations", "insertions", "crossed", "rules"]
 
 
@@ -30,7 +31,7 @@ class GeneratorConfig(Seed, group="generator"):
     )
 
 
-class RecordsConfig(Config, group="records", made_at=0):
+class RecordsConfig(Direction, group="records", made_at=0):
     records: Literal["auto", "line", "region", "row", "pattern"] = setting(
         "auto",
         "How lines make records: each alone, by region, by table row, or by record_start. auto "
@@ -49,7 +50,28 @@ class RecordsConfig(Config, group="records", made_at=0):
     )
 
 
-class ImportConfig(RecordsConfig, Marks, group="import"):
+class TagConfig(Config, group="import"):
+    tags: tuple[str, ...] = setting(
+        (),
+        "The tags that make classes, each NAME or NAME=CLASS; by default all but those of style "
+        "and editing.",
+    )
+    ignored_tags: tuple[str, ...] = setting((), "Further tags that make no class.")
+    person_tags: tuple[str, ...] = setting(
+        tuple(
+            "husband wife husbands_father husbands_mother wifes_father wifes_mother other_person "
+            "groom bride spouse father mother child son daughter godfather godmother witness "
+            "deceased".split()
+        ),
+        "Tags that say whose a word is. With another tag on the word, they give person.category.",
+    )
+
+
+class ImportConfig(RecordsConfig, TagConfig, Marks, group="import"):
+    page_status: tuple[PageStatus, ...] = setting(
+        ("NEW", "IN_PROGRESS", "DONE", "FINAL", "GT"),
+        "The Transkribus statuses whose pages count as transcribed, besides pages without one.",
+    )
     importer: str = setting(
         "auto",
         "The module in local/importers; auto asks each, then looks for PAGE, ALTO and .gt.txt.",

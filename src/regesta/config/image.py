@@ -3,7 +3,7 @@
 from typing import Literal
 
 from regesta.config.fields import Config, setting
-from regesta.config.shared import Augment, Seed
+from regesta.config.shared import Augment, Direction, Seed
 
 
 class LayoutMethod(Config, group="experiment"):
@@ -31,7 +31,7 @@ class LayoutConfig(LayoutMethod, group="layout"):
     )
 
 
-class LineConfig(Config, group="lines", made_at=1, binding=True):
+class LineConfig(Direction, group="lines", made_at=1, binding=True):
     line_height: int = setting(60, "The height of a normalised line, in pixels.", "16..256")
     line_images_normalised: bool = setting(
         False, "Whether images of single lines are normalised already, and are only resized."

@@ -67,6 +67,12 @@ class Marks(Config, group="text", made_at=0, binding=True):
     )
 
 
+class Direction(Config, group="text", made_at=0, binding=True):
+    direction: Literal["auto", "ltr", "rtl"] = setting(
+        "auto", "Whether lines run left to right or right to left; auto goes by the letters."
+    )
+
+
 class Fillers(Config, group="text"):
     fillers: tuple[str, ...] = setting(
         (), "Signs that may follow any word and are never written out."

@@ -2,34 +2,28 @@
 
 import os
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError, describe
-from regesta.base.text import natural_key, read_text, split_words
+from regesta.base.text import natural_key, read_text, split_words, with_plain_break
+from regesta.config.corpus import TagConfig
 from regesta.corpus import xml
 from regesta.corpus.alto import read_alto
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.page_xml import read_page_xml
+from regesta.corpus.pairing import Description, ImageFinder, one_a_scan
+from regesta.corpus.scan_files import is_image as is_image
 
-IMAGE_SUFFIXES = (
-    ".png",
-    ".jpg",
-    ".jpeg",
-    ".tif",
-    ".tiff",
-    ".jp2",
-    ".j2k",
-    ".bmp",
-    ".webp",
-    ".gif",
-    ".pgm",
-)
 TRANSCRIPT_SUFFIX = ".gt.txt"
 _READERS = {"PcGts": read_page_xml, "alto": read_alto}
+_ABOUT_PAGES = ("mets", "trpDocMetadata", "trpDoc", "metadata")
 _LINES_A_PAGE = 25  # for line images whose names do not tell their page
+
+
+class NoPages(RegestaError):
+    """An XML file of another kind than PAGE and ALTO."""
 
 
 def list_files(root: Path) -> list[Path]:
@@ -39,7 +33,11 @@ def list_files(root: Path) -> list[Path]:
     if root.is_file():
         return [root]
     files, visited = [], set()
-    for folder, folders, names in os.walk(root, followlinks=True):
+
+    def unreadable(error: OSError) -> None:
+        files.append(Path(error.filename))  # so that it is reported
+
+    for folder, folders, names in os.walk(root, onerror=unreadable, followlinks=True):
         fresh = os.path.realpath(folder) not in visited
         visited.add(os.path.realpath(folder))
         folders[:] = sorted(
@@ -49,66 +47,56 @@ def list_files(root: Path) -> list[Path]:
     return sorted(files, key=lambda path: natural_key(str(path)))
 
 
-def is_image(path: Path) -> bool:
-    return path.suffix.lower() in IMAGE_SUFFIXES
-
-
-def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
-
-
-class ImageFinder:
-    """Finds a file's image beside it, one level up, or in a neighbouring image folder."""
-
-    def __init__(self) -> None:
-        self._folders: dict[Path, dict[str, Path]] = {}
-
-    def _images(self, folder: Path) -> dict[str, Path]:
-        if folder not in self._folders:
-            images = (
-                sorted(filter(is_image, folder.iterdir()), reverse=True) if folder.is_dir() else []
-            )
-            self._folders[folder] = {_folded(n): p for p in images for n in (p.stem, p.name)}
-        return self._folders[folder]
-
-    def find(self, source: Path, stem: str, stated: str = "") -> Path | None:
-        """The file's own stem comes first: people rename both files and leave the name inside."""
-        here = source.absolute().parent
-        pointed = here / stated  # as `regesta transcribe` writes it
-        stated = re.split(r"[/\\]", stated)[-1]
-        folders = [
-            here,
-            here.parent,
-            *(f / n for f in (here, here.parent) for n in ("images", "img")),
-        ]
-        own = [stated] * (Path(stated).stem == stem) + [stem, re.sub(r"[._](page|alto)$", "", stem)]
-        for names in (own, [stated, Path(stated).stem]):
-            for folder in folders:
-                for name in names:
-                    if name and (found := self._images(folder).get(_folded(name))):
-                        return found
-        return pointed.resolve() if is_image(pointed) and os.path.isfile(pointed) else None
-
-
-def read_xml(path: Path, finder: ImageFinder, corpus: Corpus) -> list[tuple[str, Page]]:
+def parse_pages(
+    path: Path, corpus: Corpus, tags: TagConfig | None = None
+) -> tuple[xml.Element, list[tuple[Page, str]]]:
+    """The root, and the pages with the names that they give their images."""
     root = xml.parse_xml(path)
     reader = _READERS.get(xml.name(root))
     try:
-        found = reader(path, root, corpus) if reader else []
+        return root, reader(path, root, corpus, tags) if reader else []
     except ValueError as error:
         raise RegestaError(f"{path}: {error}") from None
+
+
+def _frame(page: Page, root: xml.Element, stated: str, finder: ImageFinder) -> int:
+    assert page.image is not None
+    numbers = (xml.attribute(element, "PHYSICAL_IMG_NR") for element in root.iter("{*}Page"))
+    try:
+        return finder.frame(page.source, page.image, stated, int(next(numbers, 0) or 0))
+    except ValueError as error:
+        raise RegestaError(f"{page.source}: {error}") from None
+
+
+def read_xml(
+    path: Path, finder: ImageFinder, corpus: Corpus, tags: TagConfig | None = None
+) -> list[tuple[str, Page]]:
+    root, found = parse_pages(path, corpus, tags)
+    if not found:
+        reason = f"XML of the kind <{xml.name(root)}>, which is neither PAGE nor ALTO"
+        if xml.name(root) not in _ABOUT_PAGES:
+            raise NoPages(f"{path}: {reason}; export the pages as one of them")
+        corpus.unused[path] = reason
+    one_image = len({stated for _, stated in found}) == 1
     for index, (page, stated) in enumerate(found):
-        page.image = finder.find(path, path.stem, stated)
+        page.image = finder.find(path, path.stem if one_image else "", stated)
         if page.image is None:
             raise RegestaError(
-                f"{path}: its image is missing: no {stated or path.stem} beside it or one level up"
+                f"{path}: its image is missing: no {stated or path.stem} beside it, one level up "
+                "or in images/"
             )
-        # One file a frame of a multi-page TIFF: volume_0003.xml names volume.tif.
-        numbered = re.fullmatch(rf"{re.escape(page.image.stem)}\D+([0-9]{{1,6}})", path.stem)
-        if numbered and page.image.suffix.lower().startswith(".tif") and len(found) == 1:
-            page.frame = max(0, int(numbered[1]) - 1)
-        if len(found) > 1:
-            page.name, page.frame = f"{page.name}_{index + 1}", index
+        named = finder.find(path, "", stated) if Path(stated).stem != page.image.stem else None
+        if named and named != page.image and named.parent == page.image.parent:
+            corpus.remark(
+                "a file names another image than the one of its own name, which is taken", str(path)
+            )
+        frames = finder.frames(page.image)
+        if len(found) == 1:
+            page.frame = _frame(page, root, stated, finder)
+        elif one_image and len(frames) < len(found):
+            raise RegestaError(f"{path}: has {len(found)} pages, but {page.image} {len(frames)}")
+        else:
+            page.name, page.frame = f"{page.name}_{index + 1}", frames[index if one_image else 0]
     return [(xml.name(root), page) for page, _ in found]
 
 
@@ -129,9 +117,9 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
             )
             if image is None:
                 raise RegestaError(f"{path}: its image is missing")
-            groups[path.parent, line_prefix(stem)].append(
-                Line(stem, split_words(read_text(path)), image=image)
-            )
+            words = split_words(with_plain_break(read_text(path)))
+            groups[path.parent, line_prefix(stem)].append(Line(stem, words, image=image))
+            corpus.used.add(path)
         except RegestaError as error:
             corpus.skip("line", error)
     if len(groups) < 3 or len(groups) > len(transcripts) / 2:
@@ -145,28 +133,25 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
     ]
 
 
-def read_files(files: Sequence[Path]) -> Corpus:
-    corpus, finder = Corpus(), ImageFinder()
-    by_scan: dict[tuple[Path | None, int], tuple[tuple[bool, bool, bool], Page]] = {}
-    for path in files:
-        if path.suffix.lower() != ".xml":
-            continue
+def read_files(
+    files: Sequence[Path], tags: TagConfig | None = None, corpus: Corpus | None = None
+) -> Corpus:
+    corpus = corpus or Corpus()
+    finder, pages = ImageFinder(corpus.archives), {}
+    for path in filter(xml.is_xml, files):
         try:
-            pages = read_xml(path, finder, corpus)
+            for index, (kind, page) in enumerate(read_xml(path, finder, corpus, tags)):
+                assert page.image is not None
+                worth = any(n.words for n in page.lines), any(n.labels for n in page.lines)
+                pages[Description(path, index, kind, page.name, page.image, page.frame, worth)] = (
+                    page
+                )
+        except NoPages as error:
+            corpus.skip("file", error)
         except (RegestaError, OSError) as error:
-            corpus.skip("page", describe(error) if isinstance(error, OSError) else error)
-            continue
-        for kind, page in pages:
-            # Of several files for one scan, the one with text, then with labels, then PAGE.
-            lines = page.lines
-            rank = (any(n.words for n in lines), any(n.labels for n in lines), kind == "PcGts")
-            best, twin = by_scan.setdefault((page.image, page.frame), (rank, page))
-            if twin is not page and twin.name != page.name and rank[2] == best[2]:
-                loser, winner = (twin, page) if rank > best else (page, twin)
-                corpus.skip("page", f"{loser.source}: describes the same image as {winner.source}")
-            if rank > best:
-                by_scan[page.image, page.frame] = (rank, page)
-    corpus.pages = [page for _, page in by_scan.values()]
+            reason = describe(error) if isinstance(error, OSError) else str(error)
+            corpus.skip("page", reason if reason.startswith(str(path)) else f"{path}: {reason}")
+    corpus.pages = [pages[description] for description in one_a_scan(list(pages), corpus)]
     transcripts = [path for path in files if path.name.lower().endswith(TRANSCRIPT_SUFFIX)]
     corpus.pages += _line_pages(transcripts, finder, corpus)
     return corpus

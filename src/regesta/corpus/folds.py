@@ -1,13 +1,11 @@
 """Splitting a corpus by page."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from regesta.base.errors import RegestaError
-from regesta.base.text import read_text, split_words
 from regesta.config.corpus import SplitConfig
-from regesta.corpus.prepare import make_id
+from regesta.corpus.page_lists import PageNames
 
 
 class Fold(NamedTuple):
@@ -22,22 +20,13 @@ def spread(pages: Sequence[str], count: int) -> list[str]:
     return [pages[int((index + 0.5) * len(pages) / count)] for index in range(count)]
 
 
-def _listed(path: Path, pages: Sequence[str]) -> list[str]:
-    known, listed = {make_id(page): page for page in pages}, []
-    for number, row in enumerate(read_text(path).split("\n"), 1):
-        name = " ".join(split_words(row))
-        if name and name[0] != "#":
-            page = known.get(make_id(name)) or known.get(make_id(Path(name).stem))
-            if page is None:
-                raise RegestaError(f"{path}:{number}: the corpus has no transcribed page {name!r}")
-            listed.append(page)
-    return list(dict.fromkeys(listed))
-
-
-def _given(splits: Mapping[str, str], config: SplitConfig) -> dict[str, list[str]]:
+def _given(
+    splits: Mapping[str, str], config: SplitConfig, files: Mapping[str, str]
+) -> dict[str, list[str]]:
     """The parts that lists of pages, or else the corpus itself, lay down."""
     paths = {"train": config.train_pages, "valid": config.valid_pages, "test": config.test_pages}
-    given = {part: _listed(path, list(splits)) for part, path in paths.items() if path}
+    names = PageNames(list(splits), files, [path for path in paths.values() if path])
+    given = {part: names.listed(path) for part, path in paths.items() if path}
     named = [page for pages in given.values() for page in pages]
     if twice := [page for page in named if named.count(page) > 1]:
         raise RegestaError(
@@ -47,10 +36,12 @@ def _given(splits: Mapping[str, str], config: SplitConfig) -> dict[str, list[str
     return given or {part: pages for part, pages in stated.items() if pages}
 
 
-def make_folds(splits: Mapping[str, str], config: SplitConfig) -> list[Fold]:
+def make_folds(
+    splits: Mapping[str, str], config: SplitConfig, files: Mapping[str, str] | None = None
+) -> list[Fold]:
     """`splits` has the pages in order, each with the part or partition that its corpus states."""
     pages, count = list(splits), config.fold_count
-    given, partitions = _given(splits, config), sorted(set(splits.values()))
+    given, partitions = _given(splits, config, files or {}), sorted(set(splits.values()))
     if len(pages) < max(3, 0 if given else count):
         raise RegestaError(
             f"the corpus has {len(pages)} transcribed pages, but training, validation and "

@@ -1,5 +1,6 @@
 """What an importer returns."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -49,6 +50,8 @@ class Page:
     complete: bool = True  # every line on it is drawn, so it may train the line finder
     tagged: bool = True  # false if it lacks the tags that the corpus's other pages have
     has_records: bool = False  # whether the file or a setting says which lines make a record
+    lines_ordered: bool = False  # whether the file states the order of its lines too
+    status: str = ""  # in Transkribus, such as IN_PROGRESS
 
 
 class Skipped(NamedTuple):
@@ -61,6 +64,20 @@ class Corpus:
     pages: list[Page] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what the user should be told besides
+    remarks: dict[str, list[str]] = field(default_factory=dict)  # doubts, each with its places
+    unused_tags: Counter[str] = field(default_factory=Counter)
+    right_to_left: bool = False
+    file_count: int = 0
+    used: set[Path] = field(default_factory=set)  # besides the sources and images of its pages
+    unused: dict[Path, str] = field(
+        default_factory=dict
+    )  # files that hold nothing to lose, and why
+    archives: dict[Path, Path] = field(
+        default_factory=dict
+    )  # by the folder they were unpacked into
+
+    def remark(self, doubt: str, place: str) -> None:
+        self.remarks.setdefault(doubt, []).append(place)
 
     def skip(self, kind: str, reason: object) -> None:
         self.skipped.append(Skipped(kind, str(reason)))

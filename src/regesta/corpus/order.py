@@ -4,9 +4,12 @@ import re
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 
 from regesta.config.corpus import RecordsConfig
 from regesta.corpus.model import Line, Page
+from regesta.corpus.turns import as_read
 
 
 def level(line: Line, x: float | None = None) -> float:
@@ -124,12 +127,21 @@ def _blocks(page: Page) -> list[list[Line]]:
 
 def arrange(page: Page, config: RecordsConfig) -> list[list[Line]]:
     """Blocks of lines in reading order. With `records=row` each block is a row."""
+    copies = as_read(page.lines, config.direction == "rtl")
+    originals = dict(zip(map(id, copies), page.lines, strict=True))
+    blocks = _arranged(replace(page, lines=copies), config)
+    return [[originals[id(line)] for line in block] for block in blocks]
+
+
+def _arranged(page: Page, config: RecordsConfig) -> list[list[Line]]:
     lines, mode = page.lines, config.records
     if not any(line.polygon or line.baseline for line in lines):
         return [list(lines)] if lines else []
     pitch = row_pitch(lines)
     if mode == "row" and not any(line.row for line in lines):
         return [row for side in _sides(lines, config.tables_a_page) for row in rows(side, pitch)]
+    if page.lines_ordered:
+        return [list(run) for _, run in groupby(lines, lambda line: line.region)]
     blocks = []
     for block in _blocks(page):
         by_cell = defaultdict(list)

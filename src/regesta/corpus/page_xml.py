@@ -4,25 +4,14 @@ import re
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.base.text import split_words
-from regesta.corpus import xml
+from regesta.base.text import split_words, with_plain_break
+from regesta.config.corpus import TagConfig
+from regesta.corpus import page_tags, xml
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page, Points
+from regesta.corpus.page_tags import custom
+from regesta.corpus.tags import Labeller
 from regesta.corpus.xml import Element
-
-_CUSTOM = re.compile(r"([^\s{}]+)\s*\{([^{}]*)\}")
-_NOT_ENTITIES = {
-    "textStyle",
-    "abbrev",
-    "unclear",
-    "sic",
-    "gap",
-    "supplied",
-    "comment",
-    "add",
-    "del",
-    "blackening",
-}
 
 
 def _points(parent: Element, tag: str) -> Points:
@@ -48,43 +37,6 @@ def _text(element: Element) -> str:
     return next((text for text in texts if text.strip()), "")
 
 
-def _custom(element: Element) -> list[tuple[str, dict[str, str]]]:
-    def unescaped(text: str) -> str:
-        return re.sub(r"\\u([0-9a-fA-F]{4})", lambda match: chr(int(match[1], 16)), text.strip())
-
-    return [
-        (
-            unescaped(tag),
-            {k.strip(): unescaped(v) for k, _, v in (f.partition(":") for f in body.split(";"))},
-        )
-        for tag, body in _CUSTOM.findall(element.get("custom", ""))
-    ]
-
-
-def _span_labels(line: Element, text: str) -> list[str] | None:
-    """A word takes the label of the span that covers most of it; offsets count the raw text."""
-    spans = [
-        (
-            int(fields["offset"]),
-            int(fields["offset"]) + int(fields["length"]),
-            xml.label_name(fields.get("regestaLabel", tag)),  # where Transkribus forbids the name
-        )
-        for tag, fields in _custom(line)
-        if "offset" in fields and "length" in fields and tag not in _NOT_ENTITIES
-    ]
-    if not spans:
-        return None
-    labels = []
-    for word in re.finditer(r"\S+", text):
-        overlaps = [
-            (min(end, word.end()) - max(start, word.start()), start - end, tag)
-            for start, end, tag in spans
-        ]
-        overlap, _, label = max(overlaps)
-        labels += [label if overlap > 0 else NO_LABEL] * len(split_words(word[0]))
-    return labels
-
-
 def _was_emptied(line: Element) -> bool:
     """Of a line without text: editors leave a recogniser's words in it, and those are no truth."""
     words = xml.children(line, "Word")
@@ -94,29 +46,39 @@ def _was_emptied(line: Element) -> bool:
 
 
 def _type(element: Element) -> str:
-    return dict(_custom(element)).get("structure", {}).get("type") or element.get("type") or ""
+    return dict(custom(element)).get("structure", {}).get("type") or element.get("type") or ""
 
 
-def _words(line: Element) -> tuple[list[str], list[str] | None]:
-    words, labels = [], []
-    for element in xml.children(line, "Word"):
-        properties = {p.get("key"): p.get("value", "") for p in xml.children(element, "Property")}
-        parts = split_words(_text(element))
-        words += parts
-        labels += [
-            xml.class_label(properties.get("category", ""), properties.get("person", ""))
-        ] * len(parts)
-    text = _text(line)
-    if not text and _was_emptied(line):
+def _words(line: Element, labeller: Labeller, place: str) -> tuple[list[str], list[str] | None]:
+    elements = xml.children(line, "Word")
+    if not _text(line) and _was_emptied(line):
         return [], None
-    if set(labels) - {NO_LABEL}:
-        if text and split_words(text) != words:  # the line's text is the one that editors correct
-            if len(split_words(text)) != len(words):
-                raise ValueError("its labelled words do not match its text")
-            words = split_words(text)
-        return words, labels
-    text = text or " ".join(words)
-    return split_words(text), _span_labels(line, text)
+    # The line's text is the one that editors correct.
+    text = with_plain_break(_text(line) or " ".join(filter(None, map(_text, elements))))
+    words = split_words(text)
+    stated: list[list[str]] = []
+    spanned: list[list[str]] = []
+    for element in elements:
+        stated += [page_tags.stated_names(element, labeller)] * len(split_words(_text(element)))
+        spanned += page_tags.names_by_word(_text(element), page_tags.spans(element, labeller))
+    if any(stated) and len(stated) != len(words):
+        raise ValueError("its labelled words do not match its text")
+    if spans := page_tags.spans(line, labeller):
+        spanned = page_tags.names_by_word(text, spans)
+    elif any(spanned) and len(spanned) != len(words):
+        labeller.corpus.remark("tags on words are lost, as the line's text has other words", place)
+    layers = [layer for layer in (stated, spanned) if len(layer) == len(words)]
+    whole = page_tags.stated_names(line, labeller)
+    labels = [
+        labeller.label([name for layer in layers for name in layer[index]] + whole, place)
+        for index in range(len(words))
+    ]
+    return words, labels if set(labels) - {NO_LABEL} else None
+
+
+def _status(root: Element) -> str:
+    stated = (element.get("status", "") for element in root.iter("{*}TranskribusMetadata"))
+    return next(stated, "").strip().upper()
 
 
 def _region_order(page: Element) -> list[str]:
@@ -151,21 +113,26 @@ def _region_type(region: Element) -> str:
     return f"column_{int(column) + 1}" if numbered else stated
 
 
-def read_page_xml(path: Path, root: Element, corpus: Corpus) -> list[tuple[Page, str]]:
+def read_page_xml(
+    path: Path, root: Element, corpus: Corpus, tags: TagConfig | None = None
+) -> list[tuple[Page, str]]:
     """The file's pages, each with the name that it gives its image."""
-    pages = []
+    pages, labeller = [], Labeller(corpus, tags or TagConfig())
     for element in xml.children(root, "Page"):
         width, height = xml.attribute(element, "imageWidth"), xml.attribute(element, "imageHeight")
         page = Page(path.stem, [], path, size=(width, height) if width and height else None)
+        page.status = _status(root)
         order = {region: index for index, region in enumerate(_region_order(element))}
         for number, source in enumerate(xml.descendants(element, "TextLine"), 1):
             try:
                 region, row = _place(source)
                 shape = xml.usable_shape(_points(source, "Coords"), _points(source, "Baseline"))
-                line = Line(source.get("id") or f"line{number}", *_words(source), *shape, row=row)
+                name = source.get("id") or f"line{number}"
+                words = _words(source, labeller, f"{path}, line {name}")
+                line = Line(name, *words, *shape, row=row)
                 line.region = region.get("id") or f"region{region.sourceline}"
                 line.region_type, line.line_type = _region_type(region), _type(source)
-                line.record = dict(_custom(source)).get("record", {}).get("id", "")
+                line.record = dict(custom(source)).get("record", {}).get("id", "")
                 page.regions.setdefault(line.region, _points(region, "Coords"))
                 ancestors = (order.get(parent.get("id", "")) for parent in source.iterancestors())
                 order.setdefault(

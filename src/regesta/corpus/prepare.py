@@ -5,12 +5,14 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from regesta.base.digests import file_digest
 from regesta.config.corpus import ImportConfig
 from regesta.corpus import rules
 from regesta.corpus.datadir import NO_LABEL, UNTAGGED, DataDir
+from regesta.corpus.direction import swapped, swapped_order
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.order import group_records
 
@@ -84,12 +86,20 @@ def line_of(shape: str) -> tuple[Line, tuple[float, float] | None, int]:
     return line, fields.get("size"), fields.get("frame", 0)
 
 
+def _from_the_right(line: Line) -> Line:
+    labels = line.labels and [line.labels[index] for index in swapped_order(line.words)]
+    return replace(
+        line, words=swapped(line.words), ink=line.ink and swapped(line.ink), labels=labels
+    )
+
+
 def to_data(corpus: Corpus) -> DataDir:
     names = ("text", "ink", "labels", "utt2spk", "images.scp", "images.sum", "shapes", "records")
     tables: dict[str, dict[str, str]] = {name: {} for name in names}
     digests: dict[Path, str] = {}
     for page in corpus.pages:
         for line in filter(lambda line: line.words, page.lines):
+            line = _from_the_right(line) if corpus.right_to_left else line
             image = line.image or page.image
             assert image is not None
             digests[image] = digests.get(image) or file_digest(image)

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 from regesta.corpus.datadir import NO_LABEL, Sentence
 
-BREAK_SIGNS = "-¬="
+BREAK_SIGNS = "-¬=⸗"
 _TOKEN = re.compile(
     r"""[^\W\d_]{1,2}['’](?=\w) | \w*qu['’](?=\w)                # an elision
       | [^\W\d_]+[°º](?=\d)                                       # N° before its number

@@ -1,12 +1,13 @@
 """Labelled text with one word a row: `word_id`, `category`, `person`, `word`."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
 from regesta.base.errors import RegestaError
 from regesta.base.tables import read_columns
+from regesta.base.text import natural_key
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.xml import class_label
 
@@ -26,7 +27,7 @@ def read_entries(path: Path, labelled: bool = True) -> list[Entry]:
     entries: list[Entry] = []
     seen: dict[str, list[str]] = {}
     for number, cells in read_columns(path, COLUMNS if labelled else ("word_id", "word")):
-        word_id, word = cells[0], cells[-1]
+        word_id, word = cells[0], re.sub(r"^'(?=[-=+@])", "", cells[-1])  # as `tag` guards it
         parts = _WORD_ID.fullmatch(word_id)
         if not parts:
             raise RegestaError(
@@ -49,12 +50,21 @@ def read_entries(path: Path, labelled: bool = True) -> list[Entry]:
         )
     if not entries:
         raise RegestaError(f"{path}: the table has no rows")
-    return entries
+    # A spreadsheet capitalises a cell here and there.
+    spellings = Counter(entry.label for entry in entries).most_common()
+    usual = {label.casefold(): label for label, _ in reversed(spellings)}
+    return [entry._replace(label=usual[entry.label.casefold()]) for entry in entries]
+
+
+def in_reading_order(entries: list[Entry]) -> list[Entry]:
+    """Each record's words as the numbers in their ids say, however the table was sorted."""
+    records = {record: n for n, record in enumerate(dict.fromkeys(e.record for e in entries))}
+    return sorted(entries, key=lambda entry: (records[entry.record], natural_key(entry.word_id)))
 
 
 def to_sentences(entries: list[Entry]) -> list[Sentence]:
     records: dict[str, dict[str, list[tuple[str, str]]]] = defaultdict(lambda: defaultdict(list))
-    for entry in entries:
+    for entry in in_reading_order(entries):
         records[entry.record][entry.line] += [(word, entry.label) for word in entry.word.split()]
     sentences = []
     for key, lines in records.items():

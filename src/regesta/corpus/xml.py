@@ -4,19 +4,32 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 from lxml import etree
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import decode_text
-from regesta.corpus.model import Points
+from regesta.base.unpacking import first_bytes
+from regesta.corpus.model import Line, Points
+from regesta.corpus.turns import turn_of
 
 MAX_BYTES = 100_000_000
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _DECLARATION = re.compile(r"\A\s*<\?xml[^>]*\?>")
 _ENCODING = re.compile(rb"""\A<\?xml[^>]*encoding=["']([\w-]+)""")
 _LARGEST_COORDINATE = 1e7
+_SLIVER = 2.5  # an outline that stays so near its baseline holds no writing
 
 Element = etree._Element
+
+
+def is_xml(path: Path) -> bool:
+    """By its name, or as PAGE or ALTO under any other."""
+    suffix = path.suffix.lower()
+    if suffix in (".xml", ".txt", ".png", ".jpg", ".tif"):
+        return suffix == ".xml"
+    head = first_bytes(path, 2000).replace(b"\0", b"")
+    return bool(re.match(rb"[^<]{0,9}(<[?!][^>]*>\s*)*<(\w+:)?(PcGts|alto)\b", head))
 
 
 def parse_xml(path: Path) -> Element:
@@ -83,6 +96,15 @@ def rectangle(left: float, top: float, right: float, bottom: float) -> Points:
     return [(left, top), (right, top), (right, bottom), (left, bottom)]
 
 
+def _only_follows(polygon: Points, baseline: Points) -> bool:
+    """eScriptorium gives a line without a mask the box around its baseline."""
+    outline, level = np.array(polygon), np.array(sorted(baseline))
+    beyond = np.maximum(level.min(axis=0) - outline, outline - level.max(axis=0)).max(axis=0)
+    across = int(np.ptp(level[:, 0]) >= np.ptp(level[:, 1]))
+    offsets = outline[:, 1] - np.interp(outline[:, 0], *level.T)
+    return bool(beyond[across] <= _SLIVER or (across and np.abs(offsets).max() <= 2 * _SLIVER))
+
+
 def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
     """Drop shapes without extent; two points are the corners of a box."""
     xs, ys = {x for x, _ in polygon}, {y for _, y in polygon}
@@ -90,8 +112,10 @@ def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
         polygon = []
     elif len(polygon) == 2:
         polygon = rectangle(min(xs), min(ys), max(xs), max(ys))
-    if len({x for x, _ in baseline}) < 2:
+    if len({x for x, _ in baseline}) < 2 and not turn_of(Line("", [], None, polygon, baseline)):
         baseline = []
+    if polygon and baseline and _only_follows(polygon, baseline):
+        polygon = []
     if not polygon and not baseline:
         raise ValueError("it has neither a polygon nor a baseline of more than one point")
     return polygon, baseline
@@ -99,8 +123,10 @@ def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
 
 def label_name(text: str) -> str:
     """Labels are written between blanks, and `other` is the corpora's word for none."""
-    label = re.sub(r"[\s\[\]]+", "_", text.strip())
-    return "-" if label.lower() in ("", "other", "none", "o") else label
+    label = re.sub(r"[\s\[\]]+", "_", re.sub(r"^[\s.,;:]+|[\s.,;:]+$", "", text))
+    category = label.rpartition(".")[2].lower()
+    is_none = category in ("", "other", "none", "-", "–", "—", "_", "n/a") or label.lower() == "o"
+    return "-" if is_none else label
 
 
 def class_label(category: str, person: str) -> str:

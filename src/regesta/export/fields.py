@@ -8,7 +8,7 @@ from itertools import groupby
 from regesta.corpus.datadir import NO_LABEL
 from regesta.export.transcript import Box, ReadLine, ReadWord, union
 
-BREAK_SIGNS = ("¬", "-", "=")
+BREAK_SIGNS = ("¬", "-", "=", "⸗")
 UNCALIBRATED = (0.0, 1.0, 0.0, 0.0)  # gives the product of the words' confidences
 _LEAST_CHANCE = 1e-30
 

@@ -1,7 +1,7 @@
 """Stage 1's chain. Size and slant are measured over all the lines of a scan, which share a hand."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.config.image import LineConfig
 from regesta.corpus.model import Line
+from regesta.corpus.turns import turn_of, turned, turned_size
 from regesta.image import clean, measure
 from regesta.image.band import Band, cut_bands
 from regesta.image.cut import Strip, cut_line, line_spacing
@@ -26,6 +27,7 @@ class NormalLine:
     left: float
     right: float
     original: Array
+    turn: int = 0  # `left` and `right` are on the scan after so many quarter turns
 
 
 def _ink(strip: Strip, config: LineConfig) -> Array:
@@ -159,7 +161,26 @@ def _as_scanned(scan: Array, line: Line, scale: tuple[float, float], band: Band)
 def normalise_scan(
     scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, config: LineConfig
 ) -> list[NormalLine]:
-    """A line without a shape is the whole image. `size` is what the shapes' coordinates span."""
+    """A line without a shape is the whole image. `size` is what the shapes' coordinates span.
+
+    Lines that run up or down are set upright, and right-to-left lines are mirrored.
+    """
+    mirrored, size = config.direction == "rtl", size or (scan.shape[1], scan.shape[0])
+    turns, done = [turn_of(line, mirrored) for line in lines], {}
+    for turn in set(turns):
+        own = [index for index, other in enumerate(turns) if other == turn]
+        upright = [turned(lines[index], turn, size) for index in own]
+        pixels = np.ascontiguousarray(np.rot90(scan, turn))
+        normals = _normalise_upright(pixels, upright, turned_size(size, turn), config)
+        for index, normal in zip(own, normals, strict=True):
+            image = np.ascontiguousarray(normal.image[:, ::-1]) if mirrored else normal.image
+            done[index] = replace(normal, image=image, turn=turn)
+    return [done[index] for index in range(len(lines))]
+
+
+def _normalise_upright(
+    scan: Array, lines: Sequence[Line], size: tuple[float, float] | None, config: LineConfig
+) -> list[NormalLine]:
     scan, size = within_limits(scan, size)
     height, width = scan.shape
     scale = (width / size[0], height / size[1]) if size else (1.0, 1.0)

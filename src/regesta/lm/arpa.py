@@ -37,7 +37,7 @@ def _weight(text: str) -> float:
 def read_arpa(path: Path) -> Ngram:
     model, order = Ngram({}, {}), 0
     for number, line in enumerate(unicodedata.normalize("NFC", read_text(path)).split("\n"), 1):
-        fields = line.split()
+        fields = re.findall(r"[^ \t]+", line)  # other spaces are letters of a word to SRILM
         if fields == ["\\end\\"]:
             if END not in model.probabilities.get((), {}):
                 raise RegestaError(f"{path}: the unigrams lack {END}")
@@ -54,4 +54,6 @@ def read_arpa(path: Path) -> Ngram:
                     model.backoffs[gram] = _weight(fields[-1])
             except ValueError:
                 raise RegestaError(f"{path}:{number}: not a {order}-gram: {line[:60]!r}") from None
+    if not order:
+        raise RegestaError(f"{path}: not an ARPA file: it has no \\1-grams: section")
     raise RegestaError(f"{path}: not a whole ARPA file: it has no \\end\\ line")

@@ -5,14 +5,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from regesta.base.conf import assignments
 from regesta.base.errors import RegestaError
 from regesta.base.formats import read_versioned
 from regesta.base.settings import Settings, contradiction
+from regesta.base.text import read_text
 from regesta.config.registry import DECLARATIONS
 from regesta.config.run import RunConfig
 from regesta.pipeline.catalog import find_step, step_names
 from regesta.pipeline.provenance import is_current, is_from_release_1, owner, read_record
 from regesta.pipeline.step import Input, Step
+from regesta.pipeline.task import FOUND
 
 
 class Carrier(NamedTuple):
@@ -39,7 +42,9 @@ def stored_in(folder: Path) -> dict[str, str]:
     if source is None or record is None:
         return {}
     if not is_from_release_1(record):
-        return _travelling(record["carried"])
+        found = source / FOUND
+        settled = assignments(read_text(found), found) if found.exists() else ()
+        return _travelling(record["carried"] | {name: value for name, value, _ in settled})
     # Release 1 stored each step's own settings alone, so ask the inputs. Their paths are
     # relative to the work directory, which is one of the parents.
     step, arguments = find_step(record["step"]), record["arguments"]

@@ -11,6 +11,7 @@ from regesta.base.files import write_lines
 Item = TypeVar("Item")
 SHARDS = ".shards"
 NOTICES = "notices.txt"
+FOUND = "found.conf"  # what a step made of settings that were auto; later steps take it from here
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,22 @@ from regesta.lm.text import Text, TokenModel
 from regesta.lm.tokens import END, RARE, START, UNKNOWN, word_token
 
 
+def _without_spaced_words(foreign: Ngram) -> Ngram:
+    """Any space parts words in transcripts, so no line can be read as such a word."""
+
+    def is_plain(*words: str) -> bool:
+        return all(word.split() == [word] for word in words)
+
+    return Ngram(
+        {
+            context: kept
+            for context, following in foreign.probabilities.items()
+            if is_plain(*context) and (kept := {w: p for w, p in following.items() if is_plain(w)})
+        },
+        {context: weight for context, weight in foreign.backoffs.items() if is_plain(*context)},
+    )
+
+
 def _adopt(foreign: Ngram, text: Text) -> Ngram:
     """Escape its words; `<unk>` becomes a spelled word or is dropped."""
 
@@ -37,5 +53,8 @@ def build(text: Text) -> TokenModel:
     path = text.settings.arpa
     if path is None:
         return text.plain_model()
-    ngram = _adopt(read_arpa(path), text)
-    return TokenModel(ngram.automaton(), text, ngram)
+    foreign = read_arpa(path)
+    spaced = sum(word.split() != [word] for word in foreign.probabilities[()])
+    ngram = _adopt(_without_spaced_words(foreign) if spaced else foreign, text)
+    about = f"{spaced} of its words hold a space, and are left out" if spaced else ""
+    return TokenModel(ngram.automaton(), text, ngram, about=about)

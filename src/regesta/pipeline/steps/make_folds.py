@@ -7,6 +7,7 @@ from regesta.base.files import write_lines
 from regesta.config.corpus import SplitConfig
 from regesta.corpus.datadir import DataDir, read_table
 from regesta.corpus.folds import make_folds
+from regesta.corpus.page_lists import PAGE_FILES
 from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
 
@@ -48,7 +49,8 @@ def run(task: Task, config: SplitConfig) -> None:
     splits = {page: order.get(page, "") for page in (*order, *present) if page in present}
     if config.refit and len(splits) < 3:
         return _split_records(data, task.out)
-    folds, rows = make_folds(splits, config), []
+    files = read_table(data.path / PAGE_FILES) if (data.path / PAGE_FILES).exists() else {}
+    folds, rows = make_folds(splits, config, files), []
     for number, fold in enumerate(folds):
         for part, pages in fold._asdict().items():
             data.of_pages(set(pages)).write(task.out / f"fold{number}" / part)

@@ -1,0 +1,67 @@
+"""Lines that run up, down or upside down on their scan. A turn is a quarter, anticlockwise."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from regesta.corpus.model import Line, Points
+
+_SHORTEST = 20  # a shorter baseline, as under a ditto mark, has no direction
+_HANGING = 0.35  # an outline with less of its height above the baseline is upside down
+
+
+def turned_size(size: Sequence[float], turn: int) -> tuple[float, float]:
+    return size[turn % 2], size[1 - turn % 2]
+
+
+def turned(line: Line, turn: int, size: Sequence[float] = (0, 0)) -> Line:
+    """A copy, on a scan of this size that has been turned."""
+
+    def moved(points: Points) -> Points:
+        for done in range(turn):
+            points = [(y, size[done % 2] - x) for x, y in points]
+        return points
+
+    return replace(line, polygon=moved(line.polygon), baseline=moved(line.baseline))
+
+
+def _extent(line: Line) -> tuple[float, float]:
+    """How far the outline reaches above and below the baseline."""
+    if not line.polygon:
+        return 0.0, 0.0
+    xs, ys = np.transpose(line.polygon)
+    offsets = ys - np.interp(xs, *np.transpose(sorted(line.baseline)))
+    return -float(offsets.min()), float(offsets.max())
+
+
+def turn_of(line: Line, right_to_left: bool = False) -> int:
+    """What sets the line upright. People draw baselines backwards, so the outline has a say."""
+    if len(line.baseline) < 2:
+        return 0
+    (x0, y0), (x1, y1) = line.baseline[0], line.baseline[-1]
+    upright = abs(y1 - y0) <= abs(x1 - x0)
+    if (upright and (x1 > x0 or right_to_left)) or max(abs(x1 - x0), abs(y1 - y0)) < _SHORTEST:
+        return 0
+    turn = 0 if upright else 1 if (y1 > y0) != right_to_left else 3
+    above, below = _extent(turned(line, turn))
+    if not upright and abs(y1 - y0) < above + below:
+        return 0
+    return (turn + 2) % 4 if above < _HANGING * (above + below) else turn
+
+
+def page_turn(lines: Sequence[Line], right_to_left: bool = False) -> int:
+    """The turn of most lines."""
+    turns = Counter(turn_of(line, right_to_left) for line in lines)
+    return next((turn for turn, count in turns.items() if 2 * count > len(lines)), 0)
+
+
+def as_read(lines: Sequence[Line], right_to_left: bool) -> list[Line]:
+    """Copies that lie so that reading goes to the right and then down."""
+    turn = page_turn(lines, right_to_left)
+    copies = [turned(line, turn) for line in lines]
+    for line in copies if right_to_left else ():
+        line.polygon = [(-x, y) for x, y in line.polygon]
+        line.baseline = [(-x, y) for x, y in line.baseline]
+    return copies

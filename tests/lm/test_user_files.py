@@ -1,0 +1,88 @@
+"""The user's ARPA files and prior grammars."""
+
+import bz2
+import gzip
+import itertools
+import lzma
+import random
+import re
+import sys
+
+import pytest
+
+from helpers import sentence
+from regesta import RegestaError
+from regesta.config.language import LanguageConfig
+from regesta.lm import acceptor, kinds
+from regesta.lm.arpa import read_arpa
+from regesta.lm.pattern import compile_pattern
+from regesta.lm.text import Text
+
+ARPA = (
+    "\\data\\\nngram 1=3\n\n\\1-grams:\n-1\t</s>\n-99\t<s>\t0\n-2\tSant\u00a0Pau\t-1\n\n\\end\\\n"
+)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
+def test_a_compressed_arpa_file_with_a_no_break_space(tmp_path, pack):
+    (tmp_path / "lm").write_bytes(pack(ARPA.encode()))
+    model = read_arpa(tmp_path / "lm")
+    assert model.probabilities[()]["Sant\u00a0Pau"] == pytest.approx(0.01)
+    assert model.backoffs["Sant\u00a0Pau",] == pytest.approx(0.1)
+    built = kinds.build("word", Text([sentence("a")], LanguageConfig(arpa=tmp_path / "lm"), ()))
+    assert built.about.startswith("1 of its words hold a space")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (gzip.compress(ARPA.encode())[:-12], "truncated or damaged"),
+        (b"mmap lm http", "a binary language model"),
+        (b"Puig\n", "not an ARPA file"),
+    ],
+)
+def test_what_is_no_arpa_file_is_named(tmp_path, content, cause):
+    (tmp_path / "lm").write_bytes(content)
+    with pytest.raises(RegestaError, match=cause):
+        read_arpa(tmp_path / "lm")
+
+
+def doubling(path, first, form):
+    path.write_text(
+        "\n".join(
+            [f"r0 = {first}", *(f"r{n + 1} = {form}".replace("@", f"r{n}") for n in range(30))]
+        )
+    )
+    return path
+
+
+def test_rules_that_repeat_themselves_stay_small_without_pynini(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pywrapfst", None)
+    assert compile_pattern(doubling(tmp_path / "g", "“a”", "@ | @")) == ([{"a": 1}, {}], {1})
+
+
+@pytest.mark.parametrize(("first", "cause"), [('"a"', "g:10: .*500 states"), ('"a"?', "intricate")])
+def test_a_grammar_that_outgrows_a_limit_is_refused(tmp_path, monkeypatch, first, cause):
+    monkeypatch.setattr(acceptor, "MAX_STATES", 500)
+    monkeypatch.setattr(acceptor, "_MAX_STEPS", 50_000)
+    with pytest.raises(RegestaError, match=cause):
+        compile_pattern(doubling(tmp_path / "g", first, "@ @"))
+
+
+def test_random_grammars_accept_what_the_regular_expression_does(tmp_path):
+    dice = random.Random(0)
+
+    def pattern(depth):
+        if not depth:
+            return dice.choice("ab") + dice.choice(["", "", "?", "*", "+"])
+        inner = pattern(depth - 1) + dice.choice(["", "|"]) + pattern(dice.randrange(depth))
+        return f"({inner}){dice.choice(['', '', '?', '*', '+'])}"
+
+    for expression in (pattern(2) for _ in range(60)):
+        (tmp_path / "g").write_text("r = " + re.sub("([ab])", r' "\1"', expression))
+        moves, finals = compile_pattern(tmp_path / "g")
+        for letters in (p for n in range(5) for p in itertools.product("ab", repeat=n)):
+            state = 0
+            for letter in letters:
+                state = None if state is None else moves[state].get(letter)
+            assert (state in finals) == bool(re.fullmatch(expression, "".join(letters)))
