@@ -22,8 +22,8 @@ from regesta.export.transcript import ReadLine, Scan
 from regesta.export.xml_pages import write_page
 from regesta.image.files import describe_image
 from regesta.score.align import character_errors
-from regesta.store.index import folded
 from regesta.score.layout import match_lines
+from regesta.store.index import folded
 
 
 def transcribed(model: Path, inputs: Sequence[Path], out: Path) -> dict[str, list[ReadLine]]:

@@ -27,6 +27,7 @@ NAMES = {"Puig": 12, "Mas": 3}
         "12\tPuig\n3\tMas\n",
         "     12 Puig\n      3 Mas\n      2 \n",
         "12 Puig\n3 Mas\n",
+        "Puig\t,12\nMas,3\n",
         "Puig,12,Girona\nMas,3,Vic\n",
     ],
 )
@@ -41,6 +42,7 @@ def test_the_columns_of_a_word_list_are_found(tmp_path, text):
         ("1. Puig\n2. Mas\n", ["Puig", "Mas"]),
         ("Rank,Name\n1,Puig\n2,Mas\n", ["Puig", "Mas"]),
         ("1,Puig\n2,Mas\n3,Roca\n", ["Puig", "Mas", "Roca"]),
+        ('"Puig\nMas",1\n', ["Puig", "Mas"]),
         ("Name\nPuig\n", ["Puig"]),
         ("1907\n1908\n", ["1907", "1908"]),
     ],
@@ -55,12 +57,20 @@ def test_the_class_chooses_between_two_columns_of_words(tmp_path):
     assert read_word_list(tmp_path / "t", "surname") == NAMES
     with pytest.raises(RegestaError, match="t:1: columns 1 and 2 both hold words"):
         read_word_list(tmp_path / "t", "given")
+    (tmp_path / "t").write_text("Rank,Frequency\n1,12\n2,3\n")
+    with pytest.raises(RegestaError, match="no column holds words"):
+        read_word_list(tmp_path / "t")
 
 
 def test_workbooks(tmp_path, monkeypatch):
     path = tmp_path / "t.xlsx"
-    write_workbook(path, [["Names"], [], ["Rank", "Name", "Count"], [1, "Puig", 12]], [["Mas", 3]])
+    listed = [["Names"], [], ["Rank", "Name", "Count"], [1, "Puig", 12], [2, "Mas", 3]]
+    write_workbook(path, [["Exported on Monday"]], listed)
     assert read_word_list(path) == NAMES
+    write_workbook(path, [["Vic"]], [["Puig", 12], ["Mas", 3]])
+    assert read_word_list(path, "sheet2") == NAMES
+    with pytest.raises(RegestaError, match="keep one, or call it place"):
+        read_word_list(path, "place")
     write_workbook(path, [["Notes"]], [row.split("\t") for row in TABLE.splitlines()])
     assert [(e.word, e.label) for e in read_entries(path)] == [("NA", "wife.name"), ("null", "-")]
     monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 100)
@@ -114,6 +124,10 @@ def test_curly_quotes_are_quotes(tmp_path, quotes):
     from_flag = Settings().with_arguments(["--record-start", value])[0]
     for settings in (Settings().with_file(tmp_path / "c"), from_flag):
         assert settings.get(ImportConfig).record_start == "^(Joan|Pere)"
+
+
+def test_a_pattern_is_composed_like_the_transcripts():
+    assert Settings().with_values(record_start="Pe\u0300re").values["record_start"] == "P\u00e8re"
 
 
 def test_values_about_curly_quotes_keep_them(tmp_path):

@@ -11,10 +11,11 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.base.text import decode_text, split_words
 from regesta.base.unpacking import ZIP_MARKS, decompressed
-from regesta.base.word_list import HEADER_SEARCH_ROWS, count_words, heading, with_tabs
+from regesta.base.word_list import HEADER_SEARCH_ROWS, chosen_sheet, count_words, heading, with_tabs
 from regesta.base.workbook import Row, read_sheets
 
 _DELIMITERS = "\t;,"
+_CELL_OF_TWO_LINES = re.compile(r'(?m)^((?:[^"\n]*[\t;,])?"\w[^"\n]*)\n([^"\n]*\w"(?:[\t;,].*)?)$')
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -53,7 +54,7 @@ def read_columns(path: Path, columns: Sequence[str]) -> list[Row]:
     """The named columns of each row below the header, with its line number."""
     raw = decompressed(path.read_bytes(), path)
     if raw.startswith(ZIP_MARKS):
-        tables = [_below_header(path, rows, columns) for rows in read_sheets(path, raw)]
+        tables = [_below_header(path, rows, columns) for rows in read_sheets(path, raw).values()]
         if any(table is not None for table in tables):
             return [row for table in tables for row in table or ()]
     else:
@@ -68,13 +69,12 @@ def read_word_list(path: Path, name: str = "") -> Counter[str]:
     """Words with counts. `name`, the list's class, may head the column of words."""
     raw = decompressed(path.read_bytes(), path)
     if raw.startswith(ZIP_MARKS):
-        sheets = read_sheets(path, raw)
+        rows = chosen_sheet(path, read_sheets(path, raw), name)
     else:
-        lines = [re.sub("^sep=.*", "", line) for line in decode_text(raw, path).split("\n")]
-        lines = with_tabs(lines, _DELIMITERS)
-        delimiter = next((d for d in _DELIMITERS if any(d in line for line in lines)), "\t")
-        sheets = [_rows(lines, delimiter)]
-    counts = sum((count_words(path, rows, name) for rows in sheets), Counter[str]())
+        text = _CELL_OF_TWO_LINES.sub(r"\1 \2\n", decode_text(raw, path))
+        lines = with_tabs([re.sub("^sep=.*", "", line) for line in text.split("\n")], _DELIMITERS)
+        rows = _rows(lines, max(_DELIMITERS, key=lambda sign: sum(sign in line for line in lines)))
+    counts = count_words(path, rows, name)
     if not counts:
         raise RegestaError(f"{path}: the list has no words")
     return counts

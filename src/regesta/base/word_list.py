@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
@@ -48,20 +48,38 @@ def with_tabs(lines: Sequence[str], delimiters: str) -> list[str]:
     ]
 
 
+def _own_headings(name: str) -> set[str]:
+    category = name.rpartition(".")[2]
+    return {heading(n + ending) for n in (name, category) for ending in ("", "s") if n}
+
+
 def _stated_header(rows: Sequence[Row], name: str) -> tuple[int, list[int]]:
     """The number of rows down to the header, and the columns that it gives as the words'."""
-    own = {heading(n) for n in (name, f"{name}s", name.rpartition(".")[2])} if name else set()
     is_one_column = not any(any(cells[1:]) for _, cells in rows)
     for index, (_, cells) in enumerate(rows[:HEADER_SEARCH_ROWS]):
         header = [heading(cell) for cell in cells]
         is_table = sum(map(bool, header)) > 1 and not any(map(_NUMERIC.fullmatch, cells))
         likely = _LIKELY_WORD_HEADERS if is_table or (index == 0 and is_one_column) else set()
-        for names in (own, _WORD_HEADERS, likely):
+        for names in (_own_headings(name), _WORD_HEADERS, likely):
             if named := [column for column, cell in enumerate(header) if cell in names]:
                 return index + 1, named
         if header[1:] and _COUNT_HEADERS & set(header) and not any(map(_NUMERIC.fullmatch, cells)):
             return index + 1, []
     return 0, []
+
+
+def chosen_sheet(path: Path, sheets: Mapping[str, Sequence[Row]], name: str) -> Sequence[Row]:
+    """The one that is called after the class, or the only one with a header or with anything."""
+    called = [
+        rows for title, rows in sheets.items() if heading(title) in _own_headings(name or "word")
+    ]
+    headed = [rows for rows in sheets.values() if _stated_header(rows, name)[0]]
+    chosen = called or headed or list(sheets.values()) or [[]]
+    if chosen[1:]:
+        raise RegestaError(
+            f"{path}: has the sheets {', '.join(sheets)}; keep one, or call it {name or 'word'}"
+        )
+    return chosen[0]
 
 
 def _column(rows: Sequence[Row], index: int) -> list[str]:
@@ -104,6 +122,8 @@ def _layout(path: Path, rows: Sequence[Row], name: str) -> tuple[Sequence[Row], 
     if words[1:] and (named or words[0] + 1 not in numeric):
         places = " and ".join(str(index + 1) for index in words[:2])
         raise RegestaError(f"{path}:{rows[0][0]}: columns {places} both hold words; {_ADVICE}")
+    if not named and header.get(words[0], "") in ("rank", "rang", "id", "index", "#"):
+        raise RegestaError(f"{path}:{rows[0][0]}: no column holds words; {_ADVICE}")
     counts = counted or [
         index
         for index in numeric

@@ -23,7 +23,7 @@ def _text(value: object) -> str:
     return "" if value is None else " ".join(split_words(str(value)))
 
 
-def _sheets(path: Path, raw: bytes) -> list[list[Row]]:
+def _sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
@@ -33,7 +33,7 @@ def _sheets(path: Path, raw: bytes) -> list[list[Row]]:
             raise RegestaError(
                 f"{path}: unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB"
             )
-    sheets = []
+    sheets = {}
     for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
         if sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs state them wrongly
@@ -41,11 +41,11 @@ def _sheets(path: Path, raw: bytes) -> list[list[Row]]:
             texts = ((number, list(map(_text, row[:_MAX_COLUMNS]))) for number, row in rows)
             filled = [(number, cells) for number, cells in texts if any(cells)]
             width = max((len(cells) for _, cells in filled), default=0)
-            sheets.append([(n, cells + [""] * (width - len(cells))) for n, cells in filled])
-    return list(filter(None, sheets))
+            sheets[sheet.title] = [(n, cells + [""] * (width - len(cells))) for n, cells in filled]
+    return {title: rows for title, rows in sheets.items() if rows}
 
 
-def read_sheets(path: Path, raw: bytes) -> list[list[Row]]:
+def read_sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
     """The rows that hold anything, with their numbers, of each sheet that is not hidden."""
     try:
         with warnings.catch_warnings(action="ignore"):

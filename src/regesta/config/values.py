@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import unicodedata
 from pathlib import Path
 
 START = "start"
@@ -27,6 +28,7 @@ def _checked_number(kind: str, limits: str, value: str) -> str:
 
 
 def _checked_patterns(kind: str, value: str) -> str:
+    value = unicodedata.normalize("NFC", value)  # as the transcripts are
     rules = value.strip().splitlines() if kind == "rules" else [value]
     for rule in rules:
         try:

@@ -51,9 +51,12 @@ def read_entries(path: Path, labelled: bool = True) -> list[Entry]:
     if not entries:
         raise RegestaError(f"{path}: the table has no rows")
     # A spreadsheet capitalises a cell here and there.
-    spellings = Counter(entry.label for entry in entries).most_common()
-    usual = {label.casefold(): label for label, _ in reversed(spellings)}
-    return [entry._replace(label=usual[entry.label.casefold()]) for entry in entries]
+    spellings = Counter(part for entry in entries for part in entry.label.split(".")).most_common()
+    usual = {part.casefold(): part for part, _ in reversed(spellings)}
+    return [
+        entry._replace(label=".".join(usual[part.casefold()] for part in entry.label.split(".")))
+        for entry in entries
+    ]
 
 
 def in_reading_order(entries: list[Entry]) -> list[Entry]:

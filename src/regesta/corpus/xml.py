@@ -1,6 +1,7 @@
 """Safe XML parsing, and what the PAGE and ALTO readers share."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -123,6 +124,7 @@ def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
 
 def label_name(text: str) -> str:
     """Labels are written between blanks, and `other` is the corpora's word for none."""
+    text = unicodedata.normalize("NFC", text)
     label = re.sub(r"[\s\[\]]+", "_", re.sub(r"^[\s.,;:]+|[\s.,;:]+$", "", text))
     category = label.rpartition(".")[2].lower()
     is_none = category in ("", "other", "none", "-", "–", "—", "_", "n/a") or label.lower() == "o"
