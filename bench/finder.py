@@ -61,7 +61,9 @@ def _kraken(program: str, page: Page) -> tuple[list[Line], float]:
         image, out = Path(folder, page.image.name), Path(folder, f"{page.image.stem}.xml")
         image.symlink_to(page.image.resolve())
         before = os.times()
-        subprocess.run([program, "-x", "-i", image, out, "segment", "-bl"], check=True, capture_output=True)
+        subprocess.run(
+            [program, "-x", "-i", image, out, "segment", "-bl"], check=True, capture_output=True
+        )
         after = os.times()
         return read_files([out]).pages[0].lines, sum(after[2:4]) - sum(before[2:4])
 
@@ -71,7 +73,9 @@ def _report(name: str, pages: Sequence[Page], results: Sequence[tuple[list[Line]
     for page, (found, _) in zip(pages, results, strict=True):
         counts.add_lines(page.lines, found)
         matched = {index for _, index in match_lines(page.lines, found)}
-        kept = [n for i, n in enumerate(found) if i in matched or not _is_omitted_text(n, page.lines)]
+        kept = [
+            n for i, n in enumerate(found) if i in matched or not _is_omitted_text(n, page.lines)
+        ]
         lenient.add_lines(page.lines, kept)
     seconds = sum(spent for _, spent in results) / len(pages)
     print(
@@ -97,7 +101,9 @@ def main() -> None:
         _read(reader, pages[0], 0.5)  # loads the networks and the compiled search
     for zoom in options.zoom:
         _report(f"Regesta, size {zoom:g}", pages, [_read(reader, page, zoom) for page in pages])
-    print(f"{len(pages)} pages; peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB")
+    print(
+        f"{len(pages)} pages; peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB"
+    )
     if options.kraken:
         _report("kraken", pages, [_kraken(options.kraken, page) for page in pages])
 

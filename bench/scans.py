@@ -42,7 +42,9 @@ def line_figures(name: str, pages: Sequence[Page], read: dict[str, list[ReadLine
     for page in pages:
         found, texts = read[page.source.stem], [" ".join(line.words) for line in page.lines]
         pairs = dict(
-            match_lines(page.lines, [Line("", polygon=n.polygon, baseline=n.baseline) for n in found])
+            match_lines(
+                page.lines, [Line("", polygon=n.polygon, baseline=n.baseline) for n in found]
+            )
         )
         matched = matched + len(pairs)
         lines = lines + len(found) + len(texts)

@@ -14,7 +14,7 @@ from lxml import etree, html
 from PIL import Image
 
 import regesta as api
-from bench.truth import match, true_pages
+from bench.truth import true_pages
 from helpers import (
     ROOT,
     command,
@@ -35,6 +35,7 @@ from regesta.image.files import read_grey
 from regesta.importing import read_corpus
 from regesta.layout.page import find_layout
 from regesta.score.align import character_errors
+from regesta.score.layout import match_lines
 from regesta.store.opening import open_store
 from regesta.store.origin import Origin
 from regesta.store.views import write_tables
@@ -193,8 +194,8 @@ def test_records_of_a_skewed_scan_by_gaps_or_by_margin_marks(tmp_path, gap, mark
 def test_lines_of_real_scans(corpus, page, columns):
     truth = true_pages(real_corpus(corpus))[page]
     found = find_layout(read_grey(truth.image), columns).lines
-    assert 2 * len(match(truth.lines, found)) > 0.92 * (len(found) + len(truth.lines))
-    assert not match(truth.lines, [Line("", polygon=[(0, 0), (50, 9)])])
+    assert 2 * len(match_lines(truth.lines, found)) > 0.92 * (len(found) + len(truth.lines))
+    assert not match_lines(truth.lines, [Line("", polygon=[(0, 0), (50, 9)])])
 
 
 HOSTILE = '=1+1</script><img src=x onerror="document.title=1">'

@@ -21,9 +21,10 @@ from regesta.optical import Optical, word_gap
 
 torch = pytest.importorskip("torch")
 
+from regesta.nnet.devices import use_threads  # noqa: E402
 from regesta.nnet.model import Recogniser  # noqa: E402
 from regesta.nnet.network import Network, Shape  # noqa: E402
-from regesta.nnet.train import Trainer, use_threads  # noqa: E402
+from regesta.nnet.train import Trainer  # noqa: E402
 
 use_threads(1)
 ALPHABET = Alphabet(["<space>", "<unk>", "a", "l"], "none")

@@ -13,7 +13,7 @@ from regesta.app.line_reader import LineReader, Placements
 from regesta.app.word_places import as_typed
 from regesta.base.arrays import Array
 from regesta.corpus.direction import swapped
-from regesta.corpus.model import Line, Page
+from regesta.corpus.model import ASIDE, Line, Page
 from regesta.decode.ctc import log_chance
 from regesta.decode.lines import greedy_words
 from regesta.export.transcript import ReadLine, Scan, Transcript, union
@@ -29,6 +29,7 @@ from regesta.table.overruns import Span, parted
 if TYPE_CHECKING:
     from regesta.nnet.finder import Finder
 
+_ILLEGIBLE, _DOUBTFUL = -2.5, -0.6  # inside a table a missed cell costs more than a false one
 _COUNTING_ODDS = 30.0  # how much likelier a number is to be right if it follows on
 
 
@@ -63,13 +64,19 @@ class TableReader:
             words = [text for text, _, _ in self._spans(line, placed)]
             line.words, line.labels = words[::-1] if self.reader.right_to_left else words, None
 
+    def _is_speck(self, line: Line, placed: Placements, limit: float) -> bool:
+        """Whether it reads as nothing, or as a sign or two whose log chance is below `limit`."""
+        count = len("".join(line.words))
+        best = placed[id(line)].scores[:, : len(self.alphabet) + 1].max(axis=1)
+        return not count or (count <= 3 and float(best.sum()) / count < limit)
+
     def frame(self, page: Page, pixels: Array, scan: Scan) -> tuple[Frame | None, Placements]:
         """The page's lines, drawn or found, with a first reading. None if there are none."""
         lines = page.lines or self.finder.find(pixels)
         placed = self.reader.place(scan, pixels, lines)
         self._first_reading(lines, placed)
-        # A mark that was taken for a line but reads as nothing is left to the unread ink.
-        lines = page.lines or [line for line in lines if line.words]
+        # A mark that was taken for a line but does not read as one is left to the unread ink.
+        lines = page.lines or [n for n in lines if not self._is_speck(n, placed, _ILLEGIBLE)]
         frame = Frame(pixels, lines, scan.size) if lines else None
         if frame and not page.lines:
             frame = self._with_lines(frame, joined_by_leaders(frame.lines), placed)
@@ -133,6 +140,11 @@ class TableReader:
         if form.columns and not page.lines:
             frame = self._one_line_a_cell(frame, form, placed)
         arrangement = arrange_page(form, frame)
+        arrangement.lines = [
+            line
+            for line in arrangement.lines
+            if page.lines or line.role != ASIDE or not self._is_speck(line, placed, _DOUBTFUL)
+        ]
         scan.columns, numbers = arrangement.columns, {"": 0}
         cells: dict[tuple[int, object], list[Line]] = defaultdict(list)
         for line in arrangement.lines:

@@ -5,7 +5,7 @@ import numpy as np
 
 from regesta.base.arrays import Array
 
-_MARKED, _SURE = 0.4, 0.7  # a line's pixels are above the first, and some above the second
+_MARKED, _SURE = 0.4, 0.65  # a line's pixels are above the first, and some above the second
 _BREAK = 0.6  # a line is cut where an end and a start stand together with this certainty
 
 

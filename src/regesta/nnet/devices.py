@@ -54,7 +54,7 @@ def training_type(device: torch.device) -> torch.dtype:
 
 
 def pace() -> float:
-    """How many steps to take where none are given, so that a slower processor still ends in time."""
+    """The share of the usual steps to take, so that a slower processor still ends in time."""
     return 0.75 if device().type == "cpu" and training_type(device()) == torch.float32 else 1.0
 
 
