@@ -33,6 +33,7 @@ class Sentence:
     lines: tuple[str, ...] = ()
     breaks: tuple[int, ...] = ()
     column: str = ""  # of a table, if this is a cell
+    untokenised: tuple[str, ...] = ()  # if `words` are tokens
 
     def spans(self) -> list[slice]:
         starts = [sum(self.breaks[:index]) for index in range(len(self.breaks) + 1)]

@@ -65,6 +65,7 @@ def _tokenised(sentence: Sentence, seen: Counter[str]) -> Sentence:
         words=tuple(token for line in tokens for token, _ in line),
         labels=tuple(label for line in tokens for _, label in line),
         breaks=tuple(map(len, tokens)),
+        untokenised=tuple(word for line in lines for word, _ in line),
     )
 
 

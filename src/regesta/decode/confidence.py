@@ -24,7 +24,8 @@ def read_with_evidence(
     The evidence: a constant, the lattice's log odds, whether the word was spelled, how far its
     frames fall short of their best states, and its length.
     """
-    words, lattice = decoder.decode_with_lattice(scores, weights, _LATTICE_WIDTH)
+    width = _LATTICE_WIDTH * weights.reach
+    words, lattice = decoder.decode_with_lattice(scores, weights, width)
     if lattice is None or not words:
         return [], np.zeros((0, len(UNCALIBRATED)))
     scale, penalties = weights.optical_scale, decoder.penalties(weights)
@@ -47,7 +48,7 @@ def read_with_evidence(
         ]
         word.alternatives = [other for other in others[1:] if other[0]][:_ALTERNATIVES]
         shortfall = shortfalls[word.start : max(word.end, word.start + 1)].mean()
-        log_odds = -np.log(odds[1:].sum() + np.exp(-_LATTICE_WIDTH))
+        log_odds = -np.log(odds[1:].sum() + np.exp(-width))
         evidence.append(
             (1.0, log_odds, word.spelled, np.log(shortfall + 0.02), np.log(len(word.text)))
         )

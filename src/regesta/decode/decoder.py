@@ -17,6 +17,7 @@ from regesta.graph.compose import Graph
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, SPELLED_END, is_letter
 from regesta.lm.tokens import RARE, UNKNOWN, is_class, token_word
 
+_SHARP_OPTICS = 2.4
 MAX_FRAMES = 60_000
 _MAX_TOKENS = 1 << 26  # a gigabyte
 
@@ -29,6 +30,11 @@ class Weights:
     insertion_penalty: float = 0.0
     letter_penalty: float = 0.0
     label_penalty: float = 0.0
+
+    @property
+    def reach(self) -> float:
+        """Beams and lattices widen where the optics weigh so much that they would keep no rival."""
+        return max(1.0, self.optical_scale / _SHARP_OPTICS)
 
 
 @dataclass
@@ -79,7 +85,8 @@ class Decoder:
         if len(scores) > MAX_FRAMES:
             raise RegestaError(f"{len(scores)} frames in one record; the limit is {MAX_FRAMES}")
         for widening in (1, 2, 4):
-            limits = (weights.optical_scale, self.beam * widening, self.max_active * widening**2)
+            beam = self.beam * weights.reach * widening
+            limits = (weights.optical_scale, beam, self.max_active * widening**2)
             size, done = 1 << 20, False
             while not done:
                 if size > _MAX_TOKENS:

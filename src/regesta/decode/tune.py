@@ -15,11 +15,15 @@ from regesta.config.search import TuningConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.decode.decoder import Decoder, Weights, Word
 from regesta.decode.lattice import Lattice
+from regesta.decode.written import as_written
 
 _FACTORS = (0.5, 0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
 _PENALTIES = (-1.5, 0.0, 1.5, 3.0, 4.5)
 _LETTER_PENALTIES = (-0.9, -0.6, -0.3, 0.0, 0.3, 0.6)
 _LABEL_PENALTIES = (-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0)
+_BY_LETTER = Weights(2.5, -1.5, -1.2)
+_BONUSES = (-4.5, -3.0, -1.5, 0.0, 1.5)
+_LETTER_BONUSES = (-2.4, -2.0, -1.6, -1.2, -0.8, -0.4, 0.0)
 _LATTICE_WIDTH = 7.0
 _RECENTRINGS = 3
 
@@ -31,7 +35,9 @@ def _word_errors(truth: Sentence, found: Sequence[Word]) -> int:
 
 
 def _character_errors(truth: Sentence, found: Sequence[Word]) -> int:
-    return Levenshtein.distance(" ".join(truth.words), " ".join(word.text for word in found))
+    written = as_written(found) if truth.untokenised else found
+    wanted = " ".join(truth.untokenised or truth.words)
+    return Levenshtein.distance(wanted, " ".join(word.text for word in written))
 
 
 def _field_errors(truth: Sentence, found: Sequence[Word]) -> int:
@@ -86,16 +92,19 @@ def tune(
         "letter_penalty": config.letter_penalty,
     }
     fixed = {name: value for name, value in given.items() if value != "auto"}
-    best = replace(Weights(usual_scale, label_penalty=config.label_penalty), **fixed)
+    # A network has learned much of the language itself. Where single letters count, it needs more
+    # weight, and a bonus for each letter and word against what the language model charges again.
+    by_letter = config.tune_for != "words" and usual_scale > 1
+    first = _BY_LETTER if by_letter else Weights(usual_scale)
+    best = replace(first, label_penalty=config.label_penalty, **fixed)
     count, used = _ERRORS[config.tune_for], set(map(decoders, utterances))
     spells = any(decoder.letters.any() for decoder in used)
     for _ in range(_RECENTRINGS):
         centre = best
 
         def lattice(utterance: Sentence, centre: Weights = centre) -> Lattice | None:
-            return decoders(utterance).decode_with_lattice(
-                scores(utterance), centre, _LATTICE_WIDTH
-            )[1]
+            width = _LATTICE_WIDTH * centre.reach
+            return decoders(utterance).decode_with_lattice(scores(utterance), centre, width)[1]
 
         lattices = list(ordered_map(lattice, utterances, threads))
 
@@ -115,6 +124,8 @@ def tune(
             "insertion_penalty": _PENALTIES,
             "letter_penalty": _LETTER_PENALTIES if spells else (0.0,),
         }
+        if by_letter:
+            grids["insertion_penalty"], grids["letter_penalty"] = _BONUSES, _LETTER_BONUSES
         if config.tune_for == "fields" and not config.label_penalty:
             grids["label_penalty"] = _LABEL_PENALTIES
         best = _descend(

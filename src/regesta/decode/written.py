@@ -86,9 +86,9 @@ class BreakableLines:
 
 
 def _touch(before: Word, after: Word) -> bool:
-    """No frame was read as a space between them, and one side of the joint is a sign."""
-    signed = not (before.text[-1].isalnum() and after.text[0].isalnum()) or before.text[-1] == "º"
-    return before.end == after.start and signed and not before.broken
+    """No frame was read as a space between them. Two fields stay two words even so."""
+    apart = before.label != after.label and before.text[-1].isalnum() and after.text[0].isalnum()
+    return before.end == after.start and not apart and not before.broken
 
 
 def as_written(tokens: Sequence[Word]) -> list[Word]:
