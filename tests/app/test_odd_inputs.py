@@ -56,6 +56,13 @@ def test_a_turned_page_with_drawn_lines_reads_like_the_upright_one(release1, tmp
         read(release1 / "gmm", turned)
 
 
+def test_a_bare_scan_that_is_upside_down_is_refused(release1, tmp_path):
+    (tmp_path / "a").mkdir()
+    Image.open(release1 / "corpus/folio4.png").rotate(180).save(tmp_path / "a/p.png")
+    with pytest.raises(RegestaError, match="page p is upside down"):
+        read(release1 / "gmm", tmp_path / "a")
+
+
 def test_a_right_to_left_model_reads_from_the_right(release1, tmp_path):
     """Latin letters in a right-to-left line are given in the order of typing, so here reversed."""
     mirror = changed_page(release1, tmp_path / "a", ImageOps.mirror, lambda x, y, w, h: (w - x, y))

@@ -11,6 +11,7 @@ from regesta.app.grouping import find_records
 from regesta.app.line_reader import LineReader, Placements
 from regesta.app.sources import Source
 from regesta.app.table_reader import TableReader
+from regesta.app.upside_down import is_upside_down
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.config.corpus import GroupingConfig
@@ -148,7 +149,10 @@ class PageReader(LineReader):
             in_blocks = len(source.files) > _MOST_REGION_LINES
             transcript = self._read_by_rule(pages, Layout() if in_blocks else None)
         else:
-            transcript = self.read_scan(*pages[0], form)
+            (page, pixels), is_bare = pages[0], not pages[0][0].lines
+            transcript = self.read_scan(page, pixels, form)
+            if is_bare and is_upside_down(self, transcript.scans[0], pixels, transcript.lines):
+                raise RegestaError(f"{page.image}: page {page.name} is upside down; {_TURN_IT}")
         for scan, (_, pixels) in zip(transcript.scans, pages, strict=True):
             write_crops(out, pixels, scan, transcript)
         transcript.skipped = [item.reason for item in corpus.skipped if item.kind == "line"]

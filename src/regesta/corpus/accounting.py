@@ -7,6 +7,7 @@ from pathlib import Path
 
 from regesta.base.unpacking import first_bytes
 from regesta.corpus.archives import as_the_user_knows, is_archive
+from regesta.corpus.folder import TRANSCRIPT_SUFFIX
 from regesta.corpus.model import Corpus
 from regesta.corpus.scan_files import RAW_SUFFIXES, is_image
 
@@ -32,6 +33,8 @@ def _why_unused(path: Path) -> str:
         return "no transcript describes this image"
     if path.suffix.lower() in _OTHER_TRANSCRIPTS:
         return "text is read only from PAGE, ALTO and .gt.txt files; export it as one of them"
+    if path.name.lower().endswith(TRANSCRIPT_SUFFIX):
+        return "the text of a line, which is not needed here"
     if path.suffix.lower() == ".txt":
         return "plain text is read only as NAME.gt.txt beside the image of one line"
     return "neither a scan nor a transcript"
