@@ -15,6 +15,7 @@ import time
 import urllib.request
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,9 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
+_UNTIL_SHOWN = """async () => {
+  while (document.body.ariaBusy !== "false") await new Promise((next) => setTimeout(next, 5));
+}"""
 _FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-sync".split()
 
 
@@ -86,10 +90,11 @@ def review(out: Path, tab: Page) -> None:
                 with urllib.request.urlopen(request) as response:
                     return json.load(response)
 
+            visits = count()
+
             def show(place: str) -> None:
-                tab.goto("about:blank")
-                tab.goto(f"{address}#{place}")
-                tab.wait_for_selector("body[aria-busy=false]")
+                tab.goto(f"{address}&visit={next(visits)}#{place}")  # a whole new load each time
+                tab.evaluate(_UNTIL_SHOWN)
 
             progress = call("state")["progress"]
             last, chance = int(progress["records"]) // 100 * 100, random.Random(0)
@@ -111,7 +116,7 @@ def review(out: Path, tab: Page) -> None:
                 edits.append(partial(call, "edit", {"changes": [change]}))
             timed("review, an edit", edits, server.pid)
         finally:
-            server.kill()
+            server.terminate()
 
 
 def main() -> None:
@@ -130,25 +135,25 @@ def main() -> None:
     transcribe("the first reading", options.scans, work / "seed")
     if options.reading:
         times = []
-        for count in (10, 100):
-            shutil.rmtree(work / f"read{count}", ignore_errors=True)
-            scans = link_copies(originals, work / f"scans{count}", count)
-            times.append(transcribe(f"reading {count} pages", scans, work / f"read{count}"))
+        for size in (10, 100):
+            shutil.rmtree(work / f"read{size}", ignore_errors=True)
+            scans = link_copies(originals, work / f"scans{size}", size)
+            times.append(transcribe(f"reading {size} pages", scans, work / f"read{size}"))
         print(f"ten times the pages: {times[1] / times[0]:.1f} times the processor time")
         return
-    for count in (options.pages // 10, options.pages):
-        scans, out = link_copies(originals, work / f"scans{count}", count), work / f"out{count}"
+    for size in (options.pages // 10, options.pages):
+        scans, out = link_copies(originals, work / f"scans{size}", size), work / f"out{size}"
         fill(out, scans, work / "seed")
-        transcribe(f"{count} pages, writing the tables", scans, out)
-        transcribe(f"{count} pages, a rerun with nothing new", scans, out)
-        command(f"{count} pages, regesta search", "search", out, queries(work / "seed")[4])
+        transcribe(f"{size} pages, writing the tables", scans, out)
+        transcribe(f"{size} pages, a rerun with nothing new", scans, out)
+        command(f"{size} pages, regesta search", "search", out, queries(work / "seed")[4])
     timed(
         "a search",
         [partial(regesta.search, out, query) for query in queries(work / "seed")],
         os.getpid(),
     )
-    size = (out / "store.sqlite").stat().st_size
-    print(f"the store: {size / 1e6:.0f} MB; load average: {os.getloadavg()[0]:.1f}")
+    weight = (out / "store.sqlite").stat().st_size
+    print(f"the store: {weight / 1e6:.0f} MB; load average: {os.getloadavg()[0]:.1f}")
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
         tab = browser.new_page(viewport={"width": 1366, "height": 700})

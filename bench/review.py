@@ -61,12 +61,14 @@ def curve(order: Sequence[Judged], unseen: Sequence[Judged]) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the true pages' bare scans, transcribed")
-    parser.add_argument("truth", type=Path, help="a data directory, such as data/folds/fold0/test")
+    parser.add_argument("truth", type=Path, help="a data directory, such as data/forms/fold0/test")
     options = parser.parse_args()
     read = {
         (Path(t.scans[0].image).name, t.scans[0].frame): t for t in read_transcripts(options.out)
     }
     pages = [page for page in read_drawn(options.truth) if cells_of(page.lines)]
+    if not pages:
+        raise SystemExit(f"{options.truth}: has no page with columns; name data/forms/fold0/test")
     if missing := [p.source.name for p in pages if (p.source.name, p.frame) not in read]:
         raise SystemExit(f"{options.out} lacks {', '.join(missing)}")
     judged = [cell for page in pages for cell in judge(page, read[page.source.name, page.frame])]
