@@ -23,7 +23,7 @@ def run(task: Task, config: SystemConfig) -> None:
         {key: value for folder in task.inputs for key, value in read_table(folder / name).items()}
         for name in ("records", "images.scp")
     )
-    labelled = config.lm not in ("none", "word")
+    labelled = config.lm not in ("none", "word", "letters")
     labelled = labelled and any(label != NO_LABEL for u in utterances for label in u.labels)
     write_scores(task.out, utterances, records, labelled)
     write_lines(
