@@ -7,7 +7,7 @@ The pages are the corpus's last sixth, which `regesta train` tests on.
 
 import argparse
 import os
-import resource
+import re
 import subprocess
 import tempfile
 import time
@@ -101,9 +101,8 @@ def main() -> None:
         _read(reader, pages[0], 0.5)  # loads the networks and the compiled search
     for zoom in options.zoom:
         _report(f"Regesta, size {zoom:g}", pages, [_read(reader, page, zoom) for page in pages])
-    print(
-        f"{len(pages)} pages; peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10} MB"
-    )
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    print(f"{len(pages)} pages; peak memory {int(peak[1]) >> 10 if peak else 0} MB")
     if options.kraken:
         _report("kraken", pages, [_kraken(options.kraken, page) for page in pages])
 

@@ -25,6 +25,7 @@ from regesta.table.fragments import joined_by_leaders, joined_in_cells
 from regesta.table.frame import Frame
 from regesta.table.learning import arrange_page, learn_form
 from regesta.table.overruns import Span, parted
+from regesta.table.rows import find_rows
 
 if TYPE_CHECKING:
     from regesta.nnet.finder import Finder
@@ -93,16 +94,18 @@ class TableReader:
         """Cuts found lines that run over a rule, and joins those that stop short of one."""
         lines = []
         for block in form.blocks(frame):
-            parts = frame.place(
-                [
-                    part
-                    for line in block.lines
-                    for part in parted(
-                        line, self._spans(line.line, placed), block.edges, form.columns
-                    )
-                ]
-            )
-            lines += joined_in_cells(assign(parts, [block.edges], form.columns)[0])
+            # Titles and headings often span several columns.
+            whole = form.asides(block)
+            rows = find_rows([line for line in block.lines if line not in whole], block.rules)
+            whole += [row.lead for row in form.heading_rows(rows)]
+            parts = [
+                part
+                for line in block.lines
+                if line not in whole
+                for part in parted(line, self._spans(line.line, placed), block.edges, form.columns)
+            ]
+            lines += [line.line for line in whole]
+            lines += joined_in_cells(assign(frame.place(parts), [block.edges], form.columns)[0])
         return self._with_lines(frame, lines, placed)
 
     def _count_up(self, cells: Sequence[tuple[ReadLine, Array] | None]) -> None:

@@ -21,9 +21,9 @@ _FACTORS = (0.5, 0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
 _PENALTIES = (-1.5, 0.0, 1.5, 3.0, 4.5)
 _LETTER_PENALTIES = (-0.9, -0.6, -0.3, 0.0, 0.3, 0.6)
 _LABEL_PENALTIES = (-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0)
-_BY_LETTER = Weights(2.5, -1.5, -1.2)
-_BONUSES = (-4.5, -3.0, -1.5, 0.0, 1.5)
-_LETTER_BONUSES = (-2.4, -2.0, -1.6, -1.2, -0.8, -0.4, 0.0)
+_BY_LETTER = Weights(2.0, 0.0, -0.4)
+_BONUSES = (-4.5, -3.0, -1.5, 0.0, 1.5, 3.0)
+_LETTER_BONUSES = (-2.4, -2.0, -1.6, -1.2, -0.8, -0.4, 0.0, 0.4, 0.8, 1.2)
 _LATTICE_WIDTH = 7.0
 _RECENTRINGS = 3
 
@@ -93,7 +93,7 @@ def tune(
     }
     fixed = {name: value for name, value in given.items() if value != "auto"}
     # A network has learned much of the language itself. Where single letters count, it needs more
-    # weight, and a bonus for each letter and word against what the language model charges again.
+    # weight, and often a bonus for each letter against what the language model charges again.
     by_letter = config.tune_for != "words" and usual_scale > 1
     first = _BY_LETTER if by_letter else Weights(usual_scale)
     best = replace(first, label_penalty=config.label_penalty, **fixed)

@@ -45,7 +45,7 @@ def crossings_at(lines: Sequence[Placed], xs: Array) -> Array:
 def affinities(lines: Sequence[Placed], columns: Sequence[Column]) -> Array:
     """Lines x columns: what the template gains by having each line in each column."""
     odds = np.array([column.kinds for column in columns]).T
-    return np.asarray(1.2 + odds[[kind_of(line.text) for line in lines]])
+    return np.asarray(1.2 + odds[np.array([kind_of(line.text) for line in lines], int)])
 
 
 def _fit_at_scale(
