@@ -16,7 +16,7 @@ from regesta.store.entries import ALL_CHECKED
 from regesta.store.search import find
 from regesta.store.store import Store, StoredPage
 
-ROWS_A_VIEW = 100
+ROWS_A_VIEW = 40
 _HITS_BY_DOUBT = 300  # so many of the best hits are sorted by doubt
 _PAGES_SUGGESTED = 5
 _WORDS_OFFERED = 6

@@ -5,7 +5,7 @@ import * as editor from "./editor.js";
 import { change, columnName, get, isDoubtful, loadPage, on, session } from "./session.js";
 import * as viewer from "./viewer.js";
 
-const ROWS_A_VIEW = 100;
+const ROWS_A_VIEW = 40;
 const LONG_TEXT = 50;
 const LINE_PIXELS = [26, 62]; // how high a line of writing is shown, at least and at most
 let listing = { rows: [], offset: 0, total: 0 };
