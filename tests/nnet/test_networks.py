@@ -149,7 +149,8 @@ def test_spa_sentences_trains_packs_transcribes_and_fine_tunes(tmp_path):
     units = json.loads((tmp_path / "b/exp/crnn_pixels_none/fold4/model/optical.json").read_text())[
         "units"
     ]
-    assert "ñ" in units and "é" not in units and float(pooled(tmp_path / "b")["none"]["cer"]) < 30
+    assert {"ñ", "é"} <= set(units)  # é is kept, though the tied transcripts lack it
+    assert float(pooled(tmp_path / "b")["none"]["cer"]) < 30
 
 
 def test_the_papers_blstm_runs_through_a_class_graph(tmp_path):
