@@ -105,7 +105,8 @@ def test_the_fit_of_columns_is_the_best_of_all():
             stretch = (((np.diff(xs) - widths) / spreads) ** 2).sum() / 2
             return edges[range(3), xs].sum() + inside - stretch - _TABLE_COST
 
-        best = max(itertools.combinations(range(16), 3), key=score)
+        allowed = [xs for xs in itertools.combinations(range(16), 3) if all(np.diff(xs) >= (3, 2))]
+        best = max(allowed, key=score)
         assert _fit_at_scale(widths, spreads, edges, gains) == (
             pytest.approx(score(best)),
             [list(best)],

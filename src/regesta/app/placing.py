@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -25,19 +26,20 @@ class Placed:
     line: Line | None = None  # held, so that no other line can get its identity
 
 
+@lru_cache(maxsize=8)
+def _border(polygon: tuple[tuple[float, ...], ...]) -> Array:
+    """Points along a line's outline, four pixels apart."""
+    sides = zip(polygon, [*polygon[1:], polygon[0]], strict=True)
+    return np.vstack([np.linspace(a, b, 2 + int(abs(b[0] - a[0]) / 4)) for a, b in sides])
+
+
 def word_box(word: Word, line: Line, placed: Placed) -> Box:
     width, height = placed.scan.size
     left, right = placed.normal.left + word.start, placed.normal.left + word.end
     top, bottom = 0.0, height
     if line.polygon:
-        outline = np.array([*line.polygon, line.polygon[0]])
-        border = np.vstack(
-            [
-                np.linspace(a, b, 2 + int(abs(b[0] - a[0]) / 4))
-                for a, b in zip(outline, outline[1:], strict=False)
-            ]
-        )
-        left, right = np.clip((left, right), outline[:, 0].min(), outline[:, 0].max())
+        border = _border(tuple(map(tuple, line.polygon)))
+        left, right = np.clip((left, right), border[:, 0].min(), border[:, 0].max())
         near = border[(border[:, 0] >= left - 4) & (border[:, 0] <= right + 4), 1]
         top, bottom = near.min(), near.max()
     elif line.baseline:

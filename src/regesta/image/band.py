@@ -47,10 +47,12 @@ class Band:
 def usual_spacing(baselines: Sequence[Array]) -> float | None:
     """The distance from a line to its nearest neighbour above or below. Long lines count most."""
     lefts, rights = (np.array([line[end, 0] for line in baselines]) for end in (0, -1))
+    levels = np.array([line[:, 1].mean() for line in baselines])
     gaps, weights = [], []
     for line, left, right in zip(baselines, lefts, rights, strict=True):
         shared = np.minimum(rights, right) - np.maximum(lefts, left)
         others = np.flatnonzero(shared > 0.3 * (right - left))
+        others = others[np.argsort(np.abs(levels[others] - line[:, 1].mean()))[:8]]
         middles = (np.minimum(rights, right) + np.maximum(lefts, left))[others] / 2
         theirs = [np.interp(x, *baselines[int(i)].T) for i, x in zip(others, middles, strict=True)]
         distances = np.abs(theirs - np.interp(middles, *line.T))

@@ -61,7 +61,8 @@ def _joined(traces: list[Array], starts: Array, ends: Array, spacing: float) -> 
         begins, level = _along(starts, trace[:3]).max(), np.median(trace[:6, 1])
         for index, line in enumerate(lines):
             if (
-                -0.5 * spacing < trace[0, 0] - line[-1, 0] < 1.5 * spacing
+                abs(level - line[-1, 1]) < spacing
+                and -0.5 * spacing < trace[0, 0] - line[-1, 0] < 1.5 * spacing
                 and trace[-1, 0] > line[-1, 0]
                 and abs(level - np.median(line[-6:, 1])) < 0.27 * spacing
                 and begins + _along(ends, line[-3:]).max() < 2 * _BREAK
@@ -78,6 +79,7 @@ def _is_shadow(trace: Array, lines: list[Array], spacing: float) -> bool:
     (left, _), (right, _), (x, y) = trace[0], trace[-1], trace.mean(axis=0)
     return any(
         len(line) > len(trace)
+        and abs(line[len(line) // 2, 1] - y) < 3 * spacing
         and line[0, 0] - 0.2 * spacing < left
         and right < line[-1, 0] + 0.2 * spacing
         and abs(np.interp(x, *line.T) - y) < (0.5 if len(trace) < spacing else 0.3) * spacing

@@ -13,6 +13,7 @@ STEP = 0.2  # between the places that an edge can have
 _OVERHANG = 0.15  # the share of a scan's width by which a table may stand out of it
 _RULE_REWARD, _CROSSING_COST, _TABLE_COST = 5.0, 0.7, 4.0
 _MOST_TABLES = 4
+_NARROWEST = 0.55  # of a column's usual width; else one rule could count as both its edges
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,10 @@ def _fit_at_scale(
         steps.append(np.maximum.accumulate(np.where(before == ahead, xs, 0)))
         best = ahead + edge_scores[0] - _TABLE_COST
         for k, (width, spread) in enumerate(zip(widths, spreads, strict=True)):
-            tried = np.arange(max(1, int(width - 4 * spread)), int(width + 4 * spread) + 2)
+            tried = np.arange(
+                max(1, int(width - 4 * spread), round(_NARROWEST * width)),
+                int(width + 4 * spread) + 2,
+            )
             origins = xs - tried[:, None]
             scores = np.where(origins >= 0, (best - gains[k])[origins.clip(0)], -np.inf)
             scores -= 0.5 * ((tried[:, None] - width) / spread) ** 2

@@ -122,6 +122,8 @@ class Form:
     def heading_rows(self, rows: Sequence[Row]) -> list[Row]:
         found = evidence.heading_evidence(rows, self.anchor, self.headings)
         chances = chance(found, self.heading_weights)
+        # A date on an entry's last line is short and alone too.
+        chances *= (found[:, evidence.SET_APART] > 0) | (found[:, evidence.LIKE_KNOWN] > 0.8)
         return [row for row, p in zip(rows, chances, strict=True) if p > 0.5]
 
     def starts(self, rows: Sequence[Row]) -> list[bool]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from regesta.corpus.model import Line
 from regesta.table.frame import Placed
 
@@ -13,6 +15,8 @@ _LED = 0.25  # of the places where lines touch; with so many led by dots, the fa
 
 def _gap(left: Placed, right: Placed) -> float | None:
     """None unless `right` goes on where `left` ends."""
+    if abs(right.ends[0, 1] - left.ends[1, 1]) > 1:
+        return None
     across, down = right.ends[0] - left.ends[1]
     follows = across > -0.5 and right.middle > left.right and abs(down) < _LEVEL + 0.02 * across
     return float(across) if follows else None
@@ -55,11 +59,12 @@ def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
 
 def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
     """Leader dots carry a line over the rules. They are too fine for the finder, but get read."""
+    starts, ends = (np.array([line.ends[side] for line in lines]) for side in (0, 1))
+    pairs = np.argwhere(np.abs(starts - ends[:, None]).max(axis=2) < _TOUCHING).tolist()
     touching = [
-        left.text.endswith("..") or right.text.startswith("..")
-        for left in lines
-        for right in lines
-        if (gap := _gap(left, right)) is not None and gap < _TOUCHING
+        lines[left].text.endswith("..") or lines[right].text.startswith("..")
+        for left, right in pairs
+        if _gap(lines[left], lines[right]) is not None
     ]
     if sum(touching) < max(3, _LED * len(touching)):
         return [line.line for line in lines]

@@ -48,6 +48,7 @@ def find_rows(lines: Sequence[Placed], rules: Array) -> list[Row]:
         return []
     spine = Counter(line.column for line in lines).most_common(1)[0][0]
     rows: list[Row] = []
+    levels: list[float] = []
     for line in sorted(lines, key=lambda line: (line.column != spine, line.level)):
 
         def cost(row: Row, line: Placed = line) -> float:
@@ -60,11 +61,13 @@ def find_rows(lines: Sequence[Placed], rules: Array) -> list[Row]:
                 apart += 0.2
             return apart / (_LEVEL_WITH_SPINE if beside else _LEVEL_WITH_OTHERS)
 
-        nearest = min(rows, key=cost, default=None)
+        near = np.flatnonzero(np.abs(np.subtract(levels, line.level)) < 2)
+        nearest = min((rows[index] for index in near), key=cost, default=None)
         if nearest is not None and cost(nearest) < 1:
             nearest.lines.append(line)
         else:
             rows.append(Row(line, [line]))
+            levels.append(line.level)
     rows.sort(key=lambda row: row.lead.level)
     for row in rows:
         row.lines.sort(key=lambda line: (line.column, line.left))
@@ -93,13 +96,23 @@ def first_word(row: Row) -> str:
 
 # A heading, before any page has been seen: a few words with a year, alone, and set apart.
 HEADING_PRIOR = (-12.5, 3.0, 4.0, 3.0, 3.5, 2.0, 2.0)
+SET_APART, LIKE_KNOWN = 4, 5  # among the evidence
+
+
+def _usual_ends(rows: Sequence[Row], share: float) -> dict[int, Array]:
+    """For each column, this quantile of where its rows' lines begin and of where they end."""
+    return {
+        column: np.quantile(
+            [(r.lead.left, r.lead.right) for r in rows if r.lead.column == column], share, axis=0
+        )
+        for column in {row.lead.column for row in rows}
+    }
 
 
 def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> Array:
-    evidence = []
+    evidence, usual = [], _usual_ends(rows, 0.5)
     for index, row in enumerate(rows):
-        words, left = row.lead.text.split(), np.quantile([r.lead.left for r in rows], 0.2)
-        peers = [r.lead.left for r in rows if r.lead.column == row.lead.column] or [left]
+        words = row.lead.text.split()
         evidence.append(
             (
                 1.0,
@@ -108,7 +121,7 @@ def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> 
                 len(words) <= 7 and row.lead.text[:1].isupper(),
                 index == 0 or row.gap > 1.35,
                 np.clip(likeness(row.lead.text, known) * 4 - 2, 0, 2),
-                min(abs(row.lead.left - np.median(peers)) / 3, 0.25),
+                min(abs(row.lead.left - usual[row.lead.column][0]) / 3, 0.25),
             )
         )
     return np.array(evidence, float).reshape(-1, len(HEADING_PRIOR))
@@ -116,10 +129,9 @@ def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> 
 
 def own_evidence(rows: Sequence[Row], columns: int, openings: Mapping[str, float]) -> Array:
     """What each row itself shows of beginning a record. It begins with 1, then its columns."""
-    evidence = []
+    evidence, usual = [], _usual_ends(rows, 0.15)
     for row in rows:
-        peers = [other.lead.left for other in rows if other.lead.column == row.lead.column]
-        indent, text = row.lead.left - np.quantile(peers, 0.15), row.lead.text
+        indent, text = row.lead.left - usual[row.lead.column][0], row.lead.text
         evidence.append(
             (
                 1.0,
@@ -136,15 +148,14 @@ def own_evidence(rows: Sequence[Row], columns: int, openings: Mapping[str, float
 
 def context_evidence(rows: Sequence[Row], columns: int) -> Array:
     """What the row above and the space between show, for each row but the first."""
-    evidence = []
+    evidence, usual = [], _usual_ends(rows, 0.8)
     for above, row in zip(rows, rows[1:], strict=False):
-        peers = [other.lead.right for other in rows if other.lead.column == above.lead.column]
         evidence.append(
             (
                 *(above.has(column) for column in range(columns)),
                 2 * np.clip(row.gap - 1, -0.5, 1),
                 2 * (row.rule > RULE),
-                np.clip((np.quantile(peers, 0.8) - above.lead.right) / 2, 0, 2),
+                np.clip((usual[above.lead.column][1] - above.lead.right) / 2, 0, 2),
                 above.lead.text.endswith("."),
                 above.lead.text.endswith((",", "-", "¬", "=")),
             )

@@ -10,7 +10,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.text import natural_key
 from regesta.table.columns import STEP, Column, assign, crossings_at, fit_tables, places, rules_at
-from regesta.table.frame import KINDS, Frame, Placed, kind_of
+from regesta.table.frame import KINDS, MARK, Frame, Placed, kind_of
 
 # Region types of PAGE and of the SegmOnto vocabulary that are never a column.
 NO_COLUMN = re.compile(
@@ -129,11 +129,12 @@ def _refined(frames: Sequence[Frame], columns: Sequence[Column], named: bool) ->
     spreads = np.clip(np.abs(shares / usual - 1).mean(axis=0) * 1.5 + 0.05, 0.05, 0.25)
     overall = (kinds.sum(axis=0) + 1) / (kinds.sum() + len(KINDS))
     odds = np.log((kinds + 3 * overall) / (kinds.sum(axis=1, keepdims=True) + 3) / overall)
+    odds[:, MARK] = 0  # a clerk may put a ditto mark in any column
     measured = zip(
         names,
         (usual * np.median(np.sum(widths, axis=1))).round(5).tolist(),
         spreads.round(3).tolist(),
-        map(tuple, np.clip(odds, -2.5, 1.5).round(3).tolist()),
+        map(tuple, np.clip(odds, -1.5, 1.0).round(3).tolist()),
         np.median(ruled, axis=0).round(3).tolist(),
         np.mean(crossed, axis=0).round(3).tolist(),
         strict=True,
