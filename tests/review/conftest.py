@@ -1,4 +1,5 @@
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -18,6 +19,11 @@ def browser():
         started.close()
 
 
+def _heed_interrupts():
+    """Tests that a shell started in the background pass on that interrupts are ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.fixture
 def serve():
     """Starts `regesta review`, and gives its process and the address that it printed."""
@@ -25,7 +31,9 @@ def serve():
 
     def start(out):
         words = [sys.executable, "-m", "regesta", "review", out, "--port", "0"]
-        servers.append(subprocess.Popen(words, stdout=subprocess.PIPE, text=True))
+        servers.append(
+            subprocess.Popen(words, stdout=subprocess.PIPE, text=True, preexec_fn=_heed_interrupts)
+        )
         return servers[-1], servers[-1].stdout.readline().strip()
 
     yield start

@@ -52,7 +52,7 @@ def test_cells_are_corrected_by_keyboard_and_outlive_the_server(tmp_path, serve,
     tab.settle()
     assert tab.column("column:No")[::4] == ["3", "2"]
     server.send_signal(signal.SIGINT)
-    assert server.wait() == 0
+    assert server.wait(120) == 0
     rows = read_csv(out / "records.csv")
     assert [row["checked"] for row in rows] == ["partly", "yes", "partly", "partly", ""]
     assert rows[2]["métier"] == "marchand" and api.search(out, "Morels")[0].score == 1
