@@ -13,6 +13,7 @@ from regesta.nnet import devices, learner
 from regesta.nnet.learner import Checkpoint, Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.muon import orthogonalised
+from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.stream import Run, balanced, batches, units_of
 
 
@@ -90,3 +91,22 @@ def test_a_gpu_that_is_called_available_but_fails_is_not_used(monkeypatch, capsy
     assert "the GPU does not work" in capsys.readouterr().out
     with pytest.raises(RegestaError, match="device is cuda, but the GPU does not work"):
         devices.choose_device.__wrapped__("cuda")
+
+
+def test_a_letter_that_the_pages_lack_comes_back_from_training_as_it_was():
+    start = Recogniser.load(START_FOLDER / "final.npz")
+    alphabet, network = start.alphabet, start.for_alphabet(start.alphabet, 0)
+    rare = RareLetters(network, alphabet, alphabet, [alphabet.encode(["Anna"] * 10)])
+    units = list(map(alphabet.unit, "AWñ"))
+
+    def change(name):
+        now, before = (n.state_dict()[f"output.{name}"][units] for n in (network, start.network))
+        return (now - before).reshape(3, -1).mean(dim=1).tolist()
+
+    assert change("bias") == pytest.approx([0, -6, -6])
+    with torch.no_grad():
+        for weights in network.output.parameters():
+            weights -= 1
+    rare.restore(network, 3)
+    assert change("weight") == pytest.approx([-1, 0, 0], abs=1e-5)
+    assert change("bias") == pytest.approx([-1, 3, 0], abs=1e-5)

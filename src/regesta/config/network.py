@@ -62,6 +62,11 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     batch_length: int = setting(
         96, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
     )
+    rare_letter_bonus: float = setting(
+        3.0,
+        "With trainer=steps, what the letters of init_model gain that the pages all but lack.",
+        "0..10",
+    )
     hand_balance: float = setting(
         0.0,
         "With trainer=steps, from 0 for all lines alike to 1 for all hands alike. Pages share a "

@@ -25,6 +25,7 @@ from regesta.nnet.elastic import distort_elastically
 from regesta.nnet.learner import Checkpoint, Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
+from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
 from regesta.nnet.stream import Run, Sample, balanced, batches, units_of
 
@@ -133,6 +134,8 @@ def fit_recogniser(
     steps = _steps(sum(lengths), config)
     # A trained network keeps the batch statistics of all the hands that it has seen.
     course = Course(steps, config.learning_rate, config.seed, 0.0 if start else 0.8)
+    units = (line.units for line in lines)
+    rare = RareLetters(network, alphabet, start.alphabet, units) if start else None
     learner = Learner(network.to(device()), [network.output, network.guide], course)
     model = Recogniser(learner.averaged, alphabet)
     if start and steps * config.batch_length > _SPLICING_PASSES * sum(lengths):
@@ -148,4 +151,6 @@ def fit_recogniser(
 
     loss = LineLoss(learner, lines, chances, config.batch_length * height, config.distortion)
     learner.learn(loss, checkpoint, validate, "CER")
+    if rare:
+        rare.restore(model.network, config.rare_letter_bonus)
     return model, learner

@@ -118,7 +118,7 @@ def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> 
                 1.0,
                 len(row.lines) == 1 or not (anchor < 0 or row.has(anchor)),
                 bool(re.search(r"(?<!\d)(1[4-9]|20)\d\d(?!\d)", row.lead.text)),
-                len(words) <= 7 and row.lead.text[:1].isupper(),
+                len(words) <= 7 and not row.lead.text[:1].islower(),
                 index == 0 or row.gap > 1.35,
                 np.clip(likeness(row.lead.text, known) * 4 - 2, 0, 2),
                 min(abs(row.lead.left - usual[row.lead.column][0]) / 3, 0.25),
