@@ -1,6 +1,6 @@
 """Line F1 and time from bare scans, beside kraken's stock line finder.
 
-python -m bench.finder MODEL CORPUS [--pages N] [--zoom 0.5 1 2] [--kraken PROGRAM]
+python -m bench.finder MODEL CORPUS [--pages N] [--zoom 0.5 1 2] [--drawn] [--kraken PROGRAM]
 
 The pages are the corpus's last sixth, which `regesta train` tests on.
 """
@@ -12,6 +12,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,14 +40,18 @@ def _is_omitted_text(line: Line, true: Sequence[Line]) -> bool:
     return not inside and sum(map(str.isalnum, "".join(line.words))) >= 3
 
 
-def _read(reader: PageReader, page: Page, zoom: float) -> tuple[list[Line], float]:
+def _read(
+    reader: PageReader, page: Page, zoom: float, drawn: bool = False
+) -> tuple[list[Line], float]:
     """The lines in the page's coordinates, and the processor time, loading the scan included."""
     began = time.process_time()
     scan, size = read_page(page)
     if zoom != 1:
         scan = cv2.resize(scan, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
-    read = reader.read_scan(replace(page, lines=[], size=None), scan).lines
-    scale = size[0] / scan.shape[1]
+    read = reader.read_scan(
+        deepcopy(page) if drawn else replace(page, lines=[], size=None), scan
+    ).lines
+    scale = 1 if drawn else size[0] / scan.shape[1]
     found = [
         Line(n.id, n.text.split(), baseline=[(scale * x, scale * y) for x, y in n.baseline])
         for n in read
@@ -81,7 +86,8 @@ def _report(name: str, pages: Sequence[Page], results: Sequence[tuple[list[Line]
     print(
         f"{name}: line F1 {counts.figures()['line_f1']:.1f}, "
         f"{lenient.figures()['line_f1']:.1f} without omitted text; "
-        f"{100 * counts.matched_lines / counts.true_lines:.1f}% found; {seconds:.1f} s a page",
+        f"{100 * counts.matched_lines / counts.true_lines:.1f}% found; {seconds:.1f} s a page"
+        + (f"; CER {counts.figures()['cer']:.1f}" if name != "kraken" else ""),
         flush=True,
     )
 
@@ -93,12 +99,15 @@ def main() -> None:
     parser.add_argument("--pages", type=int, help="only so many of the last pages")
     parser.add_argument("--zoom", type=float, nargs="*", default=[1.0])
     parser.add_argument("--kraken", help="the program, from an environment of its own")
+    parser.add_argument("--drawn", action="store_true", help="read the drawn lines too")
     options = parser.parse_args()
     pages = true_pages(options.corpus)
     pages = pages[-(options.pages or max(1, round(len(pages) / 6))) :]
     reader = PageReader(find_model(options.model))
     if options.zoom:
         _read(reader, pages[0], 0.5)  # loads the networks and the compiled search
+    if options.drawn:
+        _report("Regesta, lines drawn", pages, [_read(reader, page, 1, True) for page in pages])
     for zoom in options.zoom:
         _report(f"Regesta, size {zoom:g}", pages, [_read(reader, page, zoom) for page in pages])
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())

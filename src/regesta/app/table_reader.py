@@ -21,7 +21,7 @@ from regesta.packed import FINDER, FORM
 from regesta.table.columns import assign
 from regesta.table.counting import count_up
 from regesta.table.form import Form
-from regesta.table.fragments import joined_by_leaders, joined_in_cells
+from regesta.table.fragments import joined_across_rules, joined_by_leaders, joined_in_cells
 from regesta.table.frame import Frame
 from regesta.table.learning import arrange_page, learn_form
 from regesta.table.overruns import Span, parted
@@ -97,11 +97,13 @@ class TableReader:
             # Titles and headings often span several columns.
             whole = form.asides(block)
             rows = find_rows([line for line in block.lines if line not in whole], block.rules)
-            whole += [row.lead for row in form.heading_rows(rows)]
+            headings = [row.phrase() for row in form.heading_rows(rows)]
+            lines += [line for pieces in headings for line in joined_across_rules(pieces)]
+            pieces = [piece for pieces in headings for piece in pieces]
             parts = [
                 part
                 for line in block.lines
-                if line not in whole
+                if line not in whole and line not in pieces
                 for part in parted(line, self._spans(line.line, placed), block.edges, form.columns)
             ]
             lines += [line.line for line in whole]

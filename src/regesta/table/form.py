@@ -155,7 +155,8 @@ class Form:
         if not any(line.role == HEADING or line.record for line in lines):
             rows = find_rows([n for n in block.lines if not n.line.role], block.rules)
             for row in self.heading_rows(rows):
-                row.lead.line.role = HEADING
+                for line in row.phrase():
+                    line.line.role = HEADING
         block.rows = find_rows([n for n in block.lines if not n.line.role], block.rules)
 
     def arrange(self, frame: Frame, blocks: Sequence[Block], begins: Sequence[bool]) -> Arrangement:

@@ -57,6 +57,10 @@ def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
     return _chained(lines, lambda left, right, _: left.column == right.column >= 0)
 
 
+def joined_across_rules(lines: Sequence[Placed]) -> list[Line]:
+    return _chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
+
+
 def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
     """Leader dots carry a line over the rules. They are too fine for the finder, but get read."""
     starts, ends = (np.array([line.ends[side] for line in lines]) for side in (0, 1))
@@ -68,4 +72,4 @@ def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
     ]
     if sum(touching) < max(3, _LED * len(touching)):
         return [line.line for line in lines]
-    return _chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
+    return joined_across_rules(lines)

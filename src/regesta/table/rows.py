@@ -25,6 +25,11 @@ class Row:
     gap: float = 1.0  # from the row above, in usual row distances
     rule: float = 0.0  # above it
 
+    def phrase(self) -> list[Placed]:
+        """The lead, and the lines that touch it: a heading is often found cut at a rule."""
+        lead = self.lead
+        return [n for n in self.lines if n.left < lead.right + 0.5 and lead.left < n.right + 0.5]
+
     def has(self, column: int) -> bool:
         return any(line.column == column for line in self.lines)
 
@@ -112,15 +117,16 @@ def _usual_ends(rows: Sequence[Row], share: float) -> dict[int, Array]:
 def heading_evidence(rows: Sequence[Row], anchor: int, known: Sequence[str]) -> Array:
     evidence, usual = [], _usual_ends(rows, 0.5)
     for index, row in enumerate(rows):
-        words = row.lead.text.split()
+        text = "".join(line.text for line in row.phrase())
+        words = text.split()
         evidence.append(
             (
                 1.0,
                 len(row.lines) == 1 or not (anchor < 0 or row.has(anchor)),
-                bool(re.search(r"(?<!\d)(1[4-9]|20)\d\d(?!\d)", row.lead.text)),
-                len(words) <= 7 and not row.lead.text[:1].islower(),
+                bool(re.search(r"(?<!\d)(1[4-9]|20)\d\d(?!\d)", text)),
+                len(words) <= 7 and not text[:1].islower(),
                 index == 0 or row.gap > 1.35,
-                np.clip(likeness(row.lead.text, known) * 4 - 2, 0, 2),
+                np.clip(likeness(text, known) * 4 - 2, 0, 2),
                 min(abs(row.lead.left - usual[row.lead.column][0]) / 3, 0.25),
             )
         )
