@@ -125,7 +125,7 @@ class PageReader(LineReader):
         assert self.tables
         pages = self._pages(source, Corpus())
         found = (self.tables.frame(page, pixels, _scan_of(page, pixels)) for page, pixels in pages)
-        return [frame for frame, _ in found if frame]
+        return [self.tables.to_learn_from(frame, placed) for frame, placed in found if frame]
 
     def read_line(
         self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""

@@ -13,7 +13,7 @@ from regesta.app.line_reader import LineReader, Placements
 from regesta.app.word_places import as_typed
 from regesta.base.arrays import Array
 from regesta.corpus.direction import swapped
-from regesta.corpus.model import ASIDE, Line, Page
+from regesta.corpus.model import Line, Page
 from regesta.decode.ctc import log_chance
 from regesta.decode.lines import greedy_words
 from regesta.export.transcript import ReadLine, Scan, Transcript, union
@@ -83,6 +83,12 @@ class TableReader:
             frame = self._with_lines(frame, joined_by_leaders(frame.lines), placed)
         return frame, placed
 
+    def to_learn_from(self, frame: Frame, placed: Placements) -> Frame:
+        """With copies of its lines, less the doubtful marks, which might pass for a column."""
+        lines = [line.line for line in frame.lines]
+        sure = [line for line in lines if not self._is_speck(line, placed, _DOUBTFUL)]
+        return frame.with_lines([replace(line) for line in sure or lines])
+
     def _with_lines(self, frame: Frame, lines: Sequence[Line], placed: Placements) -> Frame:
         if new := [line for line in lines if id(line) not in placed]:
             item = next(iter(placed.values()))
@@ -141,14 +147,15 @@ class TableReader:
         if frame is None:
             return Transcript([scan], [], [])
         if form is None:
-            form = learn_form([frame.with_lines([replace(n.line) for n in frame.lines])])
+            form = learn_form([self.to_learn_from(frame, placed)])
         if form.columns and not page.lines:
             frame = self._one_line_a_cell(frame, form, placed)
         arrangement = arrange_page(form, frame)
+        outside = {id(line.line) for line in frame.lines if line.column < 0}
         arrangement.lines = [
             line
             for line in arrangement.lines
-            if page.lines or line.role != ASIDE or not self._is_speck(line, placed, _DOUBTFUL)
+            if page.lines or id(line) not in outside or not self._is_speck(line, placed, _DOUBTFUL)
         ]
         scan.columns, numbers = arrangement.columns, {"": 0}
         cells: dict[tuple[int, object], list[Line]] = defaultdict(list)

@@ -120,9 +120,10 @@ class Lattice:
         # An arc crossed a few frames earlier or later is the same reading.
         place = self.arcs[writing].astype(np.int64) << 20 | self.links[writing, FRAME] // 24
         firsts = np.sort(np.unique(place, return_index=True)[1])
+        firsts = firsts[np.isfinite(extra[firsts])]
         distinct = firsts[np.diff(extra[firsts], prepend=0) > 1e-4]
         paths: dict[bytes, tuple[float, Array]] = {}
-        for index in distinct[np.isfinite(extra[distinct])][: 8 * limit]:
+        for index in distinct[: 8 * limit]:
             link = writing[index]
             head = _walk(self.links, back, self.links[link, SOURCE].item(), SOURCE)
             tail = _walk(self.links, onward, self.links[link, TARGET].item(), TARGET)

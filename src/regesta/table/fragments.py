@@ -10,6 +10,7 @@ from regesta.table.frame import Placed
 
 _LEVEL = 0.3  # the most by which the facing ends differ in height
 _TOUCHING = 1.0
+_WIDEST_SPACE = 3.0
 _LED = 0.25  # of the places where lines touch; with so many led by dots, the faint rest are too
 
 
@@ -54,7 +55,9 @@ def _chained(
 
 def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
     """Pieces that stand level in one column of a table, such as francs and centimes."""
-    return _chained(lines, lambda left, right, _: left.column == right.column >= 0)
+    return _chained(
+        lines, lambda left, right, gap: left.column == right.column >= 0 and gap < _WIDEST_SPACE
+    )
 
 
 def joined_across_rules(lines: Sequence[Placed]) -> list[Line]:

@@ -104,8 +104,10 @@ class Frame:
         shape = (max(8, round(self.width * PIXELS)), len(ink))
         self._ink = np.rint(cv2.resize(ink, shape) * 200).astype(np.uint8)
         baselines = [line / self.unit for line in baselines_of(lines)]
-        top, bottom = (extreme(line[0, 1] for line in baselines) for extreme in (min, max))
+        # An archive's caption may stand far above or below the table.
+        top, bottom = np.quantile([line[0, 1] for line in baselines], (0.05, 0.97))
         top, bottom = max(0, top - 1), min(self.height, bottom + 1)
+        self.top, self.bottom = top, bottom
         self._middle = (top + bottom) / 2
         bands, offsets = _bands(_thin_runs(ink), top, bottom)
         across = np.linspace(-1, 1, bands.shape[1])

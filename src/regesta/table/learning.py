@@ -74,7 +74,7 @@ def _printed_text(form: Form, blocks: Sequence[Block]) -> tuple[str, ...]:
     heads = []
     for block in blocks:
         levels = [line.level for line in block.lines]
-        numbered = [n.level for n in block.lines if re.search(r"\d", n.text) and n.column >= 0]
+        numbered = [n.level for n in block.lines if n.text[:1].isdigit() and n.column >= 0]
         limit = min([*numbered, min(levels) + max(3, 0.2 * np.ptp(levels))]) - 0.5
         heads.append([folded(line.text) for line in block.lines if line.level < limit])
     texts = {text for head in heads[:20] for text in head if len(text) > 2}

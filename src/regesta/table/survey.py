@@ -60,15 +60,16 @@ def stated_columns(frames: Sequence[Frame]) -> list[str]:
 def _dividers(frame: Frame) -> list[float]:
     """Rules that few lines run over, and blank gaps between lines where no such rule is."""
     xs = places(frame)
-    rules, depth = rules_at(frame, xs), crossings_at(frame.lines, xs)
+    lines = [line for line in frame.lines if frame.top < line.ends[0, 1] < frame.bottom]
+    rules, depth = rules_at(frame, xs), crossings_at(lines, xs)
     found: list[float] = []
     for index in np.argsort(-rules, kind="stable"):
         free = rules[index] > 0.45 and depth[index] <= max(1, 0.3 * depth.max())
         if free and all(abs(xs[index] - other) > _NARROWEST for other in found):
             found.append(xs[index])
-    short = [n for n in frame.lines if not any(n.core[0] < x < n.core[1] for x in found)]
+    short = [n for n in lines if not any(n.core[0] < x < n.core[1] for x in found)]
     depth = crossings_at(short, xs)
-    filled = np.diff((depth > 0.04 * depth.max() + 0.5).astype(int), prepend=0, append=0)
+    filled = np.diff((depth > 0.06 * depth.max() + 0.5).astype(int), prepend=0, append=0)
     stretches = zip(np.flatnonzero(filled > 0), np.flatnonzero(filled < 0), strict=True)
     stacks = [(xs[a], xs[b - 1]) for a, b in stretches if depth[a:b].max() >= 3]
     if stacks:
@@ -82,7 +83,11 @@ def _dividers(frame: Frame) -> list[float]:
 def _trimmed(edges: Sequence[float], lines: Sequence[Placed]) -> Array:
     """Without the stretches at either end that hold next to nothing."""
     counts = np.histogram([line.middle for line in lines], edges)[0] if edges[1:] else np.zeros(0)
-    filled = np.flatnonzero(counts >= 3)
+    # A margin has a few lone signs; a column of numbers has one for most entries.
+    worded = [line.middle for line in lines if len(line.text) > 2]
+    words = np.histogram(worded, edges)[0] if edges[1:] else counts
+    usual = np.quantile(counts[counts >= 3], 0.5, method="lower") if (counts >= 3).any() else 0
+    filled = np.flatnonzero((words >= 3) | (counts >= max(3, 0.4 * usual)))
     return np.array(edges[filled[0] : filled[-1] + 2] if filled.size else [])
 
 
@@ -99,7 +104,7 @@ def _proposals(frame: Frame) -> list[Array]:
         return [edges]
     widths = np.diff(left), np.diff(right)
     alike = np.all(np.abs(widths[0] - widths[1]) < 0.25 * np.maximum(*widths) + 0.5)
-    spread_open = edges[-1] - edges[0] > np.ptp([line.ends[0, 1] for line in lines])
+    spread_open = edges[-1] - edges[0] > frame.bottom - frame.top
     return [left, right] if alike and (spread_open or runs_on(lines)) else [edges]
 
 
