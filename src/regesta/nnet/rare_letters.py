@@ -31,8 +31,8 @@ class RareLetters:
         self.plain = torch.tensor([*(unit.isascii() for unit in alphabet.units), False])
         self.weight, self.bias = (p.detach().clone() for p in network.output.parameters())
         with torch.no_grad():
-            network.output.bias -= _MARGIN * self.rarity
-            network.guide.bias -= _MARGIN * self.rarity[:-1]
+            network.output.bias.sub_(_MARGIN * self.rarity)
+            network.guide.bias.sub_(_MARGIN * self.rarity[:-1])
 
     @torch.no_grad()
     def restore(self, network: Network, bonus: float) -> None:
@@ -44,7 +44,7 @@ class RareLetters:
             tensor.to(network.output.bias.device)
             for tensor in (self.rarity, self.plain, self.weight, self.bias)
         )
-        network.output.bias += _MARGIN * rarity
-        network.guide.bias += _MARGIN * rarity[:-1]
+        network.output.bias.add_(_MARGIN * rarity)
+        network.guide.bias.add_(_MARGIN * rarity[:-1])
         network.output.weight.lerp_(weight, rarity[:, None])
         network.output.bias.lerp_(bias + bonus * plain, rarity)
