@@ -42,6 +42,7 @@ def _why_unused(path: Path) -> str:
 
 def account_for(files: Sequence[Path], used: Collection[Path], corpus: Corpus) -> None:
     """Give a reason for each file that has none yet."""
+    files = [path for path in files if path.name != "provenance.json"]  # a generator step's own
     known = {os.path.realpath(path) for path in (*used, *corpus.used, *corpus.unused)}
     # A reason begins with its file, whose name may hold a colon too.
     reasons = (item.reason for item in corpus.skipped)
