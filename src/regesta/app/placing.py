@@ -1,9 +1,7 @@
-"""Finding what was read on its scan again: the boxes of words, and the crops of records."""
+"""Finding what was read on its scan again: the boxes of words."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 
@@ -11,9 +9,7 @@ from regesta.base.arrays import Array
 from regesta.corpus.model import Line
 from regesta.corpus.order import level
 from regesta.decode.decoder import Word
-from regesta.export.pictures import crop
-from regesta.export.transcript import Box, ReadLine, Scan
-from regesta.image.files import write_image
+from regesta.export.transcript import Box, Scan
 from regesta.image.normalise import NormalLine
 
 
@@ -48,7 +44,3 @@ def word_box(word: Word, line: Line, placed: Placed) -> Box:
         top, bottom = base - tall * 2 / 3, base + tall / 3
     x, y = int(np.clip(left, 0, width - 1)), int(np.clip(top, 0, height - 1))
     return x, y, max(1, round(min(right, width)) - x), max(1, round(min(bottom, height)) - y)
-
-
-def write_crop(path: Path, lines: Sequence[ReadLine], placed: Placed) -> None:
-    write_image(path, crop(placed.pixels, placed.scan, lines))
