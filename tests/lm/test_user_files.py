@@ -36,7 +36,7 @@ def test_a_compressed_arpa_file_with_a_no_break_space(tmp_path, pack):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (gzip.compress(ARPA.encode())[:-12], "truncated or damaged"),
+        (gzip.compress(ARPA.encode(), mtime=0)[:-12], "truncated or damaged"),
         (b"mmap lm http", "a binary language model"),
         (b"Puig\n", "not an ARPA file"),
     ],
