@@ -65,6 +65,7 @@ class FontPen:
         self.stretch = 1.0 if printed else random.uniform(0.85, 1.45)
         self.weight = random.uniform(0.3, 0.6)
         self.gap = random.uniform(0.6, 1.6)
+        self.reach = 1.0 if printed else random.uniform(0.85, 1.5)  # of capitals and long strokes
 
     def width(self, text: str) -> float:
         drawn = sum(self.faces[letter].getlength(letter) for letter in self._writable(text))
@@ -92,7 +93,8 @@ class FontPen:
         rows, columns = grid
         bend = 0.09 * _BODY * self.unsteady
         columns += self.slant * (rows - base) + bend * smooth_noise(ink.shape, _BODY, random)
-        rows += bend * smooth_noise(ink.shape, _BODY, random)
+        small = np.clip(rows, base - _BODY, base)
+        rows = small + (rows - small) / self.reach + bend * smooth_noise(ink.shape, _BODY, random)
         ink = cv2.blur(cv2.remap(ink, columns, rows, cv2.INTER_LINEAR), (3, 3))
         ink = np.clip((ink - self.weight) * 2.5 + 0.5, 0, 1) * (ink > 0.05)
         inked = np.flatnonzero(ink.max(axis=0) > 0.3)

@@ -46,7 +46,7 @@ class Words:
     def _unusual(self, word: str) -> str:
         """Any initial and any accent can occur, so that none is guessed from its neighbours."""
         letters = list(word)
-        if self.random.random() < 0.3:
+        if self.random.random() < 0.4:
             letters[0] = self._one(*_CAPITALS)
         index = int(self.random.integers(1, max(2, len(word))))
         if self.random.random() < 0.35 and word[index : index + 1] in _RARE:

@@ -15,7 +15,10 @@ fetch() {
 }
 
 fetch written alex-brush allura bad-script birthstone caveat cedarville-cursive corinthia dancing-script \
-  ephesis great-vibes herr-von-muellerhoff homemade-apple italianno licorice marck-script \
-  monsieur-la-doulaise montecarlo mr-de-haviland ms-madi oooh-baby parisienne pinyon-script \
-  reenie-beanie rochester sacramento tangerine whisper
+  ephesis great-vibes herr-von-muellerhoff homemade-apple imperial-script italianno la-belle-aurore licorice \
+  luxurious-script marck-script meddon meie-script monsieur-la-doulaise montecarlo mr-de-haviland \
+  mrs-saint-delafield ms-madi oooh-baby parisienne petit-formal-script pinyon-script reenie-beanie \
+  rochester rouge-script sacramento tangerine whisper
+# The scripts that schools teach, whose capitals are those of many clerks.
+fetch written playwrite-{be-wal,cl,cz,es-deco,fr-trad,it-trad,nl,pl,pt,us-trad}
 fetch printed im-fell-english old-standard-tt special-elite unifrakturmaguntia

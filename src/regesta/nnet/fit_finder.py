@@ -76,6 +76,8 @@ def fit_finder(
     network = (start.network if start else UNet()).to(device())
     course = Course(steps, config.finder_rate, config.seed, 0.0 if start else 0.85)
     learner = Learner(network, [network.output, network.size], course)
-    variety = _OWN_VARIETY if start else 1.0
+    variety = config.finder_variety
+    if variety == "auto":
+        variety = _OWN_VARIETY if start else 1.0
     learner.learn(CropLoss(learner, drawn, chances / chances.sum(), variety), checkpoint)
     return Finder(learner.averaged)
