@@ -211,7 +211,7 @@ class Sheet:
             row = 0.0
             while row + 1 <= form.rows:
                 y, left = (row + 4) * form.spacing, offset + form.edges[0]
-                rows = min(int(random.integers(1, tallest + 1)), int(form.rows - row))
+                rows = min(int(random.integers(1, tallest + 1)), max(1, int(form.rows - row)))
                 if random.random() < 0.04 and row + 2 < form.rows:
                     room = 0.7 * (form.edges[-1] - form.edges[0])
                     heading = self.large.write(self.words.date(), room)
