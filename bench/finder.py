@@ -6,6 +6,7 @@ The pages are the corpus's last sixth, which `regesta train` tests on.
 """
 
 import argparse
+import gc
 import os
 import re
 import subprocess
@@ -16,7 +17,7 @@ from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
 
-from regesta.launch.threads import limit_threads
+from regesta.launch.threads import keep_freed_memory, limit_threads
 
 limit_threads()
 
@@ -86,7 +87,7 @@ def _report(name: str, pages: Sequence[Page], results: Sequence[tuple[list[Line]
     print(
         f"{name}: line F1 {counts.figures()['line_f1']:.1f}, "
         f"{lenient.figures()['line_f1']:.1f} without omitted text; "
-        f"{100 * counts.matched_lines / counts.true_lines:.1f}% found; {seconds:.1f} s a page"
+        f"{100 * counts.matched_lines / counts.true_lines:.1f}% found; {seconds:.2f} s a page"
         + (f"; CER {counts.figures()['cer']:.1f}" if name != "kraken" else ""),
         flush=True,
     )
@@ -104,8 +105,9 @@ def main() -> None:
     pages = true_pages(options.corpus)
     pages = pages[-(options.pages or max(1, round(len(pages) / 6))) :]
     reader = PageReader(find_model(options.model))
-    if options.zoom:
-        _read(reader, pages[0], 0.5)  # loads the networks and the compiled search
+    keep_freed_memory()  # as a job of `regesta transcribe` does
+    gc.freeze()
+    _read(reader, pages[0], 1, not options.zoom)  # loads the networks and the compiled search
     if options.drawn:
         _report("Regesta, lines drawn", pages, [_read(reader, page, 1, True) for page in pages])
     for zoom in options.zoom:

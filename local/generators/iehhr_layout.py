@@ -8,11 +8,11 @@ import numpy as np
 from local.generators.handwriting import write_line
 from regesta.base.digests import seed_from
 from regesta.base.files import write_lines
+from regesta.base.progress import progress
 from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.image.files import write_image
 from regesta.lm.tokens import category, person
-from regesta.pipeline.task import progress
 
 
 def _write_record(folder: Path, record: Sentence, config: GeneratorConfig) -> None:

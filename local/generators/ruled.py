@@ -17,6 +17,7 @@ from regesta.base.arrays import Array
 from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_bytes
+from regesta.base.progress import progress
 from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Line, Page, Points
@@ -102,5 +103,5 @@ def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> 
     hands, kind = Hands.of(config.fonts, scraps), "scraps" if scraps else "fonts"
     if not (hands.written and hands.printed):
         raise RegestaError(f"{config.fonts}: no fonts in written/ or in printed/")
-    for page in range(shard, config.generated_pages, shards):
+    for page in progress(range(shard, config.generated_pages, shards), "pages"):
         write_ruled_page(folder / f"{kind}_{page:04d}.xml", hands, config)

@@ -2,14 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import natural_key, read_text, split_words
-from regesta.corpus.folder import is_image
+from regesta.corpus.folder import is_image, parse_pages
 from regesta.corpus.model import Corpus, Line, Page
-from regesta.corpus.xml import class_label
+from regesta.corpus.xml import class_label, is_xml
 
 _RECORD = re.compile(r"([\w.-]+)_Record[0-9]+")
 
@@ -40,14 +40,49 @@ def _rows(folder: Path, kind: str) -> dict[str, tuple[str, list[str]]]:
     return rows
 
 
-def _read_record(folder: Path, corpus: Corpus) -> list[Line]:
+def _page_truth(files: Sequence[Path], corpus: Corpus) -> dict[str, tuple[Path, list[Line]]]:
+    """By record, the lines of the PAGE files in `gt`, where the test set has its text."""
+    records: dict[str, tuple[Path, list[Line]]] = {}
+    for path in (f for f in files if f.parent.name.lower() == "gt" and is_xml(f)):
+        try:
+            root, pages = parse_pages(path, corpus)
+            stated = [p.get("value") for p in root.iter("{*}Property") if p.get("key") == "idPage"]
+            ids = stated or re.findall(r"idPage([0-9]+)", path.stem)
+            if len(pages) != 1 or not ids:
+                raise RegestaError(f"{path}: expected one PAGE page with the property idPage")
+        except RegestaError as error:
+            corpus.skip("page", error)
+            continue
+        for line in pages[0][0].lines:
+            record = f"idPage{ids[0]}_{line.region.rpartition('_')[2]}"
+            records.setdefault(record, (path, []))[1].append(line)
+    return records
+
+
+def _with_page_truth(
+    folder: Path, images: Mapping[str, Path], source: Path, truth: Sequence[Line]
+) -> list[Line]:
+    if len(truth) != len(images):
+        raise RegestaError(f"{source}: has {len(truth)} lines of {folder}, which has {len(images)}")
+    keys, ordered = sorted(images, key=natural_key), sorted(truth, key=lambda n: natural_key(n.id))
+    return [
+        Line(key, line.words, line.labels, image=images[key], record=folder.name, key=key)
+        for key, line in zip(keys, ordered, strict=True)
+    ]
+
+
+def _read_record(folder: Path, corpus: Corpus, truth: tuple[Path, list[Line]] | None) -> list[Line]:
     text, categories, persons = (_rows(folder, k) for k in ("transcription", "category", "person"))
-    if not text:
+    if not (text or truth):
         corpus.skip("record", f"{folder}: no transcription")
         return []
     # The word images and their texts say again what the lines do.
     corpus.used.update(folder.glob("words/*"), folder.glob(f"**/{folder.name}_*.txt"))
     images = {path.stem: path for path in (folder / "lines").iterdir() if is_image(path)}
+    if truth:
+        corpus.used.add(truth[0])
+        if not text:
+            return _with_page_truth(folder, images, *truth)
     lines = []
     for key, (place, words) in text.items():
         image = images.get(key, folder / "lines" / f"{key}.png")
@@ -73,12 +108,12 @@ def _read_record(folder: Path, corpus: Corpus) -> list[Line]:
 def read(files: Sequence[Path]) -> Corpus:
     corpus, seen = Corpus(), set()
     pages: dict[str, list[Line]] = defaultdict(list)
-    sources = {}
+    sources, truth = {}, _page_truth(files, corpus)
     for folder in _record_folders(files):
         try:
             if folder.name in seen:
                 raise RegestaError(f"{folder}: this record is in the corpus twice")
-            lines = _read_record(folder, corpus)
+            lines = _read_record(folder, corpus, truth.pop(folder.name, None))
         except RegestaError as error:
             corpus.skip("record", error)
             continue
@@ -86,5 +121,7 @@ def read(files: Sequence[Path]) -> Corpus:
         pages[name] += lines
         sources[name] = folder.parent
         seen.update([folder.name] * bool(lines))
+    for record, (path, _) in truth.items():
+        corpus.skip("record", f"{path}: there is no folder {record} with its line images")
     corpus.pages = [Page(name, lines, sources[name]) for name, lines in pages.items()]
     return corpus

@@ -38,6 +38,7 @@ def word_gap(topology: Topology, config: GapConfig) -> Gap:
 class Optical:
     topology: Topology
     scores: Callable[[Array], Array]
+    together: Callable[[Sequence[Array]], list[Array]] | None = None  # where that is faster
 
     @classmethod
     def load(cls, folder: Path) -> "Optical":
@@ -45,7 +46,11 @@ class Optical:
         if topology.kind == "gmm":
             return cls(topology, Gmm.load(folder / "final.npz").scores)
         networks = importlib.import_module("regesta.nnet.model")  # PyTorch loads only if needed
-        return cls(topology, networks.Recogniser.load(folder / "final.npz").scores)
+        recogniser = networks.Recogniser.load(folder / "final.npz")
+        return cls(topology, recogniser.scores, recogniser.scores_of)
+
+    def scores_of(self, lines: Sequence[Array]) -> list[Array]:
+        return self.together(lines) if self.together else list(map(self.scores, lines))
 
     @property
     def usual_scale(self) -> float:

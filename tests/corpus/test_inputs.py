@@ -8,17 +8,18 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from helpers import PAGE_NS, page_xml, real_corpus, regesta
+from helpers import PAGE_NS, ROOT, licences, page_xml, real_corpus, regesta
 from regesta import RegestaError
 from regesta.base.settings import Settings
 from regesta.base.tables import read_word_list
-from regesta.config.corpus import GeneratorConfig, ImportConfig
+from regesta.config.corpus import GeneratorConfig, ImportConfig, SplitConfig
 from regesta.config.image import LineConfig
 from regesta.config.language import LanguageConfig
 from regesta.config.run import ExperimentConfig
 from regesta.config.search import SearchConfig
 from regesta.corpus import xml
 from regesta.corpus.datadir import DataDir
+from regesta.corpus.folds import make_folds
 from regesta.corpus.model import Line
 from regesta.corpus.prepare import to_data
 from regesta.corpus.word_table import read_entries
@@ -450,7 +451,6 @@ def test_marks_are_never_ink(tmp_path):
 
 
 def test_iehhr_faults_are_named_and_the_rest_is_read(tmp_path):
-    from helpers import licences
     from local.generators.iehhr_layout import write_records
 
     records = licences(3, 1)
@@ -472,6 +472,41 @@ def test_iehhr_faults_are_named_and_the_rest_is_read(tmp_path):
         tuple(w for line in lines if line.record == records[2].key for w in line.words)
         == records[2].words
     )
+
+
+def test_the_competitions_test_records_take_their_truth_from_gt_and_are_the_test_set(tmp_path):
+    from local.generators.iehhr_layout import write_records
+
+    write_records(tmp_path, licences(3, 1), GeneratorConfig())
+    test = tmp_path / "IEHHR_test"
+    (test / "gt").mkdir(parents=True)
+    regions = ""
+    for record, count in ((1, 11), (2, 1), (3, 1)):
+        name = f"idPage77_Record{record}"
+        lines = "".join(
+            f'<TextLine id="Record{record}_Line{n}"><Coords points="0,{n} 9,{n} 9,99"/><Word id="w">'
+            '<Property key="category" value="name"/><Property key="person" value="wife"/>'
+            f"<TextEquiv><Unicode>Anna{n}</Unicode></TextEquiv></Word></TextLine>"
+            for n in range(count)
+        )
+        regions += f'<TextRegion id="Record{record}">{lines}</TextRegion>'
+        for n in range({1: 11, 2: 2, 3: 0}[record]):
+            (test / "Records" / name / "lines").mkdir(parents=True, exist_ok=True)
+            Image.new("L", (90, 30)).save(test / "Records" / name / f"lines/{name}_Line{n}.png")
+    body = f'<Property key="idPage" value="77"/>{regions}'
+    (test / "gt/Volum_069_Registres_0129.xml").write_text(page_xml(body))
+    corpus = read_corpus(tmp_path, ImportConfig())
+    (page,) = (page for page in corpus.pages if page.name == "idPage77")
+    assert [(n.image.stem[-2:].lstrip("e"), n.words, n.labels) for n in page.lines] == [
+        (str(n), [f"Anna{n}"], ["wife.name"]) for n in range(11)
+    ]
+    assert "has 1 lines of" in corpus.skipped[0].reason
+    assert "no folder idPage77_Record3" in corpus.skipped[1].reason
+    split = Settings().with_file(ROOT / "egs/esposalles/s5/conf/iehhr.conf").get(SplitConfig)
+    names = sorted((page.name for page in corpus.pages), key=lambda name: name != "idPage77")
+    files = {page.name: str(page.source) for page in corpus.pages}
+    (fold,) = make_folds(dict.fromkeys(names, ""), split, files)
+    assert fold.test == ["idPage77"] and len(fold.train + fold.valid) == 3
 
 
 def test_bronod_gives_the_same_lines_from_page_and_alto(tmp_path):

@@ -19,7 +19,7 @@ from regesta.lm.arpa import read_arpa, write_arpa
 from regesta.lm.classes import build_classes
 from regesta.lm.members import borrowed_words
 from regesta.lm.network import confusion_network, find_anchors
-from regesta.lm.ngram import discounts, estimate, kneser_ney
+from regesta.lm.ngram import discounts, estimate, events, kneser_ney
 from regesta.lm.pattern import compile_pattern
 from regesta.lm.segments import segment_events, share_across_segments
 from regesta.lm.spelling import speller
@@ -63,9 +63,10 @@ def best_cost(automaton, tokens):
     return min(cost + automaton.finals.get(state, math.inf) for state, cost in costs.items())
 
 
-@given(corpora, st.integers(1, 4), st.booleans())
-def test_every_context_sums_to_one(corpus, order, modified):
-    model = estimate(corpus, order, modified, ["unseen"])
+@given(corpora, st.integers(1, 4), st.booleans(), st.booleans())
+def test_every_context_sums_to_one(corpus, order, modified, backoff):
+    seen = (event for sentence in corpus for event in events(sentence, order))
+    model = kneser_ney(seen, modified, ["unseen"], backoff)
     for context in [*model.probabilities, ("never", "seen")]:
         assert sum(model.probability(context, w) for w in model.probabilities[()]) == pytest.approx(
             1
@@ -76,6 +77,10 @@ def test_kneser_ney_worked_by_hand():
     # Bigrams: <s> a (2), a b, a c, b </s>, c </s>. So D = 4 / (4 + 2), and b follows 1 of 5 types.
     model = estimate([["a", "b"], ["a", "c"]], 2, False)
     assert model.probability(("a",), "b") == pytest.approx((1 - 2 / 3) / 2 + 2 / 3 * 1 / 5)
+    seen = [*events(["a", "b"], 2), *events(["a", "c"], 2)]
+    model = kneser_ney(seen, False, backoff=True)
+    assert model.probability(("a",), "b") == pytest.approx((1 - 2 / 3) / 2)
+    assert model.probability(("a",), "a") == pytest.approx(2 / 3 * 1 / 3)  # </s> has the other 2/3
     assert discounts([1] * 8 + [2] * 4 + [3] * 2 + [4], True) == pytest.approx((0.5, 1.25, 2.0))
 
 

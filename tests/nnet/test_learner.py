@@ -5,16 +5,27 @@ from pathlib import Path
 import numpy as np
 import pytest
 import torch
+from rapidfuzz import fuzz
 
+from local.generators.pens import FontPen
+from local.generators.ruled import Hands
 from regesta.base.errors import RegestaError
 from regesta.config.values import START_FOLDER
 from regesta.corpus.alphabet import Alphabet
+from regesta.corpus.model import Line
+from regesta.decode.lines import greedy_words
+from regesta.image.band import cut_bands
+from regesta.image.files import write_image
 from regesta.nnet import devices, learner
+from regesta.nnet.capitals import Capitals
 from regesta.nnet.learner import Checkpoint, Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.muon import orthogonalised
+from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.stream import Run, balanced, batches, units_of
+from regesta.nnet.together import log_posteriors
+from regesta.nnet.word_cuts import with_cuts
 
 
 @pytest.mark.parametrize("shape", [(12, 40), (40, 12)])
@@ -107,6 +118,51 @@ def test_a_letter_that_the_pages_lack_comes_back_from_training_as_it_was():
     with torch.no_grad():
         for weights in network.output.parameters():
             weights -= 1
-    rare.restore(network, 3)
+    model = Recogniser(network, alphabet)
+    rare.restore(model, 3)
     assert change("weight") == pytest.approx([-1, 0, 0], abs=1e-5)
     assert change("bias") == pytest.approx([-1, 3, 0], abs=1e-5)
+    network = model.for_alphabet(alphabet, 0)
+    assert change("bias") == pytest.approx([-1, 0, 0], abs=1e-5)  # a bonus is not given twice
+
+
+def test_grafted_words_read_with_their_new_capital(tmp_path):
+    """The starting model is the judge of where the words were cut and what was put before them."""
+    start, random = Recogniser.load(START_FOLDER / "final.npz"), np.random.default_rng(0)
+    alphabet, text = start.alphabet, "Martin Charles de Bernard"
+    writing = FontPen(Hands.of(None).written[0], 20, True, random).write(text, np.inf)
+    scan = (230 - 200 * writing.ink).astype(np.uint8)
+    write_image(tmp_path / "line.png", (image := cut_bands(scan, [Line("")], (1, 1), 48)[0].image))
+    units = tuple(alphabet.encode(text.split())[1:-1])
+    (line,) = with_cuts([Run(tmp_path / "line.png", 0, image.shape[1], units)], start)
+    capitals, right, initials = Capitals(alphabet, 48, 1), [], set()
+    for _ in range(20):
+        sample = capitals.grafted([line], random)
+        ink = 1 - np.hstack([piece.image for piece in sample]).astype(np.float32) / 255
+        read = [word.text for word in greedy_words(start.scores(ink.T), alphabet, ())]
+        wanted = ["".join(alphabet.units[unit] for unit in piece.units) for piece in sample]
+        assert [word[1:] for word in wanted] == ["artin", "harles", "e", "ernard"]
+        assert wanted[2] == "de" and ink.shape[1] == sum(piece.width for piece in sample)
+        right += [fuzz.partial_ratio(word, " ".join(read)) for word in wanted if word != "de"]
+        initials |= {word[0] for word in wanted}
+    assert len(initials) > 20 and np.mean(right) > 85
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        Shape(20, [3, 4, 5], [1, 2, 3], [1, 2, 1], 2, True, 6, 2),
+        Shape(16, [3, 4], [2, 2], [2, 3], 1, False, 5, 1),
+        Shape(9, [], [], [], 1, False, 4, 2),
+    ],
+)
+def test_lines_read_together_score_as_pytorch_scores_each_alone(shape):
+    torch.manual_seed(0)
+    network, random = Network(shape, 7), np.random.default_rng(0)
+    network(torch.rand(3, 12 * shape.stride, shape.inputs) + 1)  # moves the batch statistics
+    network.eval().mean.fill_(0.3)
+    lengths = [1, 127, 128, 2500, *random.integers(1, 90, 40)]
+    lines = [random.random((n * shape.stride, shape.inputs), np.float32) for n in lengths]
+    for line, found in zip(lines, log_posteriors(network, lines), strict=True):
+        alone = network(torch.from_numpy(line)[None])[0][:, 0].log_softmax(dim=1)
+        assert np.allclose(found, alone.detach(), atol=1e-5)

@@ -1,3 +1,5 @@
+import json
+
 import jiwer
 import pytest
 from hypothesis import given
@@ -55,6 +57,16 @@ def test_the_competitions_file(tmp_path):
     write_scores(tmp_path, [RECORD], {"r": "line1 line2"}, True)
     rows = (tmp_path / "iehhr/r_output.txt").read_text().splitlines()
     assert rows[2:4] == ["Mar,surname,husband", "Anna,name,mother"] and len(rows) == 5
+    submitted = (tmp_path / "iehhr/r_output.csv").read_text().splitlines()
+    assert submitted == [f"r_Word{n},{row}" for n, row in zip((1, 2, 3, 5, 6), rows, strict=True)]
+
+
+def test_a_field_of_several_words_is_right_only_as_a_whole(tmp_path):
+    words, labels = ["texidor", "de", "lli", "ab", "Anna"], [*["job"] * 3, "-", "name"]
+    found = ["texidor", "de", "llana", "ab", "Anna"]
+    write_scores(tmp_path, [Utterance("r", words, labels, found, labels)], {"r": "r"}, True)
+    scores = json.loads((tmp_path / "scores.json").read_text())
+    assert (scores["rates"]["i_recall"], scores["whole_fields"]["i_recall"]) == (75, 50)
 
 
 def test_the_paired_bootstrap_tells_a_gain_from_noise(tmp_path):

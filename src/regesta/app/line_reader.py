@@ -40,16 +40,11 @@ class LineReader:
         lines = sorted(lines, key=Line.box)  # as stage 1 has them
         normals = normalise_scan(pixels, lines, scan.size, self.lines) if lines else []
         chosen = set(map(id, lines if wanted is None else wanted))
+        pairs = [pair for pair in zip(lines, normals, strict=True) if id(pair[0]) in chosen]
+        scores = self.optical.scores_of([extract(n.image, self.features) for _, n in pairs])
         return {
-            id(line): Placed(
-                scan,
-                pixels,
-                normal,
-                self.optical.scores(extract(normal.image, self.features)),
-                line,
-            )
-            for line, normal in zip(lines, normals, strict=True)
-            if id(line) in chosen
+            id(line): Placed(scan, pixels, normal, own, line)
+            for (line, normal), own in zip(pairs, scores, strict=True)
         }
 
     def _read_together(self, lines: Sequence[Line], placed: Placements) -> list[list[ReadWord]]:

@@ -25,8 +25,11 @@ class Placed:
 @lru_cache(maxsize=8)
 def _border(polygon: tuple[tuple[float, ...], ...]) -> Array:
     """Points along a line's outline, four pixels apart."""
-    sides = zip(polygon, [*polygon[1:], polygon[0]], strict=True)
-    return np.vstack([np.linspace(a, b, 2 + int(abs(b[0] - a[0]) / 4)) for a, b in sides])
+    corners = np.array([*polygon, polygon[0]])
+    counts = 2 + (np.abs(np.diff(corners[:, 0])) / 4).astype(int)
+    sides = np.repeat(np.arange(len(polygon)), counts)
+    shares = (np.arange(len(sides)) - (np.cumsum(counts) - counts)[sides]) / (counts - 1)[sides]
+    return np.asarray(corners[sides] + shares[:, None] * np.diff(corners, axis=0)[sides])
 
 
 def word_box(word: Word, line: Line, placed: Placed) -> Box:

@@ -1,6 +1,7 @@
 """One job of `regesta transcribe`: take pages from the plan until none is left."""
 
 import errno
+import gc
 import shutil
 import sys
 import traceback
@@ -15,6 +16,7 @@ from regesta.base.files import read_json
 from regesta.base.waiting import wait_for
 from regesta.export import pictures
 from regesta.launch.common import claimed
+from regesta.launch.threads import keep_freed_memory
 from regesta.store.origin import Origin
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -50,6 +52,8 @@ def main() -> None:
     plan = read_json(run / "plan.json")
     sources = [Source(**item["source"]) for item in plan["pages"]]
     survey = Survey(PageReader(Path(plan["model"])), sources, Path())
+    keep_freed_memory()
+    gc.freeze()  # or each full collection walks through all of PyTorch
     for index, item in claimed(list(enumerate(plan["pages"])), run / "claims"):
         source, origin = sources[index], Origin(**item["origin"])
         print(f"page {index + 1}/{len(plan['pages'])}: {source.pages[0]}", flush=True)

@@ -118,6 +118,9 @@ class SplitConfig(Refit, group="split"):
     train_pages: Path | None = setting(None, "A file that lists the training pages, one a line.")
     valid_pages: Path | None = setting(None, "A file that lists the validation pages.")
     test_pages: Path | None = setting(None, "A file that lists the test pages.")
+    test_files: str = setting(
+        "", "Without lists, the pages whose files' paths match this are the test pages.", "regex"
+    )
     max_train_pages: int = setting(
         0, "Train on at most this many pages; 0 means all.", "0..1000000"
     )

@@ -21,8 +21,11 @@ class GmmConfig(AlignmentConfig, AlphabetConfig, Seed, group="gmm"):
     frames_per_gaussian: float = setting(
         30.0, "A state gets no more Gaussians than its frames divided by this.", "1..10000"
     )
+    splitting: Literal["double", "single"] = setting(
+        "double", "Whether each split doubles a state's Gaussians, or adds one."
+    )
     iterations: int = setting(
-        2, "Passes after each split; the last size gets twice as many.", "1..50"
+        2, "Passes after each split; with splitting=double, the last gets twice as many.", "1..50"
     )
     training: Literal["baum-welch", "viterbi"] = setting(
         "baum-welch", "Sum over all paths, or count the best one."

@@ -11,8 +11,10 @@ class LanguageConfig(
     LanguageModelKind, Vocabulary, Level, Marks, Words, StartingModel, group="language"
 ):
     lm_order: int = setting(2, "The order of the n-gram of words and classes.", "1..9")
-    smoothing: Literal["modified", "interpolated"] = setting(
-        "modified", "Kneser-Ney with three discounts or with one."
+    smoothing: Literal["modified", "interpolated", "backoff"] = setting(
+        "modified",
+        "Kneser-Ney, interpolated with three discounts or with one, or backing off with one. The "
+        "language model auto always interpolates.",
     )
     arpa: Path | None = setting(None, "An ARPA file to use as the language model word.")
     anchors: str = setting("", "The anchors of mggi.")

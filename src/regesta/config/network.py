@@ -36,6 +36,24 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     distortion: float = setting(
         1.0, "The strength of the distortions made on the fly; 0 turns them off.", "0..3"
     )
+    distortion_models: bool = setting(
+        True,
+        "With trainer=epochs, whether those include the degradation models and contrast.",
+    )
+    ctc_loss: Literal["mean", "sum"] = setting(
+        "mean", "With trainer=epochs, whether a batch's loss is divided by its characters."
+    )
+    gradient_limit: float = setting(
+        3.0, "With trainer=epochs, the longest gradient; 0 means any.", "0..1000000"
+    )
+    kept_weights: Literal["averaged", "best", "last"] = setting(
+        "averaged",
+        "With trainer=epochs: a running mean at the epoch with the lowest validation CER, that "
+        "epoch's own weights, or the last epoch's.",
+    )
+    validation_lines: int = setting(
+        120, "With trainer=epochs, the lines that judge an epoch; 0 means all.", "0..1000000"
+    )
     optimiser: Literal["adamw", "rmsprop", "sgd"] = setting(
         "adamw", "The optimiser; sgd has a momentum of 0.9."
     )
@@ -66,6 +84,12 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
         3.0,
         "With trainer=steps, what the letters of init_model gain that the pages all but lack.",
         "0..10",
+    )
+    grafted_capitals: float = setting(
+        0.4,
+        "With trainer=steps and init_model, the share of capitalised words that train with another "
+        "capital, from a font.",
+        "0..1",
     )
     hand_balance: float = setting(
         0.0,

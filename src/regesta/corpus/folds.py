@@ -1,5 +1,6 @@
 """Splitting a corpus by page."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -32,6 +33,14 @@ def _given(
         raise RegestaError(
             f"the page {twice[0]} is in two of train_pages, valid_pages and test_pages"
         )
+    if config.test_files and not given:
+        given["test"] = [
+            page for page in splits if re.search(config.test_files, files.get(page, ""))
+        ]
+        if not given["test"]:
+            raise RegestaError(
+                f"test_files: no transcribed page has a path that matches {config.test_files!r}"
+            )
     stated = {part: [page for page in splits if splits[page] == part] for part in Fold._fields}
     return given or {part: pages for part, pages in stated.items() if pages}
 

@@ -1,6 +1,8 @@
 """Each word's alternatives from the lattice, and a calibrated chance that it is right."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from operator import ne
 
 import numpy as np
 
@@ -8,12 +10,32 @@ from regesta.base.arrays import Array
 from regesta.base.logistic import chance, fit_logistic
 from regesta.decode.decoder import Decoder, Weights, Word
 from regesta.graph.lang import END_LABEL
-from regesta.score.align import align
+from regesta.score.align import Pair, align
 
 UNCALIBRATED = (0.0, 1.0, 0.0, 0.0, 0.0)
 _LATTICE_WIDTH = 10.0
 _RIVALS_A_WORD = 12
 _ALTERNATIVES = 15
+
+
+def _by_word(labels: list[int]) -> Iterator[tuple[int, ...]]:
+    start = 0
+    for _ in range(labels.count(END_LABEL)):
+        end = labels.index(END_LABEL, start) + 1
+        yield tuple(labels[start:end])
+        start = end
+
+
+def _word(decoder: Decoder, labels: Sequence[int]) -> tuple[str, str]:
+    (word,) = decoder.words([(label, 0) for label in labels])
+    return word.text, word.label
+
+
+def _paired(best: Sequence[str], rival: Sequence[str]) -> Iterable[Pair]:
+    """Most rivals differ in one word, which needs no alignment."""
+    if len(best) == len(rival) and sum(map(ne, best, rival)) <= 1:
+        return enumerate(range(len(best)))
+    return align(best, rival)
 
 
 def read_with_evidence(
@@ -31,13 +53,12 @@ def read_with_evidence(
     scale, penalties = weights.optical_scale, decoder.penalties(weights)
     telling = np.arange(len(penalties)) > END_LABEL
     readings = [{(word.text, word.label): 0.0} for word in words]
+    texts, seen = [word.text for word in words], cache(partial(_word, decoder))
     for cost, labels in lattice.rivals(scale, penalties, telling, _RIVALS_A_WORD * len(words)):
-        rival = decoder.words([(label, 0) for label in labels.tolist()])
-        for i, j in align([word.text for word in words], [word.text for word in rival]):
+        rival = list(map(seen, _by_word(labels.tolist())))
+        for i, j in _paired(texts, [text for text, _ in rival]):
             if i is not None:
-                readings[i].setdefault(
-                    ("", "-") if j is None else (rival[j].text, rival[j].label), cost
-                )
+                readings[i].setdefault(("", "-") if j is None else rival[j], cost)
     shortfalls, evidence = scale * lattice.frame_costs(scale, penalties), []
     for word, costs in zip(words, readings, strict=True):
         odds = np.exp(-np.array(list(costs.values())))

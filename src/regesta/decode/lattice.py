@@ -11,6 +11,7 @@ frameworks and algorithms for shortest-distance problems", 2002, for acyclic gra
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,6 +62,20 @@ def _walk(links: Array, via: Array, node: int, side: int) -> Array:
             found.append(via[node])
         node = np.int64(links[via[node], side])
     return np.array(found[::-1] if side == SOURCE else found, np.int64)
+
+
+@kernel
+def _labels_through(links: Array, back: Array, onward: Array, chosen: Array) -> tuple[Array, Array]:
+    """The labels of the best path through each chosen link, end to end, and where each ends."""
+    labels, ends = [np.int32(0) for _ in range(0)], np.empty(len(chosen), np.int64)
+    for index, link in enumerate(chosen):
+        for other in _walk(links, back, np.int64(links[link, SOURCE]), SOURCE):
+            labels.append(links[other, LABEL])
+        labels.append(links[link, LABEL])
+        for other in _walk(links, onward, np.int64(links[link, TARGET]), TARGET):
+            labels.append(links[other, LABEL])
+        ends[index] = len(labels)
+    return np.array(labels), ends
 
 
 @kernel
@@ -123,12 +138,13 @@ class Lattice:
         firsts = firsts[np.isfinite(extra[firsts])]
         distinct = firsts[np.diff(extra[firsts], prepend=0) > 1e-4]
         paths: dict[bytes, tuple[float, Array]] = {}
-        for index in distinct[: 8 * limit]:
-            link = writing[index]
-            head = _walk(self.links, back, self.links[link, SOURCE].item(), SOURCE)
-            tail = _walk(self.links, onward, self.links[link, TARGET].item(), TARGET)
-            labels = self.links[np.concatenate([head, [link], tail]), LABEL]
-            paths.setdefault(labels.tobytes(), (float(extra[index]), labels))
+        for first in range(0, min(len(distinct), 8 * limit), 2 * limit):
+            chosen = distinct[first : first + 2 * limit]
+            labels, ends = _labels_through(self.links, back, onward, writing[chosen])
+            for cost, (a, b) in zip(
+                extra[chosen].tolist(), pairwise([0, *ends.tolist()]), strict=True
+            ):
+                paths.setdefault(labels[a:b].tobytes(), (cost, labels[a:b]))
             if len(paths) >= limit:
                 break
-        return list(paths.values())
+        return list(paths.values())[:limit]

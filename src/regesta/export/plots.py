@@ -8,6 +8,8 @@ from matplotlib.figure import Figure
 
 from regesta.base.files import atomic
 
+_HISTOGRAM_BARS = 20
+
 
 def _save(figure: Figure, path: Path) -> None:
     with atomic(path) as scratch:
@@ -20,6 +22,15 @@ def zipf_plot(path: Path, counts: Counter[str]) -> None:
     frequencies = sorted(counts.values(), reverse=True)
     axes.loglog(range(1, len(frequencies) + 1), frequencies, ".", markersize=4)
     axes.set(xlabel="rank of the word", ylabel="occurrences", title="Word frequencies")
+    _save(figure, path)
+
+
+def frequency_histogram(path: Path, words_by_frequency: Mapping[int, int]) -> None:
+    figure = Figure((6, 4), layout="tight")
+    axes = figure.subplots()
+    rare = range(1, _HISTOGRAM_BARS + 1)
+    axes.bar(rare, [words_by_frequency.get(frequency, 0) for frequency in rare])
+    axes.set(xlabel="occurrences", ylabel="different words", title="Rare words", xticks=rare)
     _save(figure, path)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +28,7 @@ class Topology:
     alphabet: Alphabet
     units: Sequence[Sequence[State]]
 
-    @property
+    @cached_property
     def columns(self) -> int:
         return 1 + max(max(state.entry, state.loop) for unit in self.units for state in unit)
 

@@ -64,13 +64,16 @@ class Trainer:
                 steps.append(("split", partial(self.split, size)))
                 passes(f"{size} Gaussians", few, (0.5, 0.5))
             steps.append(("LDA", self.project))
-        target, scale = config.gaussians, config.train_scale
-        passes("1 Gaussian", self.keys, (scale,))
-        for doubling in range(math.ceil(math.log2(target)) - 1, -1, -1):
-            size = math.ceil(target / 2**doubling)
+        target, scales = config.gaussians, [config.train_scale] * config.iterations
+        doubles = config.splitting == "double"
+        passes("1 Gaussian", self.keys, scales[:1] if doubles else scales)
+        halvings = reversed(range(math.ceil(math.log2(target))))
+        doubled = [math.ceil(target / 2**count) for count in halvings]
+        for size in doubled if doubles else range(2, target + 1):
             steps.append(("split", partial(self.split, size)))
-            passes(f"{size} Gaussians", self.keys, [scale] * config.iterations)
-        passes(f"{target} Gaussians", self.keys, [scale] * config.iterations)
+            passes(f"{size} Gaussians", self.keys, scales)
+        if doubles:
+            passes(f"{target} Gaussians", self.keys, scales)
         return steps + [("MMI", self.discriminate)] * config.mmi_iterations
 
     def train(self, checkpoint: Path, fingerprint: str) -> Gmm:

@@ -74,7 +74,8 @@ def flattened(grey: Array, window: float) -> Array:
     size = max(3, round(window / 3)) | 1
     closed = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((size, size), np.uint8))
     paper = cv2.resize(cv2.blur(closed, (3, 3)), (width, height))
-    return np.asarray(np.maximum(clean.darkness(grey, np.maximum(paper, 16)), 0) * (paper > 16))
+    depth = cv2.subtract(paper, grey) * (paper > 16)
+    return np.asarray(cv2.divide(depth, np.maximum(paper, 16), dtype=cv2.CV_32F))
 
 
 def _along(ink: Array, baseline: Array, xs: Array, offsets: Array, slant: float = 0.0) -> Array:

@@ -1,6 +1,8 @@
 """One library thread a job: the launcher hands out the cores, and sums keep their order."""
 
+import ctypes
 import os
+from contextlib import suppress
 
 _VARIABLES = (
     "OMP_NUM_THREADS",
@@ -12,8 +14,16 @@ _VARIABLES = (
 # whenever another process wants a core too.
 SINGLE_THREAD = dict.fromkeys(_VARIABLES, "1") | {"OMP_WAIT_POLICY": "PASSIVE"}
 DEVICE_VARIABLE = "REGESTA_DEVICE"  # the setting `device`, for the networks of a job
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # of glibc's malloc.h
 
 
 def limit_threads() -> None:
     """Call before NumPy is imported."""
     os.environ.update(SINGLE_THREAD)
+
+
+def keep_freed_memory() -> None:
+    """Getting large arrays from the system anew for each page or step costs a fifth of the time."""
+    with suppress(OSError, AttributeError):
+        for option in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(option, 1 << 29)

@@ -1,4 +1,4 @@
-"""Back-off n-gram models with interpolated or modified Kneser-Ney smoothing."""
+"""Back-off n-gram models with Kneser-Ney smoothing: modified, interpolated, or backing off."""
 
 import math
 from collections import Counter, defaultdict
@@ -86,8 +86,15 @@ def discounts(counts: Iterable[int], modified: bool) -> tuple[float, float, floa
     return single, single, single
 
 
-def kneser_ney(seen: Iterable[Event], modified: bool, singletons: Iterable[str] = ()) -> Ngram:
-    """Contexts back off by losing their first token. `singletons` join the unigram unseen."""
+def kneser_ney(
+    seen: Iterable[Event], modified: bool, singletons: Iterable[str] = (), backoff: bool = False
+) -> Ngram:
+    """Contexts back off by losing their first token. `singletons` join the unigram unseen.
+
+    With count c, discount D, the discounted mass `left` and the shorter context's q, a seen token
+    has (c - D) / total + left q. With `backoff` (Kneser and Ney, 1995), it has only
+    (c - D) / total, and the unseen tokens share all of `left` in proportion to q.
+    """
     levels: dict[int, dict[Context, dict[str, int]]] = defaultdict(lambda: defaultdict(dict))
     for (context, token), count in Counter(seen).items():
         levels[len(context)][context][token] = count
@@ -108,9 +115,12 @@ def kneser_ney(seen: Iterable[Event], modified: bool, singletons: Iterable[str] 
             total = sum(following.values())
             left = sum(taken[min(count, 3)] for count in following.values()) / total
             lower = model.probabilities[context[1:]]
-            model.backoffs[context] = left
+            unseen = 1 - sum(lower[token] for token in following)
+            backs_off = backoff and unseen > 1e-9  # else no token is left to take it
+            model.backoffs[context] = left / unseen if backs_off else left
+            shared = 0.0 if backs_off else left
             model.probabilities[context] = {
-                token: (count - taken[min(count, 3)]) / total + left * lower[token]
+                token: (count - taken[min(count, 3)]) / total + shared * lower[token]
                 for token, count in following.items()
             }
     return model

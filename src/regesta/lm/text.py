@@ -9,7 +9,7 @@ from typing import TypeVar
 from regesta.base.errors import RegestaError
 from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
-from regesta.lm.ngram import Automaton, Ngram, estimate
+from regesta.lm.ngram import Automaton, Ngram, events, kneser_ney
 from regesta.lm.tokens import RARE, category, class_token, word_token
 
 Item = TypeVar("Item")
@@ -89,7 +89,8 @@ class Text:
 
     def ngram(self, sentences: Iterable[Sequence[str]], singletons: Iterable[str]) -> Ngram:
         order = self.settings.lm_order
-        return estimate(sentences, order, self.modified, singletons)
+        seen = (event for sentence in sentences for event in events(sentence, order))
+        return kneser_ney(seen, self.modified, singletons, self.settings.smoothing == "backoff")
 
     def plain_model(self) -> TokenModel:
         sentences = [u for r in self.records for u in self.utterances(r, self.tokens(r))]

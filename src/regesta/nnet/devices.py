@@ -1,17 +1,13 @@
 """Where networks run, in which number type, and with how many threads."""
 
-import ctypes
 import os
 import warnings
-from contextlib import suppress
 from functools import cache
 
 import torch
 
 from regesta.base.errors import RegestaError
-from regesta.launch.threads import DEVICE_VARIABLE
-
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's malloc.h
+from regesta.launch.threads import DEVICE_VARIABLE, keep_freed_memory
 
 
 def _trouble(name: str) -> str:
@@ -61,7 +57,4 @@ def pace() -> float:
 def use_threads(count: int) -> None:
     torch.set_num_threads(count)
     torch.set_flush_denormal(True)  # a saturated LSTM is otherwise several times slower
-    # Keep freed memory: getting each step's large arrays from the system anew costs a fifth.
-    with suppress(OSError, AttributeError):
-        for option in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
-            ctypes.CDLL(None).mallopt(option, 1 << 29)
+    keep_freed_memory()

@@ -1,7 +1,6 @@
 """Training a convolutional recogniser by CTC on streamed lines, from nothing or from another."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -14,12 +13,11 @@ from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.config.features import FeatureConfig
 from regesta.config.network import NetworkConfig
-from regesta.corpus.alphabet import SPACE
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.folds import spread
-from regesta.decode.ctc import unit_frames
 from regesta.features import extract
 from regesta.image.files import describe_image, read_grey
+from regesta.nnet.capitals import Capitals
 from regesta.nnet.devices import device, pace
 from regesta.nnet.elastic import distort_elastically
 from regesta.nnet.learner import Checkpoint, Course, Learner
@@ -27,11 +25,14 @@ from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
-from regesta.nnet.stream import Run, Sample, balanced, batches, units_of
+from regesta.nnet.stream import Change, Run, Sample, balanced, batches, units_of
+from regesta.nnet.word_cuts import with_cuts
 
 _SHORTCUT = 0.2
 _FINE_TUNING = 75_000  # line heights to train on, for 10,000 of writing
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
+_MOST_SPLICED = 10_000  # nor are more lines than this
+_FEWEST_HOSTS, _MOST_HOSTS = 5, 1500  # lines with capitals, for grafting
 
 
 def _ctc(logits: Tensor, targets: Sequence[Sequence[int]]) -> Tensor:
@@ -59,9 +60,11 @@ class LineLoss:
         chances: Array,
         columns: int,
         strength: float,
+        change: Change | None = None,
     ) -> None:
         self.learner, self.strength, self.next = learner, strength, 0
-        self.batches = batches(lines, chances, columns, np.random.default_rng(learner.course.seed))
+        random = np.random.default_rng(learner.course.seed)
+        self.batches = batches(lines, chances, columns, random, change)
 
     def _frames(self, sample: Sample, width: int, random: np.random.Generator) -> Array:
         image = np.hstack([run.image for run in sample])
@@ -77,22 +80,6 @@ class LineLoss:
         # A second CTC loss straight on the convolutions makes them learn letters sooner (Retsinas
         # et al., 2022). Its layer has no blank, so the blank's logit is held at zero.
         return _ctc(logits, targets) + _SHORTCUT * _ctc(functional.pad(early, (0, 1)), targets)
-
-
-def _with_gaps(line: Run, model: Recogniser) -> Run:
-    """Finds the spaces by forced alignment, and moves each to the emptiest column near it."""
-    if SPACE not in line.units:
-        return line
-    ink = 1 - line.image.astype(np.float32) / 255
-    frames = unit_frames(model.scores(ink.T)[:, : len(model.alphabet) + 1], line.units)
-    if frames is None:
-        return line
-    stride, height = model.network.shape.stride, len(ink)
-    filled = np.convolve(ink[height // 3 : 3 * height // 4].sum(axis=0), (1, 2, 1), "same")
-    distances = np.arange(len(filled)) - (frames[np.equal(line.units, SPACE), None] + 0.5) * stride
-    gaps = (filled + (distances / stride) ** 2).argmin(axis=1)
-    parted = np.diff([0, *gaps, len(filled)]).min() > 0
-    return replace(line, gaps=tuple(gaps.tolist())) if parted else line
 
 
 def _steps(length: float, config: NetworkConfig) -> int:
@@ -135,11 +122,17 @@ def fit_recogniser(
     # A trained network keeps the batch statistics of all the hands that it has seen.
     course = Course(steps, config.learning_rate, config.seed, 0.0 if start else 0.8)
     units = (line.units for line in lines)
-    rare = RareLetters(network, alphabet, start.alphabet, units) if start else None
+    capitals = Capitals(alphabet, height, config.grafted_capitals if start else 0)
+    hosts = [n for n, line in enumerate(lines) if not capitals.forms.keys().isdisjoint(line.units)]
+    grafted = capitals.units if len(hosts) >= _FEWEST_HOSTS else []
+    rare = RareLetters(network, alphabet, start.alphabet, units, grafted) if start else None
     learner = Learner(network.to(device()), [network.output, network.guide], course)
     model = Recogniser(learner.averaged, alphabet)
-    if start and steps * config.batch_length > _SPLICING_PASSES * sum(lengths):
-        lines = [_with_gaps(line, model) for line in lines]
+    often = steps * config.batch_length > _SPLICING_PASSES * sum(lengths)
+    splices = start and often and len(lines) < _MOST_SPLICED
+    cut = range(len(lines)) if splices else hosts[:: 1 + len(hosts) // _MOST_HOSTS]
+    for index, line in zip(cut, with_cuts([lines[n] for n in cut], model), strict=True):
+        lines[index] = line
     pages = [train["utt2spk"][key] for key in train.keys]
     chances = balanced(pages, lengths, config.hand_balance)
 
@@ -149,8 +142,9 @@ def fit_recogniser(
         texts = (" ".join(valid.words(key)) for key in keys)
         return validation_cer(model, zip(frames, texts, strict=True), config.fillers)
 
-    loss = LineLoss(learner, lines, chances, config.batch_length * height, config.distortion)
+    columns, change = config.batch_length * height, capitals.grafted if grafted else None
+    loss = LineLoss(learner, lines, chances, columns, config.distortion, change)
     learner.learn(loss, checkpoint, validate, "CER")
     if rare:
-        rare.restore(model.network, config.rare_letter_bonus)
+        rare.restore(model, config.rare_letter_bonus)
     return model, learner

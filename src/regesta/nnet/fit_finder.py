@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
+from regesta.base.progress import progress
 from regesta.config.network import FinderConfig
 from regesta.corpus.model import Page
 from regesta.image.pages import read_page
@@ -62,7 +63,7 @@ def fit_finder(
     if start and not (steps and pages):
         return start
     drawn = []
-    for page in pages:
+    for page in progress(pages, "pages read"):
         scan, size = read_page(page)
         drawn.append(DrawnPage.of(scan, page.lines, size))
     chances = np.array([len(page.lines) for page in pages], float)

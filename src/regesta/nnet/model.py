@@ -1,7 +1,7 @@
 """A trained network as an optical model."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.graph.topology import State, Topology
 from regesta.nnet.devices import device
 from regesta.nnet.network import Network, Shape
+from regesta.nnet.together import log_posteriors
 
 
 def to_arrays(tensors: Mapping[str, torch.Tensor], prefix: str) -> dict[str, Array]:
@@ -30,8 +31,11 @@ def to_tensors(arrays: Mapping[str, Array], prefix: str) -> dict[str, torch.Tens
 
 @dataclass
 class Recogniser:
+    """`bonuses` were added to the output biases after training, and further training takes back."""
+
     network: Network
     alphabet: Alphabet
+    bonuses: Array | None = None
 
     def topology(self, kind: str) -> Topology:
         """The CTC topology: a unit for one or more frames, then the blank for none or more.
@@ -39,7 +43,7 @@ class Recogniser:
         Each unit has two states with self-loops, and may end after the first. Its paths are those
         that CTC's mapping collapses to the unit. Source: A. Graves et al., "Connectionist temporal
         classification", ICML 2006. CTC's blank between two like units is not a state here: the
-        column on which a unit is entered charges for it, as `scores` says.
+        column on which a unit is entered charges for it, as `scores_of` says.
         """
         blank = len(self.alphabet)
         units = [
@@ -52,6 +56,9 @@ class Recogniser:
         return Topology(kind, self.alphabet, units)
 
     def scores(self, features: Array) -> Array:
+        return self.scores_of([features])[0]
+
+    def scores_of(self, lines: Sequence[Array]) -> list[Array]:
         """Log posteriors of the units and the blank, then the score of beginning each unit.
 
         CTC reads two like frames as one letter. Beginning a unit therefore also needs the frame
@@ -62,15 +69,15 @@ class Recogniser:
         From (frames, inputs) to (ceil(frames / stride), 2 units + 1).
         """
         shape = self.network.shape
-        if features.shape[1] != shape.inputs:
+        if any(features.shape[1] != shape.inputs for features in lines):
             raise RegestaError("the features are not of the type that the model was trained on")
-        padded = np.pad(features, ((0, -len(features) % shape.stride), (0, 0)), "edge")
-        with torch.inference_mode():
-            logits = self.network(torch.from_numpy(padded)[None].to(device()))[0][:, 0]
-            posteriors = logits.log_softmax(dim=1).cpu().numpy()
-        beginning = posteriors[:, :-1].copy()
-        beginning[1:] += np.log(np.maximum(-np.expm1(posteriors[:-1, :-1]), 1e-7))
-        return np.hstack([posteriors, beginning])
+        padded = [np.pad(x, ((0, -len(x) % shape.stride), (0, 0)), "edge") for x in lines]
+        scores = []
+        for posteriors in log_posteriors(self.network, padded):
+            beginning = posteriors[:, :-1].copy()
+            beginning[1:] += np.log(np.maximum(-np.expm1(posteriors[:-1, :-1]), 1e-7))
+            scores.append(np.hstack([posteriors, beginning]))
+        return scores
 
     def save(self, path: Path) -> None:
         about = {
@@ -78,7 +85,8 @@ class Recogniser:
             "units": self.alphabet.units,
             "marks": self.alphabet.marks,
         }
-        save_arrays(path, to_arrays(self.network.state_dict(), "weights/") | about)
+        bonuses = {} if self.bonuses is None else {"bonuses": self.bonuses}
+        save_arrays(path, to_arrays(self.network.state_dict(), "weights/") | about | bonuses)
 
     @classmethod
     def load(cls, path: Path) -> "Recogniser":
@@ -89,12 +97,14 @@ class Recogniser:
             network.load_state_dict(to_tensors(arrays, "weights/"))
         except (KeyError, TypeError, ValueError, RuntimeError):
             raise RegestaError(f"{path}: not a network, or a damaged one") from None
-        return cls(network.to(device()).eval(), alphabet)
+        return cls(network.to(device()).eval(), alphabet, arrays.get("bonuses"))
 
     def for_alphabet(self, alphabet: Alphabet, dropout: float) -> Network:
         """A copy to fine-tune. A new unit starts as a less likely twin of a look-alike."""
         network = Network(self.network.shape, len(alphabet), dropout)
         weights = self.network.state_dict()
+        if self.bonuses is not None:
+            weights["output.bias"] = weights["output.bias"].cpu() - torch.from_numpy(self.bonuses)
         rows = [self.alphabet.unit(unit) for unit in alphabet.units]
         new = torch.tensor([unit not in self.alphabet.units for unit in alphabet.units])
         for layer, blank in (("output", [-1]), ("guide", [])):

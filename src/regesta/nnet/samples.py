@@ -11,6 +11,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.text import read_text
 from regesta.config.features import FeatureConfig
+from regesta.config.network import NetworkConfig
 from regesta.corpus.alphabet import SPACE, Alphabet
 from regesta.corpus.datadir import DataDir
 from regesta.features import extract
@@ -93,8 +94,10 @@ def batches(
     return [grouped[index] for index in random.permutation(len(grouped))]
 
 
-def distort(image: Array, strength: float, random: np.random.Generator) -> Array:
-    """Rotation, shift, scale and shear; then perhaps erosion, dilation or a degradation model."""
+def distort(
+    image: Array, strength: float, random: np.random.Generator, models: bool = True
+) -> Array:
+    """Rotation, shift, scale and shear; then perhaps erosion, dilation or one of the `models`."""
     height, width = image.shape
     wide, tall, shear, tilt, shift = (
         strength * np.clip(random.normal(size=5), -2, 2) * (0.1, 0.07, 0.12, 0.04, 0.025)
@@ -112,7 +115,9 @@ def distort(image: Array, strength: float, random: np.random.Generator) -> Array
         image = cv2.addWeighted(
             image, 0.3, (cv2.erode if choice < 0.1 else cv2.dilate)(image, pen), 0.7, 0
         )
-    elif choice < 0.7:
+    if not models:
+        return image
+    if 0.2 <= choice < 0.7:
         model = random.choice(list(MODELS), p=(0.1, 0.2, 0.2, 0.5))
         image = MODELS[model](image, int(random.integers(1, 3)), random)
     return 255 - cv2.convertScaleAbs(255 - image, alpha=np.exp(0.15 * strength * random.normal()))
@@ -122,13 +127,16 @@ def assemble(
     batch: Sequence[Sequence[Piece]],
     stride: int,
     features: FeatureConfig,
-    strength: float,
+    config: NetworkConfig,
     random: np.random.Generator,
 ) -> tuple[Array, Array, list[list[int]]]:
     """Frames, each output frame's aligned unit, and each sample's units."""
     images, guides, targets = [], [], []
+    strength, models = config.distortion, config.distortion_models
     for sample in batch:
-        parts = [distort(p.image, strength, random) if strength else p.image for p in sample]
+        parts = [
+            distort(p.image, strength, random, models) if strength else p.image for p in sample
+        ]
         images.append(np.hstack(parts))
         guides.append(
             np.concatenate([p.guide(x.shape[1]) for p, x in zip(sample, parts, strict=True)])

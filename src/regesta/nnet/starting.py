@@ -34,8 +34,9 @@ def validation_cer(
     model: Recogniser, lines: Iterable[tuple[Array, str]], fillers: Collection[str]
 ) -> float:
     errors = length = 0
-    for frames, text in lines:
-        found = greedy_words(model.scores(frames), model.alphabet, fillers)
+    frames, texts = zip(*lines, strict=True)
+    for scores, text in zip(model.scores_of(frames), texts, strict=True):
+        found = greedy_words(scores, model.alphabet, fillers)
         errors += character_errors(text, " ".join(word.text for word in found))
         length += len(text)
     return 100 * errors / length

@@ -2,10 +2,12 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -25,15 +27,35 @@ def _image(path: Path) -> Array:
     return read_grey(path)
 
 
+class Piece(Protocol):
+    """One or more words of a sample."""
+
+    @property
+    def units(self) -> tuple[int, ...]: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def image(self) -> Array: ...
+
+
 @dataclass(frozen=True)
 class Run:
-    """Words of one line, and the columns that they stand in. `gaps` are those of its spaces."""
+    """Words of one line, and the columns that they stand in.
+
+    `gaps` are the columns of its spaces, and `tails` those where each word goes on after its first
+    letter, or 0.
+    """
 
     path: Path
     left: int
     right: int
     units: tuple[int, ...]
     gaps: tuple[int, ...] = ()
+    tails: tuple[int, ...] = ()
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
 
     @property
     def image(self) -> Array:
@@ -45,12 +67,15 @@ class Run:
             return [self]
         cuts, columns = [-1, *spaces, len(self.units)], [self.left, *self.gaps, self.right]
         return [
-            replace(self, left=left, right=right, units=self.units[a + 1 : b], gaps=())
-            for a, b, left, right in zip(cuts, cuts[1:], columns, columns[1:], strict=False)
+            Run(self.path, left, right, self.units[a + 1 : b], (), self.tails[n : n + 1])
+            for n, ((a, b), (left, right)) in enumerate(
+                zip(pairwise(cuts), pairwise(columns), strict=True)
+            )
         ]
 
 
-Sample = Sequence[Run]
+Sample = Sequence[Piece]
+Change = Callable[[Sequence[Run], np.random.Generator], Sample]
 
 
 def units_of(sample: Sample) -> list[int]:
@@ -71,7 +96,7 @@ def balanced(pages: Sequence[str], lengths: Sequence[float], balance: float) -> 
     return np.asarray(weights / weights.max())
 
 
-def _spliced(lines: Sequence[Run], random: np.random.Generator) -> list[Sample]:
+def _spliced(lines: Sequence[Run], random: np.random.Generator) -> list[list[Run]]:
     """Lines swap their inner words, so that a few pages cannot be learned by heart."""
     samples = [line.words() if random.random() < _SPLICED else [line] for line in lines]
     places: dict[int, list[tuple[list[Run], int]]] = defaultdict(list)
@@ -83,18 +108,23 @@ def _spliced(lines: Sequence[Run], random: np.random.Generator) -> list[Sample]:
         words = [sample[index] for sample, index in alike]
         for (sample, index), other in zip(alike, random.permutation(len(words)), strict=True):
             sample[index] = words[other]
-    return list(samples)
+    return samples
 
 
 def batches(
-    lines: Sequence[Run], chances: Array, columns: int, random: np.random.Generator
+    lines: Sequence[Run],
+    chances: Array,
+    columns: int,
+    random: np.random.Generator,
+    change: Change | None = None,
 ) -> Iterator[tuple[int, list[Sample]]]:
     """Endless batches of about `columns` columns, each with the width to stretch its lines to."""
     waiting: dict[int, list[Sample]] = defaultdict(list)
     while True:
         drawn = np.flatnonzero(random.random(len(lines)) < chances)
-        for sample in _spliced([lines[index] for index in random.permutation(drawn)], random):
-            wanted = sum(run.right - run.left for run in sample)
+        for runs in _spliced([lines[index] for index in random.permutation(drawn)], random):
+            sample = change(runs, random) if change else runs
+            wanted = sum(piece.width for piece in sample)
             wanted *= np.exp(_STRETCH * np.clip(random.normal(), -2, 2))
             steps = round(np.log(max(wanted, 32)) / np.log(_WIDTH_STEP))
             width = 8 * round(_WIDTH_STEP**steps / 8)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch.nn import functional
+from torch.nn.utils import clip_grad_norm_
 
 from regesta.base.arrays import Array, load_checkpoint, save_arrays
 from regesta.base.digests import seed_from
@@ -28,7 +29,6 @@ from regesta.nnet.starting import check_start, start_and_alphabet, validation_ce
 _WARM_UP = 0.03  # shares of the whole training
 _WHOLE_LINES = 0.25  # epochs that see lines as they are, with the words' real neighbours
 _AVERAGING = 0.99
-_VALID_LINES = 120
 
 
 class Trainer:
@@ -49,7 +49,7 @@ class Trainer:
                 extract(read_grey(Path(valid["images.scp"][key])), features),
                 " ".join(valid.words(key)),
             )
-            for key in spread(valid.keys, _VALID_LINES)
+            for key in spread(valid.keys, config.validation_lines or len(valid.keys))
         ]
         torch.manual_seed(config.seed)
         self.network = self._new_network().to(device())
@@ -106,7 +106,7 @@ class Trainer:
         for index, batch in enumerate(batches):
             done = (epoch + index / len(batches)) / epochs
             frames, guide, targets = samples.assemble(
-                batch, self.network.shape.stride, self.features, self.config.distortion, random
+                batch, self.network.shape.stride, self.features, self.config, random
             )
             logits, guide_logits = self.network(torch.from_numpy(frames).to(device()))
             ctc = functional.ctc_loss(
@@ -117,23 +117,26 @@ class Trainer:
                 blank=len(self.alphabet),
                 reduction="sum",
                 zero_infinity=True,
-            ) / max(1, sum(map(len, targets)))
-            loss = ctc
+            )
+            characters = max(1, sum(map(len, targets)))
+            loss = ctc = ctc / characters
             if (guide != samples.UNGUIDED).any():
                 wanted = torch.from_numpy(guide).to(device()).flatten()
                 loss = ctc + max(0.1, 1 - 2 * done) * functional.cross_entropy(
                     guide_logits.flatten(0, 1), wanted
                 )
+            if self.config.ctc_loss == "sum":
+                loss = loss * characters
             for group in self.optimiser.param_groups:
                 group["lr"] = self._rate(done)
             self.optimiser.zero_grad()
             loss.backward()  # type: ignore[no-untyped-call]
-            torch.nn.utils.clip_grad_norm_(self.network.parameters(), 3.0)
+            if self.config.gradient_limit:
+                clip_grad_norm_(self.network.parameters(), self.config.gradient_limit)
             self.optimiser.step()
+            keep = min(_AVERAGING, 1 - 5 / (5 + epoch * len(batches) + index))
             average(
-                self.averaged,
-                self.network,
-                min(_AVERAGING, 1 - 5 / (5 + epoch * len(batches) + index)),
+                self.averaged, self.network, keep if self.config.kept_weights == "averaged" else 0
             )
             total += ctc.item()
             if time.monotonic() - shown > 60:
@@ -173,7 +176,9 @@ class Trainer:
         print(f"continuing after epoch {len(self.errors)}", flush=True)
 
     def _best_epoch(self) -> int:
-        return len(self.errors) - 1 - int(np.argmin(self.errors[::-1])) if self.errors else 0
+        if self.config.kept_weights == "last" or not self.errors:
+            return max(0, len(self.errors) - 1)
+        return len(self.errors) - 1 - int(np.argmin(self.errors[::-1]))
 
     def train(self, checkpoint: Path, fingerprint: str) -> Recogniser:
         self._resume(checkpoint, fingerprint)

@@ -15,6 +15,7 @@ from regesta.pipeline.provenance import is_current, read_record
 
 KEYS = ("optical", "features", "augment", "lm", "vocab", "level", "fold")
 RATES = ("wer", "cer", "i_precision", "i_recall", "c_precision", "c_recall")
+_EXTRACTION = dict(zip(("I-prec", "I-recall", "C-prec", "C-recall"), RATES[2:], strict=True))
 
 
 def images_are_generated() -> bool:
@@ -52,7 +53,7 @@ def collect() -> list[dict[str, str]]:
 
 
 def _table(rows: Sequence[dict[str, str]]) -> list[str]:
-    titles = ("lm", "fold", "WER", "CER", "I-prec", "I-recall", "C-prec", "C-recall")
+    titles = ("lm", "fold", "WER", "CER", *_EXTRACTION)
     cells = [
         titles,
         *([row["lm"], row["fold"], *(row[name] or "-" for name in RATES)] for row in rows),
@@ -96,6 +97,10 @@ def report(experiment: ExperimentConfig) -> None:
     print("\n" + ", ".join(f"{key} {value}" for key, value in chosen.items()))
     shown = [row for row in rows if row["lm"] in experiment.lms and chosen.items() <= row.items()]
     print("\n".join(_table(shown)))
+    for row in (row for row in shown if row["fold"] == "all"):
+        if whole := read_json(Path(row["dir"], "scores.json")).get("whole_fields"):
+            rates = (f"{title} {whole[name]:.2f}" for title, name in _EXTRACTION.items())
+            print(f"{row['lm']}, a field of several words as one item: {', '.join(rates)}")
     for row in (row for row in shown if row["fold"] != "all"):
         if figures := scan_figures(Path(row["dir"]).parent):
             print(f"{row['lm']}, fold {row['fold']}, from bare scans: {scan_summary(figures)}")
@@ -104,6 +109,13 @@ def report(experiment: ExperimentConfig) -> None:
             "Closed vocabulary: the test pages' words are in the lexicon, which no real use "
             "can have."
         )
+    imported = read_record(Path("data/all"))
+    if (
+        experiment.level == "record"
+        and imported
+        and imported["settings"].get("records") == "pattern"
+    ):
+        print("The test records were cut by a pattern on their true text, which no real use has.")
     if images_are_generated():
         print("Generated images: these figures say nothing about real handwriting.")
     skipped = Path("data/all/skipped.txt")

@@ -1,9 +1,8 @@
 """One run of a step: its inputs, its output directory and its share of the work."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
 from typing import TypeVar
 
 from regesta.base.files import write_lines
@@ -38,12 +37,3 @@ class Task:
     def notify(self, *lines: str) -> None:
         """Leave lines to be shown to the user when the step ends."""
         write_lines(self.out / NOTICES, lines)
-
-
-def progress(items: Sequence[Item], what: str) -> Iterator[Item]:
-    last = monotonic()
-    for done, item in enumerate(items):
-        if monotonic() - last > 5:
-            print(f"{done}/{len(items)} {what}", flush=True)
-            last = monotonic()
-        yield item

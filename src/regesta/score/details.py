@@ -12,7 +12,7 @@ from regesta.corpus.datadir import NO_LABEL, read_table, write_table
 from regesta.lm.tokens import category, person
 from regesta.score.align import Utterance, align
 from regesta.score.iehhr import iehhr_score
-from regesta.score.metrics import Scores, bootstrap, interval, percent
+from regesta.score.metrics import Scores, bootstrap, interval, percent, with_whole_fields
 
 _FILES = {
     "ref.txt": "words",
@@ -100,14 +100,18 @@ def _records(utterances: Sequence[Utterance], records: Mapping[str, str]) -> lis
 
 
 def write_competition_files(folder: Path, records: Iterable[Utterance]) -> None:
+    """As the download has its truth, and as public scripts submit: with an id for each word."""
     for record in records:
-        stream = io.StringIO()
-        csv.writer(stream, lineterminator="\n").writerows(
-            (word, category(label), person(label) or "none")
-            for word, label in zip(record.found, record.found_labels, strict=True)
+        found = enumerate(zip(record.found, record.found_labels, strict=True))
+        rows = [
+            (f"{record.key}_Word{number}", word, category(label), person(label) or "none")
+            for number, (word, label) in found
             if label != NO_LABEL
-        )
-        write_text(folder / f"{record.key}_output.txt", stream.getvalue())
+        ]
+        for suffix, first in (("txt", 1), ("csv", 0)):
+            stream = io.StringIO()
+            csv.writer(stream, lineterminator="\n").writerows(row[first:] for row in rows)
+            write_text(folder / f"{record.key}_output.{suffix}", stream.getvalue())
 
 
 def write_scores(
@@ -147,5 +151,8 @@ def write_scores(
             details / "iehhr_style", (f"{name} {value:.2f}" for name, value in tracks.items())
         )
         write_competition_files(folder / "iehhr", joined)
+        whole = Scores.of(map(with_whole_fields, joined)).rates(labelled)
+        write_lines(details / "whole_fields", (f"{name} {n:.2f}" for name, n in whole.items()))
+        summary["whole_fields"] = whole
         summary |= {"classes": classes, "novelty": novelty, "iehhr_style": tracks}
     write_json(folder / "scores.json", summary)

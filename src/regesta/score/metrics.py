@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 import numpy as np
 
@@ -93,6 +94,19 @@ class Scores:
             f"%WER {self.rates(False)['wer']:.2f} [ {self.errors} / {edits['words']}, "
             f"{edits['ins']} ins, {edits['del']} del, {edits['sub']} sub ]"
         )
+
+
+def with_whole_fields(u: Utterance) -> Utterance:
+    """Neighbours of one class become one word, as the MGGI paper's `texidor_de_lli`."""
+
+    def joined(words: Sequence[str], labels: Sequence[str]) -> tuple[list[str], list[str]]:
+        items: list[tuple[str, str]] = []
+        for label, pairs in groupby(zip(words, labels, strict=True), key=lambda pair: pair[1]):
+            run = [word for word, _ in pairs]
+            items += [(word, label) for word in (run if label == NO_LABEL else ["_".join(run)])]
+        return [word for word, _ in items], [label for _, label in items]
+
+    return Utterance(u.key, *joined(u.words, u.labels), *joined(u.found, u.found_labels))
 
 
 def bootstrap(counts: Sequence[tuple[int, int]]) -> np.ndarray:

@@ -26,7 +26,7 @@ if [[ $refit == true ]]; then # go on with all pages; the weights stay those tha
   final=exp/$system/final
   refitted=("$final/model" "$final/$search/graph")
   queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.45 \
-    --rare-letter-bonus 0 data/lines "$valid" - "$final/model"
+    data/lines "$valid" - "$final/model"
   run_beside
   if [[ $layout == learned ]]; then
     queue steps/train_finder.sh --config "$config" --init-model "$finder" --finder-share 0.4 \

@@ -5,13 +5,13 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.base.formats import read_versioned
-from regesta.base.parallel import ordered_map
 from regesta.base.text import read_text
 from regesta.config.search import SearchConfig, UtteranceConfig
 from regesta.config.shared import Fillers
 from regesta.corpus.datadir import Sentence, write_table
 from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import Decoders, greedy_words
+from regesta.decode.utterance import JoinedLines
 from regesta.image.files import describe_image
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import (
@@ -23,7 +23,7 @@ from regesta.pipeline.step import (
     Input,
     Step,
 )
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 from regesta.score.align import Utterance
 from regesta.score.details import write_utterances
 
@@ -42,8 +42,7 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
     decoders, data = Decoders(graph, search), utterances.data
     weights = Weights(**read_versioned(tuned / "weights.json", "weights")["weights"])
 
-    def recognise(utterance: Sentence) -> list[list[Word]]:
-        joined = utterances.joined(utterance)
+    def recognise(utterance: Sentence, joined: JoinedLines) -> list[list[Word]]:
         scores = joined.scores
         if utterances.greedy:
             words = greedy_words(scores, utterances.optical.topology.alphabet, signs.fillers)
@@ -56,7 +55,7 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
         return joined.by_line(words, widths)
 
     results, ctm = [], []
-    decoded = ordered_map(recognise, progress(utterances.all, "utterances"), task.threads)
+    decoded = utterances.map(recognise, utterances.all, task.threads)
     for u, lines in zip(utterances.all, decoded, strict=True):
         found = [word for line in lines for word in line]
         texts, labels = [word.text for word in found], [word.label for word in found]

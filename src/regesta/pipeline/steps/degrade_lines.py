@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from regesta.base.digests import seed_from
+from regesta.base.progress import progress
 from regesta.base.text import read_text
 from regesta.config.image import DegradationConfig
 from regesta.corpus.datadir import DataDir, write_table
@@ -21,7 +22,7 @@ from regesta.pipeline.step import (
     Input,
     Step,
 )
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 
 STEP = Step(
     "Make a degraded copy of each training line.",

@@ -1,4 +1,4 @@
-"""Stage 0: the counts of the ESPOSALLES database paper, and the words' rank against frequency."""
+"""Stage 0: the counts of the ESPOSALLES database paper, and its plots of word frequencies."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from regesta.base.files import write_lines
 from regesta.base.text import read_text
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
-from regesta.export.plots import zipf_plot
+from regesta.export.plots import frequency_histogram, zipf_plot
 from regesta.pipeline.step import (
     TEXT,
     Input,
@@ -15,7 +15,7 @@ from regesta.pipeline.step import (
 from regesta.pipeline.task import Task
 
 STEP = Step(
-    "Write counts by fold and a Zipf plot.",
+    "Write counts by fold, a Zipf plot and a histogram of word frequencies.",
     stage=0,
     inputs=(Input("data", 0, TEXT), Input("folds", 0, ("folds.txt",))),
 )
@@ -56,4 +56,9 @@ def run(task: Task) -> None:
         task.out / "counts.txt",
         (f"{row[0]:<15}" + "".join(f"{c!s:>9}" for c in row[1:]) for row in rows),
     )
-    zipf_plot(task.out / "zipf.png", Counter(word for record in records for word in record.words))
+    words = Counter(word for record in records for word in record.words)
+    by_frequency = Counter(words.values())
+    zipf_plot(task.out / "zipf.png", words)
+    frequency_histogram(task.out / "frequencies.png", by_frequency)
+    counted = (f"{frequency} {count}" for frequency, count in sorted(by_frequency.items()))
+    write_lines(task.out / "frequencies.txt", ["occurrences words", *counted])

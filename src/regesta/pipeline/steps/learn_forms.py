@@ -5,6 +5,7 @@ from copy import deepcopy
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
+from regesta.base.progress import progress
 from regesta.config.image import FormConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.drawn import read_drawn, write_drawn
@@ -12,7 +13,7 @@ from regesta.corpus.model import Page
 from regesta.image.pages import read_page
 from regesta.packed import FORM
 from regesta.pipeline.step import TEXT, Input, Step
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 from regesta.table.form import Form
 from regesta.table.frame import Frame
 from regesta.table.learning import arrange_page, learn_form

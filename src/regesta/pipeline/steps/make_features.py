@@ -5,6 +5,7 @@ from pathlib import Path
 
 from regesta.base.arrays import Array
 from regesta.base.digests import digest
+from regesta.base.progress import progress
 from regesta.config.features import FeatureConfig
 from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
 from regesta.features import extract
@@ -16,7 +17,7 @@ from regesta.pipeline.step import (
     Input,
     Step,
 )
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 
 STEP = Step(
     "Extract features.",

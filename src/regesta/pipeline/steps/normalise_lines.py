@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from regesta.base.arrays import Array
+from regesta.base.progress import progress
 from regesta.config.image import LineConfig
 from regesta.corpus.datadir import DataDir, read_table
 from regesta.corpus.folds import spread
@@ -17,7 +18,7 @@ from regesta.pipeline.step import (
     Input,
     Step,
 )
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 
 STEP = Step(
     "Cut, clean and normalise line images.",

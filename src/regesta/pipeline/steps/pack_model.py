@@ -6,7 +6,6 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.formats import read_versioned
-from regesta.base.parallel import ordered_map
 from regesta.base.settings import Settings
 from regesta.config.packed import ReadingConfig
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
@@ -15,6 +14,7 @@ from regesta.corpus.prepare import line_of
 from regesta.decode.confidence import calibrate, confidence, read_with_evidence
 from regesta.decode.decoder import Weights, Word
 from regesta.decode.lines import Decoders
+from regesta.decode.utterance import JoinedLines
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
 from regesta.packed import FINDER, FORM, Manifest
@@ -29,7 +29,7 @@ from regesta.pipeline.step import (
     Input,
     Step,
 )
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 from regesta.score.align import align
 
 STEP = Step(
@@ -70,9 +70,8 @@ def run(task: Task, config: ReadingConfig) -> None:
         - {NO_LABEL}
     )
 
-    def judged(truth: Sentence) -> tuple[Array, Array, Sentence, list[Word]]:
-        scores = utterances.scores(truth)[0]
-        words, evidence = read_with_evidence(decoders[truth.column], scores, weights)
+    def judged(truth: Sentence, joined: JoinedLines) -> tuple[Array, Array, Sentence, list[Word]]:
+        words, evidence = read_with_evidence(decoders[truth.column], joined.scores, weights)
         right = np.zeros(len(words))
         for i, j in align(truth.words, [word.text for word in words]):
             if i is not None and j is not None:
@@ -81,8 +80,8 @@ def run(task: Task, config: ReadingConfig) -> None:
                 )
         return evidence, right, truth, words
 
-    sample = progress(utterances.sample(_CALIBRATION_WORDS), "validation utterances")
-    evidence, right, truths, read = zip(*ordered_map(judged, sample, task.threads), strict=True)
+    sample = utterances.sample(_CALIBRATION_WORDS)
+    evidence, right, truths, read = zip(*utterances.map(judged, sample, task.threads), strict=True)
     calibration = calibrate(np.concatenate(evidence), np.concatenate(right))
     readings = (
         [(w.text, w.label, p) for w, p in zip(words, confidence(rows, calibration), strict=True)]

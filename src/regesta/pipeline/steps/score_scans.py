@@ -7,13 +7,14 @@ from pathlib import Path
 from regesta.app.page_reader import PageReader
 from regesta.base.files import write_lines
 from regesta.base.formats import write_versioned
+from regesta.base.progress import progress
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.drawn import read_drawn
 from regesta.corpus.model import Line, Page
 from regesta.export.pictures import write_overview
 from regesta.image.pages import read_page
 from regesta.pipeline.step import Input, Step
-from regesta.pipeline.task import Task, progress
+from regesta.pipeline.task import Task
 from regesta.score.layout import Cells, ScanCounts, align_records
 
 STEP = Step(
