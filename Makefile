@@ -13,6 +13,7 @@ install:
 
 test:
 	tools/install.sh test neural
+	$(BIN)/python -m compileall -q src local
 	$(BIN)/pytest -q -n 2
 
 lint:

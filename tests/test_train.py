@@ -2,13 +2,16 @@
 
 import json
 import shutil
+import statistics
 
 import pytest
+from rapidfuzz import fuzz, process
 
 import regesta as library
 from helpers import ROOT, read_csv, recipe, regesta
 from regesta.config.corpus import ImportConfig
 from regesta.config.values import START_FOLDER
+from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.packed import Manifest
 from regesta.train import found_settings
@@ -58,11 +61,21 @@ def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(ruled, sc
     assert "making" not in regesta("train", ruled, "--out", work, *BRIEFLY).stderr
 
 
-def test_one_page_is_enough(ruled, tmp_path):
+def test_one_page_is_enough_and_the_other_scans_can_help(ruled, scans, tmp_path):
     shutil.copytree(ruled, tmp_path / "one", ignore=shutil.ignore_patterns("folio_00[2-4].*"))
-    said = regesta("train", tmp_path / "one", "--out", tmp_path / "work", *BRIEFLY).stdout
-    assert "held out" in said and "bare scans" not in said
+    (scans / "folio_004.jpg").write_bytes(b"\xff\xd8\xff")
+    flags = ("--out", tmp_path / "work", "--unlabelled", scans, "--unlabelled-pages", 1, *BRIEFLY)
+    said = regesta("train", tmp_path / "one", *flags)
+    assert "held out" in said.stdout and "bare scans" not in said.stdout
     assert (tmp_path / "work/exp/model/form.json").exists()
+    assert "Self-training takes the validation CER" in said.stderr and "folio_004" in said.stderr
+    data = DataDir.read(tmp_path / "work/data/self_labelled")
+    read = [data["text"][key] for key in data.pages()["unlabelled0000"]]
+    true = [" ".join(line.words) for line in true_pages(ruled)[2].lines]
+    assert 0.5 * len(true) < len(read) < 0.8 * len(true)
+    assert (
+        statistics.mean(process.extractOne(text, true, scorer=fuzz.ratio)[1] for text in read) > 75
+    )
 
 
 @pytest.mark.parametrize(
@@ -83,6 +96,7 @@ def test_mistakes_are_named_before_anything_is_made(ruled, scans, tmp_path):
         (scans, tmp_path / "new", (), "no transcribed line"),
         (ruled, scans, (), "holds other files"),
         (scans, scans / "model", (), "lies inside the corpus"),
+        (ruled, tmp_path / "new", ("--unlabelled", tmp_path / "absent"), "absent: no such"),
         (ruled, tmp_path / "new", ("--fit-step", 3), "did you mean --fit-steps?"),
     ):
         assert cause in regesta("train", corpus, "--out", out, *flags, ok=False).stderr

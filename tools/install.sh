@@ -108,5 +108,7 @@ for extra in base "$@"; do
   target=.
   [[ $extra == base ]] || target=".[$extra]"
   install --editable "$target"
+  # Python may be told not to keep bytecode, and every job would then compile these again.
+  "$venv/bin/python" -m compileall -q "$root/src" "$root/local" || true
   echo "$wanted" >"$venv/.installed-$extra"
 done

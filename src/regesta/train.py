@@ -15,7 +15,7 @@ from regesta.base.files import read_json, write_lines
 from regesta.base.pytorch import require_pytorch
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
-from regesta.config.run import ExperimentConfig, RunConfig
+from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
 from regesta.config.shared import Refit
 from regesta.corpus.datadir import NO_LABEL, read_table
 from regesta.corpus.model import Corpus
@@ -97,6 +97,8 @@ def train(corpus: Path, out: Path, flags: Sequence[str]) -> int:
     given, surplus = Settings().with_arguments(flags)
     if surplus:
         raise RegestaError(f"unexpected argument {surplus[0]!r}; train takes one corpus folder")
+    if (scans := given.get(PackConfig).unlabelled) and not scans.exists():
+        raise RegestaError(f"{scans}: no such file or folder")
     _check_folder(corpus, out)
     pages = read_transcripts(corpus, given.get(ImportConfig))
     require_text(pages, corpus)

@@ -484,7 +484,7 @@ def test_the_competitions_test_records_take_their_truth_from_gt_and_are_the_test
     for record, count in ((1, 11), (2, 1), (3, 1)):
         name = f"idPage77_Record{record}"
         lines = "".join(
-            f'<TextLine id="Record{record}_Line{n}"><Coords points="0,{n} 9,{n} 9,99"/><Word id="w">'
+            f'<TextLine id="Record{record}_Line{n}"><Coords points="0,{n} 9,{n} 9,99"/><Word>'
             '<Property key="category" value="name"/><Property key="person" value="wife"/>'
             f"<TextEquiv><Unicode>Anna{n}</Unicode></TextEquiv></Word></TextLine>"
             for n in range(count)

@@ -79,3 +79,11 @@ def test_a_lost_column_shows_as_unread_ink(page):
     for left, _, right, bottom in (line.box() for line in lost):
         assert any(x < right and left < x + w and abs(y + h - bottom) < 40 for x, y, w, h in boxes)
     assert unread_ink(scan, [], size)[0] > 0.9
+
+
+def test_the_grain_of_a_dark_binding_is_no_unread_writing(page):
+    scan, size = read_page(page)
+    grain = np.random.default_rng(0).integers(10, 110, (len(scan) // 12 + 1, 15), np.uint8)
+    bound = np.hstack([scan, np.kron(grain, np.ones((12, 12), np.uint8))[: len(scan)]])
+    wider = (size[0] + 180, size[1])
+    assert unread_ink(bound, page.lines, wider)[0] < unread_ink(scan, page.lines, size)[0] + 0.02

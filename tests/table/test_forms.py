@@ -170,3 +170,30 @@ def test_riant_has_its_columns_and_records_without_any_type():
     records = sum(len({n.record for n in a.lines} - {""}) - a.continues for a in found)
     numbers = sum(line.region_type == "Col_1" for page in pages for line in page.lines)
     assert len(learned.columns) == 7 and abs(records - numbers) <= 0.1 * numbers
+
+
+def test_a_table_across_two_pages_has_no_column_for_its_gutter_and_no_record_for_its_head():
+    """Printed titles take up a fifth of these pages, and their days count up now and then."""
+    pages = true_pages(real_corpus("hands") / "contracts")[:3]
+    form = learn_form([frame(page) for page in pages])
+    assert len(form.counting) == 1
+    for page in pages:
+        found = arrange_page(form, frame(page))
+        texts = {" ".join(line.words): line for line in found.lines}
+        assert texts["A LA CHAMBRE"].role == ASIDE and not found.continues
+        assert len({line.record for line in found.lines if not line.role}) == 15
+    assert min(column.width for column in form.columns[:-1]) > 0.03
+
+
+def test_prose_with_a_few_indented_lines_is_one_record_and_a_list_is_not():
+    def records(texts):
+        indents = [300 if number % 4 == 3 else 60 for number in range(len(texts))]
+        lines = [
+            replace(outlined(f"l{n}", np.array([[x, y], [900, y]]), 40, (900, 1000)), words=[text])
+            for n, (x, y, text) in enumerate(zip(indents, range(60, 900, 40), texts, strict=False))
+        ]
+        page = Frame(np.full((900, 1000), 230, np.uint8), lines, (1000, 900))
+        return len({line.record for line in arrange_page(learn_form([page]), page).lines})
+
+    assert records("Je donne tous mes biens à ma femme et à mes fils".split()) == 1
+    assert records("Vente dud. Bail suite dud. dud. Don suite Vente dud. Bail suite".split()) == 9

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from regesta.config.fields import Auto, setting
+from regesta.config.fields import Auto, Config, setting
 from regesta.config.shared import AlphabetConfig, Fillers, OpticalKind, Seed, StartingModel
 
 
@@ -96,6 +96,13 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
         "With trainer=steps, from 0 for all lines alike to 1 for all hands alike. Pages share a "
         "hand if their names differ in the last number alone.",
         "0..1",
+    )
+
+
+class SelfTrainingConfig(Config, group="network"):
+    unlabelled_pages: int = setting(24, "The most scans of unlabelled that are read.", "1..100000")
+    confident_share: float = setting(
+        0.65, "The share of their lines that is trained on, the surest first.", "0.01..1"
     )
 
 

@@ -39,6 +39,7 @@ CONFIGS: tuple[type[Config], ...] = (
     image.LayoutConfig,
     image.FormConfig,
     network.FinderConfig,
+    network.SelfTrainingConfig,
     shared.LanguageModelKind,
     run.SystemConfig,
     image.DegradationConfig,

@@ -46,6 +46,11 @@ class ExperimentConfig(OpticalKind, Augment, Vocabulary, Level, FeatureType, gro
 
 
 class PackConfig(Config, group="experiment"):
+    unlabelled: Path | None = setting(
+        None,
+        "With refit and layout=learned, untranscribed scans. The network trains on its own reading "
+        "of them, and keeps that if it then reads the validation pages better.",
+    )
     pack_vocab: Literal["open", "spell"] = setting("spell", "The vocabulary of the packed model.")
     pack_lm: str = setting(
         "last",

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from regesta.base.errors import RegestaError
 from regesta.config.corpus import SplitConfig
 from regesta.corpus.page_lists import PageNames
+
+Item = TypeVar("Item")
 
 
 class Fold(NamedTuple):
@@ -15,7 +17,7 @@ class Fold(NamedTuple):
     test: list[str]
 
 
-def spread(pages: Sequence[str], count: int) -> list[str]:
+def spread(pages: Sequence[Item], count: int) -> list[Item]:
     """Pages at even distances, since a register drifts from its first page to its last."""
     count = min(count, len(pages))
     return [pages[int((index + 0.5) * len(pages) / count)] for index in range(count)]

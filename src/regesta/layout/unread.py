@@ -11,6 +11,7 @@ from regesta.layout.ink import baselines_of, page_ink, writing_size
 
 _SPACING = 24
 _STROKE = 0.3
+_BINDING = 0.65  # of the paper's brightness
 _MOST_BOXES = 60
 
 Box = tuple[int, int, int, int]
@@ -25,6 +26,21 @@ def _strokes(ink: Array) -> Array:
     return marked
 
 
+def _off_the_page(scan: Array, shape: tuple[int, ...]) -> Array:
+    """The binding and the scanner's lid, whose grain looks like ink: dark, and at the edge."""
+    small = cv2.resize(
+        scan, (max(1, shape[1] // 6), max(1, shape[0] // 6)), interpolation=cv2.INTER_AREA
+    )
+    paper = cv2.morphologyEx(small, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
+    dark = (paper < _BINDING * np.quantile(paper, 0.6)).astype(np.uint8)
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(dark)
+    (height, width), (x, y, across, down) = small.shape, stats[:, :4].T
+    outer = (np.minimum(x, width - x - across) < 0.08 * width) & (down > height / 3)
+    outer |= (np.minimum(y, height - y - down) < 0.08 * height) & (across > width / 3)
+    off = cv2.dilate(dark * outer[labels], np.ones((5, 5), np.uint8))
+    return np.asarray(cv2.resize(off, shape[::-1], interpolation=cv2.INTER_NEAREST))
+
+
 def unread_ink(
     scan: Array, lines: Sequence[Line], size: tuple[float, float]
 ) -> tuple[float, list[Box]]:
@@ -36,7 +52,7 @@ def unread_ink(
     for baseline in baselines_of(lines):
         points = np.rint(baseline * scale - (0, 0.2 * _SPACING)).astype(np.int32)
         cv2.polylines(covered, [points], False, 1, round(1.4 * _SPACING))
-    left = strokes * (1 - covered)
+    left = strokes * (1 - covered) * (1 - _off_the_page(scan, ink.shape))
     near = cv2.morphologyEx(left, cv2.MORPH_CLOSE, np.ones((3, _SPACING // 2), np.uint8))
     _, labels, stats, _ = cv2.connectedComponentsWithStats(near)
     masses = np.bincount(labels[left > 0], minlength=len(stats))

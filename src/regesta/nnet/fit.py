@@ -29,7 +29,9 @@ from regesta.nnet.stream import Change, Run, Sample, balanced, batches, units_of
 from regesta.nnet.word_cuts import with_cuts
 
 _SHORTCUT = 0.2
+_VALIDATION_LINES = 1200
 _FINE_TUNING = 75_000  # line heights to train on, for 10,000 of writing
+_FULLY_TUNED = 13_000  # line heights, after which rare letters need their whole bonus
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 _MOST_SPLICED = 10_000  # nor are more lines than this
 _FEWEST_HOSTS, _MOST_HOSTS = 5, 1500  # lines with capitals, for grafting
@@ -137,7 +139,7 @@ def fit_recogniser(
     chances = balanced(pages, lengths, config.hand_balance)
 
     def validate() -> float:
-        keys = spread(valid.keys, steps // 10 + 50)
+        keys = spread(valid.keys, _VALIDATION_LINES)
         frames = (extract(read_grey(Path(valid["images.scp"][key])), features) for key in keys)
         texts = (" ".join(valid.words(key)) for key in keys)
         return validation_cer(model, zip(frames, texts, strict=True), config.fillers)
@@ -145,6 +147,7 @@ def fit_recogniser(
     columns, change = config.batch_length * height, capitals.grafted if grafted else None
     loss = LineLoss(learner, lines, chances, columns, config.distortion, change)
     learner.learn(loss, checkpoint, validate, "CER")
-    if rare:
-        rare.restore(model, config.rare_letter_bonus)
+    if start and rare:
+        tuned = 1 if start.bonuses is not None else steps * config.batch_length / _FULLY_TUNED
+        rare.restore(model, config.rare_letter_bonus * min(1, tuned))
     return model, learner

@@ -96,11 +96,10 @@ class Learner(Generic[Model]):
         if not math.isfinite(loss.item()):
             raise RegestaError("training diverged; lower the learning rate")
         share = min(0.05 + done / _WARM_UP, 1.0, 0.02 + (1 - done) / _DECAY)
-        self.optimiser.param_groups[0]["lr"] = self.course.rate * share
-        self.optimiser.zero_grad()
+        self.network.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         nn.utils.clip_grad_norm_(self.network.parameters(), 3.0)
-        self.optimiser.step()
+        self.optimiser.step(self.course.rate * share)
         average(self.averaged, self.network, min(0.99, 1 - 8 / (8 + step)))
         return loss.item()
 

@@ -6,7 +6,6 @@ no convolutions, and computes in bfloat16 even on processors that have to emulat
 """
 
 from collections.abc import Iterable
-from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -27,34 +26,36 @@ def orthogonalised(matrix: Tensor, dtype: torch.dtype) -> Tensor:
     return (x.T if tall else x).float()
 
 
-class Muon(torch.optim.Optimizer):
-    """`outputs` are layers whose rows belong to one class each, and are left to AdamW."""
+class Muon:
+    """`outputs` are layers whose rows belong to one class each, and are left to AdamW.
+
+    It is no `torch.optim.Optimizer`, whose first use takes a second to import a compiler.
+    """
 
     def __init__(
         self, network: nn.Module, outputs: Iterable[nn.Module], decay: float, dtype: torch.dtype
     ) -> None:
-        super().__init__(network.parameters(), {"lr": 0.0})
+        self.state: dict[Tensor, dict[str, Tensor]] = {w: {} for w in network.parameters()}
         self.decay, self.dtype = decay, dtype
         self.plain = {id(weight) for layer in outputs for weight in layer.parameters()}
 
     @torch.no_grad()
-    def step(self, closure: Any = None) -> None:  # type: ignore[override]
-        (group,) = self.param_groups
-        for weight in group["params"]:
+    def step(self, rate: float) -> None:
+        for weight, state in self.state.items():
             if weight.grad is None:
                 continue
-            state, gradient = self.state[weight], weight.grad
+            gradient = weight.grad
             momentum = state.setdefault("momentum", torch.zeros_like(weight))
             momentum.lerp_(gradient, 1 - _MOMENTUM)
             if weight.ndim > 1:
-                weight.mul_(1 - group["lr"] * self.decay)
+                weight.mul_(1 - rate * self.decay)
             if weight.ndim > 1 and id(weight) not in self.plain:
                 ahead = gradient.lerp(momentum, _MOMENTUM).flatten(1)
                 update = orthogonalised(ahead, self.dtype).reshape(weight.shape)
-                weight.add_(update, alpha=-group["lr"] * 0.2 * max(ahead.shape) ** 0.5)
+                weight.add_(update, alpha=-rate * 0.2 * max(ahead.shape) ** 0.5)
             else:
                 steps = state.setdefault("step", torch.zeros(())).add_(1).item()
                 squares = state.setdefault("squares", torch.zeros_like(weight))
                 squares.lerp_(gradient.square(), 1 - _SQUARES)
                 size = (squares / (1 - _SQUARES**steps)).sqrt_().add_(1e-8)
-                weight.addcdiv_(momentum, size, value=-group["lr"] / (1 - _MOMENTUM**steps))
+                weight.addcdiv_(momentum, size, value=-rate / (1 - _MOMENTUM**steps))

@@ -16,9 +16,12 @@ class ImageWriter:
     def add(self, key: str, image: Array) -> None:
         self.digests[key] = digest(write_image(self.folder / f"{key}.png", image))
 
+    @property
+    def paths(self) -> dict[str, str]:
+        return {key: str(self.folder / f"{key}.png") for key in self.digests}
+
     def close(self) -> None:
-        paths = {key: str(self.folder / f"{key}.png") for key in self.digests}
-        write_table(self.task.shard_file("images.scp"), paths)
+        write_table(self.task.shard_file("images.scp"), self.paths)
         write_table(self.task.shard_file("images.sum"), self.digests)
 
     def link_text(self) -> None:

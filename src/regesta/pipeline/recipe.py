@@ -74,6 +74,11 @@ def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
         raise RegestaError("layout=learned reads with a network; add --optical crnn")
     if optical == "gmm" and settings.get(Refit).refit:
         raise RegestaError("refit=true trains a network further; add --optical crnn")
+    if unlabelled := settings.get(PackConfig).unlabelled:
+        if not (settings.get(Refit).refit and settings.get(LayoutMethod).layout == "learned"):
+            raise RegestaError("unlabelled needs --refit true and --layout learned")
+        if not unlabelled.exists():
+            raise RegestaError(f"{unlabelled}: no such file or folder")
     if settings.get(NetworkConfig).trainer == "steps":
         if optical != "crnn":
             raise RegestaError("trainer=steps trains convolutions; add --optical crnn")

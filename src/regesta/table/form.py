@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from regesta.table.frame import NUMBER, SMALL_NUMBER, Frame, Placed, kind_of
 from regesta.table.rows import Row, find_rows, folded, likeness
 
 _SAME_TEXT = 0.8
+_ONE_ROW = 0.9  # in distances between lines
 _MARGIN = 0.15  # a block with less of the fullest one's writing than this is a margin
 
 
@@ -98,13 +100,21 @@ class Form:
         rival = max(_SAME_TEXT, likeness(line.text, self.headings))
         return len(folded(line.text)) > 2 and likeness(line.text, self.printed) > rival
 
+    def entry_levels(self, lines: Sequence[Placed]) -> list[float]:
+        """Of the entries' numbers, if the form has any."""
+        counted = (n for n in lines if n.column == self.anchor and self.anchor in self.counting)
+        return [n.level for n in counted if kind_of(n.text) in (NUMBER, SMALL_NUMBER)]
+
+    def head_limit(self, lines: Sequence[Placed]) -> float:
+        """The level above which a table's head may be. A first number shows where it ends."""
+        levels, entries = [line.level for line in lines] or [0.0], self.entry_levels(lines)
+        depth = max(3, (0.4 if entries else 0.2) * float(np.ptp(levels)))
+        return min([*entries, min(levels) + depth]) - 0.6
+
     def asides(self, block: Block) -> list[Placed]:
         """The margins, and the table's head, which goes as far down as most lines are printed."""
         inside = sorted((n for n in block.lines if n.column >= 0), key=lambda line: line.level)
-        counted = (n for n in inside if n.column == self.anchor and self.anchor in self.counting)
-        entries = [n.level for n in counted if kind_of(n.text) in (NUMBER, SMALL_NUMBER)]
-        depth = max(3, 0.2 * (inside[-1].level - inside[0].level)) if inside else 0
-        limit = min([*entries, *(line.level + depth for line in inside[:1]), np.inf]) - 0.6
+        entries, limit = self.entry_levels(inside), self.head_limit(inside)
         top = [line for line in inside if line.level < limit]
         printed = list(map(self._is_printed, top))
         votes = [1 if p else -0.6 * (len(n.text) > 3) for n, p in zip(top, printed, strict=True)]
@@ -144,6 +154,11 @@ class Form:
             if anchored and self.anchor in self.counting:
                 begins[index if numbered else 0] |= numbered or not any(begins[: index + 1])
             numbered = anchored or (numbered and not begins[index])
+        for index, (above, row) in enumerate(pairwise(rows), 1):
+            # A line that slopes can fall into two rows, which are still the start of one record.
+            twice = begins[index - 1] and row.lead.level - above.lead.level < _ONE_ROW
+            if twice and not {n.column for n in above.lines} & {n.column for n in row.lines}:
+                begins[index] = False
         return begins
 
     def sort_block(self, block: Block) -> None:

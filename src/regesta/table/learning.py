@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -41,7 +42,9 @@ def _counts_up(columns: Sequence[Sequence[Placed]]) -> bool:
     for lines in columns:
         found = (re.match(r"\D{0,3}(\d{1,6})\D*$", n.text) for n in sorted(lines, key=_level))
         steps += np.diff([int(match[1]) for match in found if match]).tolist()
-    return len(steps) >= 3 and steps.count(1) > 0.55 * len(steps)
+    # Days count up too, but most entries repeat theirs with a word or a sign.
+    numbered = len(steps) + len(columns) > 0.5 * sum(map(len, columns))
+    return numbered and len(steps) >= 3 and steps.count(1) > 0.55 * len(steps)
 
 
 def _level(line: Placed) -> float:
@@ -73,10 +76,12 @@ def _printed_text(form: Form, blocks: Sequence[Block]) -> tuple[str, ...]:
         return tuple(text for text, _ in stated.most_common(_MOST_TEXTS) if text.strip("0"))
     heads = []
     for block in blocks:
-        levels = [line.level for line in block.lines]
-        numbered = [n.level for n in block.lines if n.text[:1].isdigit() and n.column >= 0]
-        limit = min([*numbered, min(levels) + max(3, 0.2 * np.ptp(levels))]) - 0.5
-        heads.append([folded(line.text) for line in block.lines if line.level < limit])
+        lines = sorted(block.lines, key=_level)
+        numbered = [n.level for n in lines if n.text[:1].isdigit() and n.column >= 0]
+        limit = form.head_limit(lines)
+        if not form.entry_levels(lines):
+            limit = min([limit, *(level - 0.5 for level in numbered)])
+        heads.append([folded(line.text) for line in lines if line.level < limit])
     texts = {text for head in heads[:20] for text in head if len(text) > 2}
     return tuple(
         text
@@ -113,6 +118,14 @@ def _with_headings(form: Form, blocks: Sequence[Block]) -> Form:
     )
 
 
+def _begin_in_mid_sentence(blocks: Sequence[Block], starts: Sequence[Sequence[bool]]) -> bool:
+    """As in prose with a few indented lines. An entry may begin with a stock word in lower case."""
+    rows = [row for b, own in zip(blocks, starts, strict=True) for row in compress(b.rows, own)]
+    counts = Counter(map(first_word, rows))
+    unusual = [row.lead for row in rows if counts[first_word(row)] < 0.2 * len(rows)]
+    return len(unusual) > len(rows) / 2 and runs_on(unusual)
+
+
 def _derived_starts(form: Form, blocks: Sequence[Block]) -> list[list[bool]] | None:
     """Where no page says so: below a rule, level with an anchor, or left of a hanging indent."""
     if form.anchor >= 0:
@@ -134,7 +147,8 @@ def _derived_starts(form: Form, blocks: Sequence[Block]) -> list[list[bool]] | N
     far = np.concatenate(indents)[np.concatenate(indents) > _HANGING]
     hanging = 0.1 < len(far) / sum(map(len, indents)) < 0.7
     if hanging and np.median(np.abs(far / np.median(far) - 1)) < 0.25:
-        return [(indent < np.median(far) / 2).tolist() for indent in indents]
+        starts = [(indent < np.median(far) / 2).tolist() for indent in indents]
+        return None if _begin_in_mid_sentence(blocks, starts) else starts
     return None
 
 

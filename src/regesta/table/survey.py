@@ -18,7 +18,7 @@ NO_COLUMN = re.compile(
     r"|(numbering|runningtitle|stamp|seal|quiremarks|digitizationartefact|titlepage)zone)(:.*)?",
     re.IGNORECASE,
 )
-_NARROWEST = 0.8
+_NARROWEST, _GUTTER = 0.8, 1.6
 _PROSE = 0.3  # with more lines than this that begin in lower case, lines run on
 
 
@@ -91,6 +91,15 @@ def _trimmed(edges: Sequence[float], lines: Sequence[Placed]) -> Array:
     return np.array(edges[filled[0] : filled[-1] + 2] if filled.size else [])
 
 
+def _without_gutter(edges: Array, lines: Sequence[Placed]) -> Array:
+    """A table that spans two pages has a narrow stretch between them, with hardly a mark."""
+    if len(edges) < 4:
+        return edges
+    counts = np.histogram([line.middle for line in lines], edges)[0]
+    idle = (np.diff(edges) < _GUTTER) & (counts < 0.3 * np.median(counts[counts > 0]))
+    return np.delete(edges, 1 + np.flatnonzero(idle[1:-1]))
+
+
 def _proposals(frame: Frame) -> list[Array]:
     """The edges of the page's tables, judged from this page alone."""
     lines = frame.lines
@@ -159,7 +168,7 @@ def _from_places(frames: Sequence[Frame], count: int) -> list[Column]:
     """`count` is the number of columns, where the user has named them; else 0."""
     proposed = defaultdict(list)
     for frame in frames:
-        for edges in _proposals(frame):
+        for edges in (_without_gutter(found, frame.lines) for found in _proposals(frame)):
             proposed[max(1, len(edges) - 1)].append(np.diff(edges) / frame.height)
     if count not in proposed:
         # A page may leave a column empty, so the fuller form wins unless it is much rarer.

@@ -22,10 +22,25 @@ run_queued
 finder=- form=- refitted=()
 if [[ $layout == learned ]]; then finder=exp/finder/fold$fold form=$text; fi
 
+start=$model
+if [[ -n $unlabelled ]]; then # train on the model's own reading of scans that nobody transcribed
+  student=exp/$system/self_trained/model
+  queue steps/pack_model.sh --config "$config" "$model" "$dir/graph" "$dir/tune" "$valid" "$finder" "$form" "$dir/packed"
+  queue steps/label_scans.sh --config "$config" \
+    "$dir/packed" "$unlabelled" data/all "data/${features}_$augment/fold$fold/train" data/self_labelled
+  queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.6 \
+    data/self_labelled "$valid" - "$student"
+  run_queued
+  before=$(awk 'END { print $3 }' "$model/learning.txt") after=$(awk 'END { print $3 }' "$student/learning.txt")
+  verdict="it is not used"
+  if awk "BEGIN { exit !($after < $before) }"; then start=$student verdict="it is used"; fi
+  echo "  Self-training takes the validation CER from $before to $after, so $verdict." >&2
+fi
+
 if [[ $refit == true ]]; then # go on with all pages; the weights stay those that were tuned
   final=exp/$system/final
   refitted=("$final/model" "$final/$search/graph")
-  queue steps/train_nnet.sh --config "$config" --init-model "$model" --fit-share 0.45 \
+  queue steps/train_nnet.sh --config "$config" --init-model "$start" --fit-share 0.45 \
     data/lines "$valid" - "$final/model"
   run_beside
   if [[ $layout == learned ]]; then
