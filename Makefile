@@ -14,7 +14,7 @@ install:
 test:
 	tools/install.sh test neural
 	$(BIN)/python -m compileall -q src local
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint:
 	tools/install.sh test neural

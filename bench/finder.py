@@ -8,7 +8,6 @@ The pages are the corpus's last sixth, which `regesta train` tests on.
 import argparse
 import gc
 import os
-import re
 import subprocess
 import tempfile
 import time
@@ -23,6 +22,7 @@ limit_threads()
 
 import cv2  # noqa: E402
 
+from bench.memory import peak_megabytes  # noqa: E402
 from bench.truth import true_pages  # noqa: E402
 from regesta.app.page_reader import PageReader  # noqa: E402
 from regesta.corpus.folder import read_files  # noqa: E402
@@ -112,8 +112,7 @@ def main() -> None:
         _report("Regesta, lines drawn", pages, [_read(reader, page, 1, True) for page in pages])
     for zoom in options.zoom:
         _report(f"Regesta, size {zoom:g}", pages, [_read(reader, page, zoom) for page in pages])
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    print(f"{len(pages)} pages; peak memory {int(peak[1]) >> 10 if peak else 0} MB")
+    print(f"{len(pages)} pages; peak memory {peak_megabytes()} MB")
     if options.kraken:
         _report("kraken", pages, [_kraken(options.kraken, page) for page in pages])
 

@@ -1,7 +1,6 @@
-"""Kaldi's own GMM code on the case that bench.speed exports. It runs in tools/venv-kaldi."""
+"""kaldi-hmm-gmm on the case that bench.speed exports. It runs in tools/venv-kaldi."""
 
 import json
-import resource
 import statistics
 import sys
 import time
@@ -14,7 +13,10 @@ import kaldi_hmm_gmm as khg
 import kaldifst
 import numpy as np
 
+from bench.memory import peak_megabytes
+
 REPEATS = 3
+BEAM_DELTA = 0.5  # Kaldi's default
 
 
 def mixtures(priors: Any, means: Any, variances: Any) -> Any:
@@ -43,10 +45,12 @@ def median_seconds(work: Callable[[], object]) -> float:
 
 
 def search(
-    model: Any, graphs: list[Any], lines: list[Any], beam: float, max_active: int
+    model: Any, graphs: list[Any], lines: list[Any], beam: float, max_active: int, scale: float = 1
 ) -> list[Any]:
     """Two calls a line, so Python's share is negligible. The caller reads the paths."""
-    options, decoders = khg.FasterDecoderOptions(beam=beam, max_active=max_active), []
+    # The graph's costs are divided by `scale`, and so must both beams be.
+    beams = {"beam": beam / scale, "beam_delta": BEAM_DELTA / scale}
+    options, decoders = khg.FasterDecoderOptions(max_active=max_active, **beams), []
     for graph, frames in zip(graphs, lines, strict=True):
         decoders.append(khg.FasterDecoder(graph, options))
         decoders[-1].decode(khg.DecodableAmDiagGmmUnmapped(model, frames))
@@ -101,7 +105,7 @@ def main() -> None:
     )
     graphs, decodings = [read_graph(folder / "graph.fst")] * len(valid), []
     for beam, max_active in case["searches"]:
-        decode = partial(search, model, graphs, valid, beam / case["scale"], max_active)
+        decode = partial(search, model, graphs, valid, beam, max_active, case["scale"])
         outputs = [read_path(decoder)[1] for decoder in decode()]
         decodings.append({"seconds": median_seconds(decode), "outputs": outputs})
     result = {
@@ -110,7 +114,7 @@ def main() -> None:
         ],
         "pass": viterbi_pass(model, folder, train),
         "decodings": decodings,
-        "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024,
+        "megabytes": peak_megabytes(),
     }
     (folder / "peer.json").write_text(json.dumps(result))
 

@@ -2,13 +2,13 @@
 
 import argparse
 import time
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 import regesta
+from bench.search import search_figures
 from bench.truth import true_pages
 from regesta.app.transcribe import read_transcripts
 from regesta.base.files import read_json
@@ -23,7 +23,6 @@ from regesta.export.xml_pages import write_page
 from regesta.image.files import describe_image
 from regesta.score.align import character_errors
 from regesta.score.layout import match_lines
-from regesta.store.index import folded
 
 
 def transcribed(model: Path, inputs: Sequence[Path], out: Path) -> dict[str, list[ReadLine]]:
@@ -87,54 +86,6 @@ def confidence_figures(pages: Sequence[Page], read: dict[str, list[ReadLine]]) -
             for k in (100, 90, 80, 70, 60, 50, 25)
         ),
     )
-
-
-def search_figures(
-    pages: Sequence[Page], read: dict[str, list[ReadLine]], out: Path, label: str
-) -> None:
-    places = defaultdict(set)
-    for page in pages:
-        for line in page.lines:
-            for word, kind in zip(line.words, line.labels or (), strict=False):
-                if kind == label:
-                    places[folded(word)].add((page.source.stem, line.id))
-    words = [
-        (folded(w.text), n.page, n.id)
-        for lines in read.values()
-        for n in lines
-        for w in n.words
-        if w.label == label
-    ]
-    systems = {
-        "text search": {
-            q: [(1.0, (page, line)) for text, page, line in words if text == q] for q in places
-        },
-        "regesta search": {
-            q: [(h.score, (h.page, h.line_id)) for h in regesta.search(out, q, label=label)]
-            for q in places
-        },
-    }
-    floor, total = 0.0, sum(map(len, places.values()))
-    for name, hits in systems.items():
-        averages, pooled = [], []
-        for query, ranked in hits.items():
-            scores = {place: score for score, place in ranked[::-1]}
-            right = [
-                (scores[place], place in places[query])
-                for place in dict.fromkeys(p for _, p in ranked)
-            ]
-            marks = np.array([mark for _, mark in right], float)
-            averages.append(
-                (np.cumsum(marks) / np.arange(1, len(marks) + 1)) @ marks / len(places[query])
-            )
-            pooled += right
-        found = np.cumsum([mark for _, mark in sorted(pooled, key=lambda pair: -pair[0])])
-        precision = found / np.arange(1, len(found) + 1)
-        floor = floor or precision[-1]
-        print(
-            f"{name}: MAP {np.mean(averages):.3f}; {found[precision >= floor].max(initial=0)} "
-            f"of {total} found at a precision of {floor:.3f}"
-        )
 
 
 def main() -> None:

@@ -40,9 +40,29 @@ def test_start_gives_a_table_with_no_training(ruled, scans, tmp_path):
     assert all(row["column_4"] for row in rows) and "column_6" not in rows[0]
 
 
-def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(ruled, scans, tmp_path):
-    work = tmp_path / "my model"
-    said = regesta("train", ruled, "--out", work, *BRIEFLY).stdout
+@pytest.fixture(scope="module")
+def trained(ruled, tmp_path_factory):
+    work = tmp_path_factory.mktemp("trained") / "my model"
+    return work, regesta("train", ruled, "--out", work, *BRIEFLY).stdout
+
+
+def test_no_network_form_or_calibration_depends_on_a_test_page(trained, ruled, tmp_path):
+    other = shutil.copytree(ruled, tmp_path / "other")
+    for suffix in ("xml", "jpg"):
+        content = (ruled / f"folio_002.{suffix}").read_bytes().replace(b"folio_002", b"folio_004")
+        (other / f"folio_004.{suffix}").write_bytes(content)
+    regesta("train", other, "--out", tmp_path / "work", "--stop-stage", 8, *BRIEFLY)
+    first, second = (next(w.glob("exp/*/fold0/word*")) for w in (trained[0], tmp_path / "work"))
+    packed = [json.loads((folder / "packed/model.json").read_text()) for folder in (first, second)]
+    assert {"final.npz", "finder.npz", "form.json", "graph/HCLG.fst"} <= packed[0]["files"].keys()
+    assert packed[0] == packed[1]
+    assert (first / "decode/ref.txt").read_text() != (second / "decode/ref.txt").read_text()
+
+
+def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(
+    trained, ruled, scans, tmp_path
+):
+    work, said = trained
     assert "cell score" in said and f"regesta transcribe '{work}' SCANS" in said
     assert "training on the processor" in next(work.glob("exp/log/train_nnet*.log")).read_text()
     last = {word for line in true_pages(ruled)[-1].lines for word in line.words if word.isalpha()}

@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import sys
+from collections import Counter
 
 import jiwer
 import kaldiio
@@ -59,6 +61,10 @@ def test_the_main_recipe_reads_labels_and_scores(tiny_run):
         assert float(row["wer"]) == pytest.approx(
             100 * jiwer.wer(*(list(t.values()) for t in tables[:2])), abs=0.01
         )
+    words = Counter(" ".join(read_table(tiny_run / "data/all/text").values()).split())
+    histogram = np.loadtxt(tiny_run / "data/statistics/frequencies.txt", int, skiprows=1)
+    assert histogram[0].tolist() == [1, list(words.values()).count(1)]
+    assert histogram.prod(axis=1).sum() == words.total()
     assert float(rows[-1]["wer"]) < 15 and float(rows[-1]["i_recall"]) > float(rows[2]["i_recall"])
     record = json.loads((tiny_run / "exp/gmm_prhlt_none/fold0/model/provenance.json").read_text())
     assert (
@@ -146,18 +152,19 @@ def test_nothing_learned_depends_on_a_test_page(tmp_path):
     learned = []
     for name, test_page in (("a", licences(4, 4)[12:]), ("b", licences(4, 4, seed=9)[12:])):
         table = word_table(tmp_path / f"{name}.tsv", licences(3, 4) + test_page)
-        flags = ("--vocab", "open", "--lms", "auto", "--augment", "kanungo", "--stop-stage", 7)
+        flags = ("--vocab", "spell", "--lms", "auto", "--augment", "kanungo")
         recipe("esposalles", tmp_path / name, "--corpus", table, *FEW, *flags)
         fold = tmp_path / name / "exp/gmm_prhlt_kanungo/fold0"
         files = (
             "model/final.npz",
+            "../../model/model.json",  # with the calibration
             *(
-                f"auto_open_record/{n}"
+                f"auto_spell_record/{n}"
                 for n in ("graph/HCLG.fst", "tune/weights.json", "decode/ref.txt")
             ),
         )
         learned.append([(fold / file).read_bytes() for file in files])
-    assert [a == b for a, b in zip(*learned, strict=True)] == [True, True, True, False]
+    assert [a == b for a, b in zip(*learned, strict=True)] == [True, True, True, True, False]
     parts = [
         DataDir.read(tmp_path / "a/data/prhlt_kanungo/fold0" / part)
         for part in ("train", "valid", "test")
@@ -174,7 +181,9 @@ def test_the_papers_model_with_viterbi_training_iam_features_and_lines(tmp_path)
         "--features",
         "iam",
         "--frames-per-height",
-        60,
+        33,
+        "--splitting",
+        "single",
         "--training",
         "viterbi",
         "--level",
@@ -201,6 +210,27 @@ def test_the_papers_model_with_viterbi_training_iam_features_and_lines(tmp_path)
         float(rows["word"]["wer"]) < min(60, float(rows["none"]["wer"]))
         and not rows["word"]["i_recall"]
     )
+
+
+def test_one_command_fills_the_database_papers_tables(tmp_path):
+    """A stand-in for run.sh gives each system a WER of its own, by which its cell is known."""
+    shutil.copy(ROOT / "egs/esposalles/s5/paper_tables.sh", tmp_path)
+    (tmp_path / "run.sh").write_text(
+        f"#!{sys.executable}\nimport pathlib, sys\n"
+        "flags = dict(zip(sys.argv[1::2], sys.argv[2::2]))\n"
+        "optical = 'blstm' if 'blstm' in sys.argv[2] else 'gmm'\n"
+        "a, b, c = (flags['--' + name] for name in ('features', 'vocab', 'level'))\n"
+        "path = pathlib.Path(flags['--work'], 'exp/results.csv')\n"
+        "path.parent.mkdir(parents=True, exist_ok=True)\n"
+        "wer = optical[0] + a[0] + c[0] + b[0] + flags['--corpus']\n"
+        "path.open('a').write(f'{optical},{a},none,word,{b},{c},0,-,-\\n'\n"
+        "    f'{optical},{a},none,word,{b},{c},all,{wer},-\\n')\n"
+    )
+    (tmp_path / "run.sh").chmod(0o755)
+    said = command(tmp_path / "paper_tables.sh", tmp_path / "w", "--index", "I", "--corpus", "L")
+    rows = [row.split() for row in said.stdout.splitlines()]
+    assert rows[2] == ["gmm", "iam", "giloL", "gilcL", "giroL", "gircL"]
+    assert rows[9] == ["blstm", "prhlt", "bploI", "bplcI"]
 
 
 def test_the_index_task(tmp_path):

@@ -13,6 +13,7 @@ import numba
 from numba.core.caching import UserProvidedCacheLocator
 
 from regesta.base.digests import digest
+from regesta.base.vectors import FEATURES
 
 # Not "ninf" or "nnan": the kernels use infinity for impossible paths.
 _FAST_MATH = {"contract", "arcp", "nsz", "reassoc"}
@@ -30,7 +31,7 @@ def _cache_folder() -> str:
     texts = (path.read_bytes() for part in _PARTS for path in sorted(package.glob(f"{part}/*.py")))
     sources = b"".join(text for text in texts if b"numba" in text or b"@kernel" in text)
     host = f"{platform.machine()} {llvm.get_host_cpu_name()} {numba.__version__}"
-    name = digest((host + llvm.get_host_cpu_features().flatten()).encode() + sources)
+    name = digest((host + FEATURES).encode() + sources)
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(home, "regesta"), name)
     try:

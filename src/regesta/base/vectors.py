@@ -4,6 +4,7 @@ Numba vectorises loops but cannot hold a tile of sums in registers. These operat
 LLVM vector code, which the compiler splits to suit the processor. Nothing checks bounds.
 """
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -14,7 +15,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
 LANES = 16
-FILLS_ONE_REGISTER = "+avx512f" in binding.get_host_cpu_features().flatten()
+FEATURES = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
+FILLS_ONE_REGISTER = "+avx512f" in FEATURES
 Vector = Any  # such a value exists in compiled code only
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
