@@ -34,7 +34,7 @@ make_venv() {
 
 pip_install() {
   (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
-    --only-binary "$compiled" "$@") >"$venv/install.log" 2>&1
+    --no-compile --only-binary "$compiled" "$@") >"$venv/install.log" 2>&1
 }
 
 # Tries the versions that were tested, and then any that pyproject.toml allows.
@@ -108,7 +108,7 @@ for extra in base "$@"; do
   target=.
   [[ $extra == base ]] || target=".[$extra]"
   install --editable "$target"
-  # Python may be told not to keep bytecode, and every job would then compile these again.
-  "$venv/bin/python" -m compileall -q "$root/src" "$root/local" || true
+  # On all cores and without the packages' own tests, this takes a fraction of pip's time for it.
+  "$venv/bin/python" -m compileall -qq -j 0 -x '/tests?/|/numba/cuda/' "$venv/lib" "$root/src" "$root/local" || true
   echo "$wanted" >"$venv/.installed-$extra"
 done

@@ -27,6 +27,12 @@ class GmmConfig(AlignmentConfig, AlphabetConfig, Seed, group="gmm"):
     iterations: int = setting(
         2, "Passes after each split; with splitting=double, the last gets twice as many.", "1..50"
     )
+    pass_frames: int = setting(
+        0,
+        "A corpus of several times this many frames is cut into parts, which take turns in all "
+        "passes but those that finish the maximum-likelihood model; 0 means never.",
+        "0..1000000000",
+    )
     training: Literal["baum-welch", "viterbi"] = setting(
         "baum-welch", "Sum over all paths, or count the best one."
     )

@@ -68,6 +68,10 @@ class TrainingLines:
             self._file.write(frames.data)
         self._file.flush()
 
+    @property
+    def prepared_frames(self) -> int:
+        return self._prepared
+
     def stretch(self, start: int, count: int) -> Array:
         """Frames by their number, counted through the lines in the order of their preparing."""
         assert self._transform is not None

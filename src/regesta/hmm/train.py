@@ -25,6 +25,7 @@ _FLAT_START_SCALES = (1.0, 0.05, 0.05, 0.1, 0.1, 0.2, 0.2, 0.4)  # soft first, a
 _START_LINES = 400  # lines that single Gaussians are trained on
 _PROJECTION_LINES = 1500
 _LONGEST_STAY = 0.7
+_MOST_PARTS = 4
 
 
 class Trainer:
@@ -64,17 +65,23 @@ class Trainer:
                 steps.append(("split", partial(self.split, size)))
                 passes(f"{size} Gaussians", few, (0.5, 0.5))
             steps.append(("LDA", self.project))
-        target, scales = config.gaussians, [config.train_scale] * config.iterations
-        doubles = config.splitting == "double"
-        passes("1 Gaussian", self.keys, scales[:1] if doubles else scales)
+        target, doubles = config.gaussians, config.splitting == "double"
+
+        def turns(name: str, step: Callable[[int], None], count: int) -> None:
+            first = len(steps)
+            steps.extend((name, partial(step, first + turn)) for turn in range(count))
+
+        turns("1 Gaussian", self.iterate_on_part, 1 if doubles else config.iterations)
         halvings = reversed(range(math.ceil(math.log2(target))))
         doubled = [math.ceil(target / 2**count) for count in halvings]
         for size in doubled if doubles else range(2, target + 1):
             steps.append(("split", partial(self.split, size)))
-            passes(f"{size} Gaussians", self.keys, scales)
-        if doubles:
-            passes(f"{target} Gaussians", self.keys, scales)
-        return steps + [("MMI", self.discriminate)] * config.mmi_iterations
+            if doubles or size < target:
+                turns(f"{size} Gaussians", self.iterate_on_part, config.iterations)
+        if doubles or target > 1:
+            passes(f"{target} Gaussians", self.keys, [config.train_scale] * config.iterations)
+        turns("MMI", self.discriminate, config.mmi_iterations)
+        return steps
 
     def train(self, checkpoint: Path, fingerprint: str) -> Gmm:
         """Run the schedule, continuing from a checkpoint made with the same fingerprint."""
@@ -143,6 +150,18 @@ class Trainer:
         self.history.append(total.likelihood / total.frames / scale)
         self._reestimate(total)
 
+    def _part(self, turn: int) -> tuple[Sequence[str], int]:
+        """The lines whose turn it is, and the number of parts."""
+        self.lines.prepare(self.keys, self.model.transform)
+        limit = self.config.pass_frames
+        parts = int(np.clip(self.lines.prepared_frames // limit, 1, _MOST_PARTS)) if limit else 1
+        return self.keys if parts == 1 else self.sample[turn % parts :: parts], parts
+
+    def iterate_on_part(self, turn: int) -> None:
+        keys, parts = self._part(turn)
+        self.iterate(keys, self.config.train_scale)
+        self.visits = self.visits * parts  # a split goes by the frames of all lines
+
     def fit_widths(self) -> None:
         share = self.config.states_per_frame
         self.model = start.fit_widths(self.model, self.visits, self.lines.runs, share)
@@ -158,14 +177,15 @@ class Trainer:
         self._reestimate(statistics)
         self.model = replace(self.model, stay=old.stay)
 
-    def discriminate(self) -> None:
-        scale = self.config.mmi_scale
+    def discriminate(self, turn: int) -> None:
+        scale, (keys, parts) = self.config.mmi_scale, self._part(turn)
         how = replace(self.how, scale=scale, beam=self.how.beam * scale**0.5, viterbi=False)
         bigram = mmi.unit_bigram(self.lines.units.values(), len(self.alphabet))
         numerator, denominator = Statistics.empty(self.model), Statistics.empty(self.model)
         work = partial(mmi.gather_both, how=how, bigram=bigram)
-        for numerator_part, denominator_part in self._each_chunk(work, self.keys):
+        for numerator_part, denominator_part in self._each_chunk(work, keys):
             numerator.add(numerator_part)
             denominator.add(denominator_part)
-        self._check(numerator)
+        if parts == 1:  # else the last pass over all lines has listed those that are left out
+            self._check(numerator)
         self.model = mmi.update(self.model, numerator, denominator, self.config.variance_floor)
