@@ -1,5 +1,6 @@
 """`layout=learned`: from a scan to its lines, columns and records, by the finder and the form."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import cv2
 import numpy as np
 
 from regesta.app.line_reader import LineReader, Placements
@@ -71,6 +73,12 @@ class TableReader:
         best = placed[id(line)].scores[:, : len(self.alphabet) + 1].max(axis=1)
         return not count or (count <= 3 and float(best.sum()) / count < limit)
 
+    def _is_margin_mark(self, line: Line, placed: Placements) -> bool:
+        """A doubtful sign or two, or a blot or star, which is far thicker than a pen's stroke."""
+        image = placed[id(line)].normal.image
+        core = cv2.dilate(image, np.ones((len(image) // 9,) * 2, np.uint8)) < 110
+        return self._is_speck(line, placed, 0 if core.sum() > 0.85 * len(image) else _DOUBTFUL)
+
     def frame(self, page: Page, pixels: Array, scan: Scan) -> tuple[Frame | None, Placements]:
         """The page's lines, drawn or found, with a first reading. None if there are none."""
         lines = page.lines or self.finder.find(pixels)
@@ -86,7 +94,16 @@ class TableReader:
     def to_learn_from(self, frame: Frame, placed: Placements) -> Frame:
         """With copies of its lines, less the doubtful marks, which might pass for a column."""
         lines = [line.line for line in frame.lines]
-        sure = [line for line in lines if not self._is_speck(line, placed, _DOUBTFUL)]
+        # Entries are often numbered in bold, and show what they are by counting.
+        numbers = {line: re.fullmatch(r"(\d{1,9})\W*", line.text) for line in frame.lines}
+        values = {line: int(match[1]) for line, match in numbers.items() if match}
+        counting = {line for line, n in values.items() if {n - 1, n + 1} & {*values.values()}}
+        sure = [
+            line.line
+            for line in frame.lines
+            if not self._is_margin_mark(line.line, placed)
+            or (line in counting and not self._is_speck(line.line, placed, _DOUBTFUL))
+        ]
         return frame.with_lines([replace(line) for line in sure or lines])
 
     def _with_lines(self, frame: Frame, lines: Sequence[Line], placed: Placements) -> Frame:
@@ -155,7 +172,7 @@ class TableReader:
         arrangement.lines = [
             line
             for line in arrangement.lines
-            if page.lines or id(line) not in outside or not self._is_speck(line, placed, _DOUBTFUL)
+            if page.lines or id(line) not in outside or not self._is_margin_mark(line, placed)
         ]
         scan.columns, numbers = arrangement.columns, {"": 0}
         cells: dict[tuple[int, object], list[Line]] = defaultdict(list)

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress
+from itertools import compress, dropwhile
+from operator import not_
 
 import numpy as np
 
@@ -39,11 +40,13 @@ def _stated_blocks(form: Form, frame: Frame, types: Sequence[str]) -> list[Block
 def _counts_up(columns: Sequence[Sequence[Placed]]) -> bool:
     """`columns` are one column's lines in each block."""
     steps: list[int] = []
+    below = 0  # lines after a first number; those before it may be the column's title
     for lines in columns:
-        found = (re.match(r"\D{0,3}(\d{1,6})\D*$", n.text) for n in sorted(lines, key=_level))
+        found = [re.match(r"\D{0,3}(\d{1,6})\D*$", n.text) for n in sorted(lines, key=_level)]
         steps += np.diff([int(match[1]) for match in found if match]).tolist()
+        below += len(list(dropwhile(not_, found))[1:])
     # Days count up too, but most entries repeat theirs with a word or a sign.
-    numbered = len(steps) + len(columns) > 0.5 * sum(map(len, columns))
+    numbered = len(steps) > below / 2
     return numbered and len(steps) >= 3 and steps.count(1) > 0.55 * len(steps)
 
 
