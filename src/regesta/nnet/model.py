@@ -29,6 +29,19 @@ def to_tensors(arrays: Mapping[str, Array], prefix: str) -> dict[str, torch.Tens
     }
 
 
+def _with_beginnings(posteriors: Array) -> Array:
+    """Log posteriors of the units and the blank, then the score of beginning each unit.
+
+    CTC reads two like frames as one letter. Beginning a unit therefore also needs the frame before
+    not to be that unit, which keeps "l" from being read as "ll" in any graph:
+
+        beginning(t, u) = log y(t, u) + log(1 - y(t - 1, u))
+    """
+    beginning = posteriors[:, :-1].copy()
+    beginning[1:] += np.log(np.maximum(-np.expm1(posteriors[:-1, :-1]), 1e-7))
+    return np.hstack([posteriors, beginning])
+
+
 @dataclass
 class Recogniser:
     """`bonuses` were added to the output biases after training, and further training takes back."""
@@ -43,7 +56,7 @@ class Recogniser:
         Each unit has two states with self-loops, and may end after the first. Its paths are those
         that CTC's mapping collapses to the unit. Source: A. Graves et al., "Connectionist temporal
         classification", ICML 2006. CTC's blank between two like units is not a state here: the
-        column on which a unit is entered charges for it, as `scores_of` says.
+        column on which a unit is entered charges for it, as `_with_beginnings` says.
         """
         blank = len(self.alphabet)
         units = [
@@ -55,29 +68,22 @@ class Recogniser:
         ]
         return Topology(kind, self.alphabet, units)
 
+    def _padded(self, features: Array) -> Array:
+        shape = self.network.shape
+        if features.shape[1] != shape.inputs:
+            raise RegestaError("the features are not of the type that the model was trained on")
+        return np.pad(features, ((0, -len(features) % shape.stride), (0, 0)), "edge")
+
     def scores(self, features: Array) -> Array:
-        return self.scores_of([features])[0]
+        """From (frames, inputs) to (ceil(frames / stride), 2 units + 1)."""
+        with torch.inference_mode():
+            frames = torch.from_numpy(self._padded(features))[None].to(device())
+            return _with_beginnings(self.network(frames)[0][:, 0].log_softmax(dim=1).cpu().numpy())
 
     def scores_of(self, lines: Sequence[Array]) -> list[Array]:
-        """Log posteriors of the units and the blank, then the score of beginning each unit.
-
-        CTC reads two like frames as one letter. Beginning a unit therefore also needs the frame
-        before not to be that unit, which keeps "l" from being read as "ll" in any graph:
-
-            beginning(t, u) = log y(t, u) + log(1 - y(t - 1, u))
-
-        From (frames, inputs) to (ceil(frames / stride), 2 units + 1).
-        """
-        shape = self.network.shape
-        if any(features.shape[1] != shape.inputs for features in lines):
-            raise RegestaError("the features are not of the type that the model was trained on")
-        padded = [np.pad(x, ((0, -len(x) % shape.stride), (0, 0)), "edge") for x in lines]
-        scores = []
-        for posteriors in log_posteriors(self.network, padded):
-            beginning = posteriors[:, :-1].copy()
-            beginning[1:] += np.log(np.maximum(-np.expm1(posteriors[:-1, :-1]), 1e-7))
-            scores.append(np.hstack([posteriors, beginning]))
-        return scores
+        """As `scores` of each line, in a fraction of the time."""
+        padded = list(map(self._padded, lines))
+        return list(map(_with_beginnings, log_posteriors(self.network, padded)))
 
     def save(self, path: Path) -> None:
         about = {

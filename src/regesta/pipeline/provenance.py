@@ -17,6 +17,7 @@ RECORD = "provenance.json"
 UNFINISHED = ".unfinished"
 NOTED = ("code", "carried", "set_by_line")  # kept current in an output that need not be remade
 _BINARY = (".ark", ".npz", ".fst", ".png")  # text files may be edited by hand; these may not
+_SAVE_TIME_ONLY = ("pass_frames",)  # no reason to make again what was made without them
 
 
 @cache
@@ -138,7 +139,8 @@ def _ends_a_line(path: Path) -> bool:
 def difference(record: dict[str, Any], settings: dict[str, str], inputs: dict[str, str]) -> str:
     for name, value in settings.items():
         # A setting that an older release lacked was at its default.
-        before = record["settings"].get(name, DECLARATIONS[name].default)
+        lacked = value if name in _SAVE_TIME_ONLY else DECLARATIONS[name].default
+        before = record["settings"].get(name, lacked)
         if before != value:
             short = max(len(before), len(value)) < 40 and "\n" not in before + value
             return f"{name} changed" + (

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from regesta.base.files import write_lines
+from regesta.base.progress import progress as progress  # modules in local/ take it from here
 
 Item = TypeVar("Item")
 SHARDS = ".shards"
