@@ -26,7 +26,7 @@ LAYERS = [
     "nnet store",
     "importing packed review",
     "app",
-    "pipeline",
+    "pipeline warm_up",
     "train",
     "cli __init__",
     "__main__",

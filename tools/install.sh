@@ -28,6 +28,11 @@ make_venv() {
   command -v "$python" >/dev/null || fail "no $python here; set PYTHON to Python 3.11 or later"
   "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' ||
     fail "Regesta needs Python 3.11 or later; set PYTHON to one"
+  # The caller's own pip puts pip there in a fraction of the time that venv takes for it.
+  "$python" -m venv --without-pip "$venv" &&
+    "$python" -m pip --python "$venv/bin/python" install --no-compile \
+      "$(grep '^pip==' "$pins")" >"$venv/install.log" 2>&1 &&
+    return
   "$python" -m venv "$venv" ||
     fail "$python cannot make a virtual environment; on Debian and Ubuntu, install python3-venv"
 }
@@ -108,7 +113,13 @@ for extra in base "$@"; do
   target=.
   [[ $extra == base ]] || target=".[$extra]"
   install --editable "$target"
+  if [[ $extra == base ]]; then # a failure here only leaves the compiling to the first run
+    for kernels in training search; do
+      "$venv/bin/python" -m regesta.warm_up "$kernels" >>"$venv/install.log" 2>&1 &
+    done
+  fi
   # On all cores and without the packages' own tests, this takes a fraction of pip's time for it.
   "$venv/bin/python" -m compileall -qq -j 0 -x '/tests?/|/numba/cuda/' "$venv/lib" "$root/src" "$root/local" || true
+  wait
   echo "$wanted" >"$venv/.installed-$extra"
 done

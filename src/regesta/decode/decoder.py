@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -12,13 +13,14 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.marks import join_graphemes
 from regesta.decode import search
 from regesta.decode.lattice import Lattice, topological_order
-from regesta.decode.links import lattice_links
+from regesta.decode.links import incoming_arcs, lattice_links
 from regesta.graph.compose import Graph
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, SPELLED_END, is_letter
 from regesta.lm.tokens import RARE, UNKNOWN, is_class, token_word
 
 _SHARP_OPTICS = 2.4
 MAX_FRAMES = 60_000
+_LINKS_A_FRAME = 64  # a first guess
 _MAX_TOKENS = 1 << 26  # a gigabyte
 
 
@@ -64,6 +66,10 @@ class Decoder:
             fst.arcs.view(np.float32).reshape(-1, 4),
         )
         self._local = threading.local()
+
+    @cached_property
+    def _incoming(self) -> tuple[Array, Array]:
+        return incoming_arcs(self.graph.fst)
 
     def penalties(self, weights: Weights) -> Array:
         penalties = self.letters * np.float32(weights.letter_penalty)
@@ -132,21 +138,30 @@ class Decoder:
         tokens, cost, slot = self._workspace(0)
         totals = cost[bounds[-2] : bounds[-1]] + finals
         limit = float(totals.min()) + width
-        source, target, via, frame = lattice_links(
-            *self._tables, self.penalties(weights), scores, weights.optical_scale,
-            tokens, cost, slot, bounds, finals, limit,
-        ).T  # fmt: skip
+        ends = np.flatnonzero(np.isfinite(totals) & (totals <= limit))
+        room = _LINKS_A_FRAME * (len(scores) + 1)
+        while True:
+            rest, found = np.full(bounds[-1], np.inf, np.float32), np.empty((room, 4), np.int32)
+            rest[bounds[-2] + ends] = finals[ends]
+            room = lattice_links(
+                *self._incoming, *self._tables[1:], self.penalties(weights), scores,
+                weights.optical_scale, tokens, cost, slot, bounds, rest, limit, found,
+            )  # fmt: skip
+            search.clear(slot, tokens, bounds[-1])
+            if room <= len(found):
+                break
+        source, target, via, frame = found[:room][::-1].T
         arcs = self.graph.fst.arcs[via]
         read = scores[np.minimum(frame, len(scores) - 1), arcs["input"] - 1]
-        ends = np.flatnonzero(totals <= limit)
         closing = np.broadcast_arrays(bounds[-2] + ends, bounds[-1], 0, len(scores))
         links = np.vstack(
             [np.column_stack([source, target, arcs["output"], frame]), np.column_stack(closing)]
         )
-        nodes, numbers = np.unique(links[:, :2], return_inverse=True)
-        links[:, :2] = numbers.reshape(-1, 2)
-        by_source = np.argsort(links[:, 0], kind="stable")
-        order = by_source[topological_order(links[by_source], len(nodes))]
+        nodes = np.append(np.flatnonzero(np.isfinite(rest)), bounds[-1])
+        numbers = np.empty(bounds[-1] + 1, np.int32)
+        numbers[nodes] = np.arange(len(nodes))
+        links[:, :2] = numbers[links[:, :2]]
+        order = topological_order(links, len(nodes))
         return Lattice(
             links[order].astype(np.int32),
             np.append(arcs["cost"], finals[ends])[order],

@@ -22,21 +22,31 @@ SOURCE, TARGET, LABEL, FRAME = range(4)
 
 
 @kernel
-def topological_order(links: Array, nodes: int) -> Array:
-    """Links in an order in which each node is complete before it is left. They come by source."""
-    firsts = np.searchsorted(links[:, SOURCE], np.arange(nodes + 1))
-    waiting = np.bincount(links[:, TARGET], minlength=nodes)
-    ready = [node for node in range(nodes) if waiting[node] == 0]
-    order, done = np.empty(len(links), np.int64), 0
-    while ready:
-        node = ready.pop()
+def _in_order(targets: Array, firsts: Array, waiting: Array, ready: Array, count: int) -> Array:
+    """Kahn's algorithm. The first `count` nodes of `ready` have no link `waiting` to enter them."""
+    order, done = np.empty(len(targets), np.int64), 0
+    while count:
+        count -= 1
+        node = ready[count]
         for link in range(firsts[node], firsts[node + 1]):
             order[done] = link
             done += 1
-            waiting[links[link, TARGET]] -= 1
-            if waiting[links[link, TARGET]] == 0:
-                ready.append(np.int64(links[link, TARGET]))
+            waiting[targets[link]] -= 1
+            if waiting[targets[link]] == 0:
+                ready[count] = targets[link]
+                count += 1
     return order[:done]
+
+
+def topological_order(links: Array, nodes: int) -> Array:
+    """The links' indices, in an order in which each node is complete before it is left."""
+    by_source = np.argsort(links[:, SOURCE], kind="stable")
+    firsts = np.cumsum(np.bincount(links[:, SOURCE] + 1, minlength=nodes + 1))
+    waiting = np.bincount(links[:, TARGET], minlength=nodes)
+    sources = np.flatnonzero(waiting == 0)
+    ready = np.pad(sources, (0, nodes - len(sources)))
+    order = _in_order(links[by_source, TARGET], firsts, waiting, ready, len(sources))
+    return np.asarray(by_source[order])
 
 
 @kernel
@@ -69,10 +79,10 @@ def _labels_through(links: Array, back: Array, onward: Array, chosen: Array) -> 
     """The labels of the best path through each chosen link, end to end, and where each ends."""
     labels, ends = [np.int32(0) for _ in range(0)], np.empty(len(chosen), np.int64)
     for index, link in enumerate(chosen):
-        for other in _walk(links, back, np.int64(links[link, SOURCE]), SOURCE):
+        for other in _walk(links, back, np.int64(links[link, SOURCE]), np.int64(SOURCE)):
             labels.append(links[other, LABEL])
         labels.append(links[link, LABEL])
-        for other in _walk(links, onward, np.int64(links[link, TARGET]), TARGET):
+        for other in _walk(links, onward, np.int64(links[link, TARGET]), np.int64(TARGET)):
             labels.append(links[other, LABEL])
         ends[index] = len(labels)
     return np.array(labels), ends

@@ -34,8 +34,8 @@ def _cutoff(cost: Array, low: int, high: int, best: float, beam: float, max_acti
     if high - low <= max_active:
         return best + beam
     counts = np.zeros(_BINS + 1, np.int32)
-    for token in range(low, high):
-        counts[int(min((cost[token] - best) * (_BINS / beam), _BINS))] += 1
+    for token in range(np.uint32(low), np.uint32(high)):
+        counts[np.uint32(min((cost[token] - best) * (_BINS / beam), _BINS))] += 1
     total = 0
     for index in range(_BINS):
         total += counts[index]
@@ -143,6 +143,16 @@ def _follow_silent(
 
 
 @kernel
+def clear(slot: Array, tokens: Array, end: int) -> None:
+    if end < 0 or end > len(slot) // 8:
+        for state in range(len(slot)):
+            slot[state] = 0
+    else:
+        for token in range(1, end):
+            slot[tokens[token, STATE]] = 0
+
+
+@kernel
 def search(
     states: Array,
     arcs: Array,
@@ -161,11 +171,14 @@ def search(
 
     `slot` maps a state to its latest token; it must be all zero, and is left so.
     """
-    bounds = np.ones(len(scores) + 2, np.int64)
+    bounds = np.empty(len(scores) + 2, np.int64)
+    bounds[0] = 1
     again = np.empty(len(cost) // 16, np.uint32)
     frame = np.zeros(scores.shape[1] + 1, np.float32)
     tokens[1, STATE], tokens[1, PREVIOUS], cost[1], slot[start] = start, 0, 0, 1
-    end = _follow_silent(states, arcs, costs, penalties, tokens, cost, slot, again, 1, 2, np.inf)
+    # With these types spelled out, the call shares its machine code with the one below.
+    low, end, limit = np.int64(1), np.int64(2), np.float32(np.inf)
+    end = _follow_silent(states, arcs, costs, penalties, tokens, cost, slot, again, low, end, limit)
     for t in range(len(scores)):
         if end < 0:
             break
@@ -173,11 +186,14 @@ def search(
         bounds[t + 1] = high
         if low == high:
             continue
-        leader = low + cost[low:high].argmin()
-        cutoff = _cutoff(cost, low, high, cost[leader], beam, max_active)
+        leader, best = low, cost[low]
+        for token in range(np.uint32(low), np.uint32(high)):
+            if cost[token] < best:
+                leader, best = np.int64(token), cost[token]
+        cutoff = _cutoff(cost, low, high, best, beam, max_active)
         for column in range(scores.shape[1]):
             frame[column + 1] = -scale * scores[t, column]
-        width = min(beam, cutoff - cost[leader] + 0.5)
+        width = min(beam, cutoff - best + 0.5)
         end, limit = _read_frame(
             states,
             arcs,
@@ -198,11 +214,7 @@ def search(
                 states, arcs, costs, penalties, tokens, cost, slot, again, high, end, limit
             )
     bounds[-1] = end
-    if end < 0 or end > len(slot) // 8:
-        slot[:] = 0
-    else:
-        for token in range(1, end):
-            slot[tokens[token, STATE]] = 0
+    clear(slot, tokens, end)
     return end >= 0, bounds
 
 

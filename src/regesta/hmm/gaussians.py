@@ -205,7 +205,7 @@ def accumulate(
     size, padded = frames.shape[1], sums.shape[2]
     rows = np.zeros((LANES, padded), np.float32)
     each = np.empty((weights.shape[1], LANES), np.float32)
-    mixture = np.empty(LANES, np.float32)
+    mixture = np.empty((1, LANES), np.float32)
     for block in range(len(tiles)):
         for lane in range(LANES):
             for k in range(2 * size + 1):
@@ -213,7 +213,7 @@ def accumulate(
         for state in range(len(sizes)):
             if not occupied[block, state]:
                 continue
-            score_block(tiles, block, weights, state, sizes[state], each, mixture, 0)
+            score_block(tiles, block, weights, state, sizes[state], each, mixture, np.int64(0))
             for gaussian in range(sizes[state]):
                 at = gaussian * LANES
                 v.store(each, at, v.exp(v.subtract(v.load(each, at), v.load(mixture, 0))))

@@ -25,7 +25,7 @@ recognition", Proceedings of the IEEE 77(2), 1989.
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.compiled import kernel
+from regesta.base.compiled import inlined, kernel
 from regesta.base.vectors import LANES
 from regesta.corpus.alphabet import SPACE
 from regesta.hmm.gaussians import score_block
@@ -38,7 +38,9 @@ _NEGLIGIBLE = 1e-7
 def chain(
     units: Array, firsts: Array, lengths: Array, stay: Array, space_probability: float
 ) -> tuple[Array, Array]:
-    count = lengths[units].sum()
+    count = 0
+    for unit in units:
+        count += lengths[unit]
     states, moves = np.empty(count, np.int64), np.zeros((count, 5))
     i = 0
     for unit in units:
@@ -51,21 +53,39 @@ def chain(
             states[i], moves[i, STAY], moves[i, STEP] = state, stay[state], 1 - stay[state]
             i += 1
     moves[-1, END], moves[-1, STEP] = moves[-1, STEP], 0
-    moves[:2, START] = 1 / min(count, 2)
+    for i in range(min(count, 2)):
+        moves[i, START] = 1 / min(count, 2)
     return states, moves
 
 
-@kernel
+@inlined
 def _frames_needed(moves: Array) -> Array:
     """The fewest further frames in which each position can reach the end."""
     count = len(moves)
-    needed = np.full(count + 2, 1 << 30, np.int64)
+    needed = np.empty(count + 2, np.int64)
+    needed[count] = needed[count + 1] = 1 << 30
     for i in range(count - 1, -1, -1):
         if moves[i, END] > 0:
             needed[i] = 0
         else:
             needed[i] = 1 + min(needed[i + 1], needed[i + 2] if moves[i, JUMP] > 0 else 1 << 30)
     return needed
+
+
+@inlined
+def _exp(x: float) -> float:
+    """e**x for -700 < x <= 0, as 2**n e**r, within 1e-8. Unlike the library's, it vectorises."""
+    whole = np.rint(x * 1.4426950408889634)
+    r = x - whole * 0.6931471805599453
+    series = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040)))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * series)))
+    return series * np.int64((np.int64(whole) + 1023) << 52).view(np.float64)  # type: ignore[no-any-return]
+
+
+@inlined
+def _span(low: int, high: int) -> range:
+    """Unsigned, so that no index is tested for counting from the end."""
+    return range(np.uint32(low), np.uint32(high))
 
 
 @kernel
@@ -88,65 +108,57 @@ def forward(
     count = len(states)
     needed = _frames_needed(moves)
     bands = np.zeros((frames, 3), np.int64)
-    alpha, reach = np.empty(frames * 48 + count), np.empty(frames * 48 + count)
+    alpha, reach = np.empty(frames * count), np.empty(frames * count)  # little of it is touched
     scores = np.empty((len(sizes), LANES), np.float32)
-    scored = np.full(len(sizes), -1, np.int64)
+    scored = np.zeros(len(sizes), np.int64)  # the block, counted from 1
     each = np.empty((weights.shape[1], LANES), np.float32)
-    previous, arriving, emitted = np.zeros(count + 2), np.zeros(count), np.zeros(count)
-    low, high, used, total = 0, min(2, count), 0, 0.0
+    previous, arriving, emitted = np.zeros(count + 2), np.zeros(count + 2), np.zeros(count)
+    low, high, used, total, covered = 0, min(2, count), 0, 0.0, 0
+    arriving[0], arriving[1] = moves[0, START], moves[high - 1, START]
     floor = np.exp(-beam)
     for t in range(frames):
         block, lane = t // LANES, t % LANES
         while low < high and needed[low] > frames - 1 - t:
             low += 1
+        for i in _span(covered if lane else low, high):
+            state = states[i]
+            if scored[state] <= block:
+                scored[state] = block + 1
+                score_block(tiles, block, weights, state, sizes[state], each, scores, state * LANES)
+        covered = max(covered, high) if lane else high
         best = -np.inf
-        for i in range(low, high):
-            if t == 0:
-                mass = moves[i, START]
-            else:
-                stay = previous[i + 2] * moves[i, STAY]
-                step = previous[i + 1] * moves[max(i - 1, 0), STEP]
-                jump = previous[i] * moves[max(i - 2, 0), JUMP]
-                mass = max(stay, step, jump) if viterbi else stay + step + jump
-            arriving[i] = mass
-            if mass > 0:
-                state = states[i]
-                if scored[state] != block:
-                    scored[state] = block
-                    at = state * LANES
-                    score_block(tiles, block, weights, state, sizes[state], each, scores, at)
-                emitted[i] = scale * scores[state, lane]
-                best = max(best, emitted[i])
-        previous[max(low - 2, 0) : high + 2] = 0
-        if t:
-            previous[bands[t - 1, 0] + 2 : low + 2] = 0
+        for i in _span(low, high):
+            emitted[i] = scale * scores[np.uint32(states[i]), lane]
+            best = max(best, emitted[i] if arriving[i] > 0 else -np.inf)
+        for i in _span(low, high):
+            previous[i] = arriving[i] * _exp(min(max(emitted[i] - best, -600.0), 0.0))
         peak = 0.0
-        for i in range(low, high):
-            if arriving[i] > 0:
-                previous[i + 2] = arriving[i] * np.exp(max(emitted[i] - best, -600.0))
-                peak = max(peak, previous[i + 2])
+        for i in _span(low, high):
+            peak = max(peak, previous[i])
         if peak <= 0:
             return -np.inf, bands, alpha, reach
         total += best + np.log(peak)
-        while previous[low + 2] / peak < floor:
-            previous[low + 2] = 0
+        while previous[low] / peak < floor:
             low += 1
-        while previous[high + 1] / peak < floor:
-            previous[high + 1] = 0
+        while previous[high - 1] / peak < floor:
             high -= 1
-        if used + high - low > len(alpha):
-            alpha, reach = np.concatenate((alpha, alpha)), np.concatenate((reach, reach))
         bands[t, 0], bands[t, 1], bands[t, 2] = low, high, used
-        for i in range(low, high):
-            previous[i + 2] /= peak
-            if previous[i + 2] < 1e-290:  # subnormal numbers are slow
-                previous[i + 2] = 0
-            alpha[used], reach[used] = previous[i + 2], arriving[i]
+        stepping = jumping = jumping_next = 0.0
+        for i in _span(low, high):
+            mass = previous[i] / peak
+            mass = mass if mass > 1e-290 else 0.0  # subnormal numbers are slow
+            alpha[np.uint64(used)], reach[np.uint64(used)] = mass, arriving[i]
             used += 1
+            stay = mass * moves[i, STAY]
+            arriving[i] = max(stay, stepping, jumping) if viterbi else stay + stepping + jumping
+            stepping, jumping = mass * moves[i, STEP], jumping_next
+            jumping_next = mass * moves[i, JUMP]
+        arriving[high] = max(stepping, jumping) if viterbi else stepping + jumping
+        arriving[high + 1] = jumping_next
         high = min(high + 2, count)
     ending = 0.0
     for i in range(bands[-1, 0], bands[-1, 1]):
-        mass = previous[i + 2] * moves[i, END]
+        mass = alpha[bands[-1, 2] + i - bands[-1, 0]] * moves[i, END]
         ending = max(ending, mass) if viterbi else ending + mass
     return (total + np.log(ending) if ending > 0 else -np.inf), bands, alpha, reach
 
@@ -157,7 +169,7 @@ def best_path(moves: Array, bands: Array, alpha: Array) -> Array:
     frames = len(bands)
     path = np.empty(frames, np.int32)
     for t in range(frames - 1, -1, -1):
-        low, high, offset = bands[t]
+        low, high, offset = bands[t, 0], bands[t, 1], bands[t, 2]
         first, last = low, high
         if t < frames - 1:
             first, last = max(low, path[t + 1] - 2), min(high, path[t + 1] + 1)
@@ -169,7 +181,7 @@ def best_path(moves: Array, bands: Array, alpha: Array) -> Array:
     return path
 
 
-@kernel
+@inlined
 def _occupy(occupancy: Array, occupied: Array, t: int, state: int, share: float) -> None:
     block = t // LANES
     if not occupied[block, state]:
@@ -214,13 +226,15 @@ def backward(
     """
     frames = len(bands)
     flow, gamma = np.zeros(len(states) + 2), np.zeros(len(states))
-    low, high, offset = bands[-1]
-    first, last = low, high
-    for i in range(low, high):
-        gamma[i] = alpha[offset + i - low] * moves[i, END]
-    gamma[low:high] /= gamma[low:high].sum()
+    first, last, offset = bands[-1, 0], bands[-1, 1], bands[-1, 2]
+    total = 0.0
+    for i in range(first, last):
+        gamma[i] = alpha[offset + i - first] * moves[i, END]
+        total += gamma[i]
+    for i in range(first, last):
+        gamma[i] /= total
     for t in range(frames - 1, -1, -1):
-        low, high, offset = bands[t]
+        low, high, offset = bands[t, 0], bands[t, 1], bands[t, 2]
         if t < frames - 1:
             later_first, later_last = first, last
             first, last = max(low, first - 2), min(high, last)
@@ -230,7 +244,8 @@ def backward(
                 onward = moves[i, STEP] * flow[i + 1] + moves[i, JUMP] * flow[i + 2]
                 gamma[i] = stay + here * onward
                 visits[states[i], 1] += stay
-            flow[later_first:later_last] = 0
+            for i in range(later_first, later_last):
+                flow[i] = 0
         while first < last and gamma[first] < _NEGLIGIBLE:
             first += 1
         while last > first and gamma[last - 1] < _NEGLIGIBLE:

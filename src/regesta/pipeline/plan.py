@@ -25,6 +25,7 @@ from regesta.pipeline.catalog import find_step
 from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED, fingerprint
 from regesta.pipeline.step import Input, Step
 
+_MANY_ROUNDS = 8
 _KEPT = ("checkpoint.npz", UNFINISHED)
 
 
@@ -172,8 +173,10 @@ def _waves(
         return [
             (1, [task | {"shard": n, "shards": shards} for task in tasks for n in range(shards)])
         ]
-    # Tasks that would leave cores idle run last, and share those cores out.
-    spare = len(tasks) % jobs if step.parallel == "threads" else 0
+    # Tasks that would leave cores idle run last, and share those cores out. After many rounds,
+    # that gains less than the start of more jobs costs.
+    shares = step.parallel == "threads" and len(tasks) < _MANY_ROUNDS * jobs
+    spare = len(tasks) % jobs if shares else 0
     waves = [
         (1, tasks[: len(tasks) - spare]),
         (jobs // max(spare, 1), tasks[len(tasks) - spare :]),
