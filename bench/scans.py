@@ -11,7 +11,7 @@ import regesta
 from bench.search import search_figures
 from bench.truth import true_pages
 from regesta.app.transcribe import read_transcripts
-from regesta.base.files import read_json
+from regesta.base.files import read_json, write_bytes
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
 from regesta.corpus.datadir import DataDir
@@ -19,7 +19,7 @@ from regesta.corpus.model import Line, Page
 from regesta.corpus.prepare import make_id, prepare_page
 from regesta.export.fields import fields
 from regesta.export.transcript import ReadLine, Scan
-from regesta.export.xml_pages import write_page
+from regesta.export.xml_pages import Sheet, page_tree, serialised
 from regesta.image.files import describe_image
 from regesta.score.align import character_errors
 from regesta.score.layout import match_lines
@@ -111,12 +111,8 @@ def main() -> None:
                 ReadLine(page.name, n.id, i, "", n.polygon, [], [])
                 for i, n in enumerate(page.lines)
             ]
-            write_page(
-                drawn[-1],
-                Scan(page.name, "", describe_image(image)[:2]),
-                shapes,
-                str(image.resolve()),
-            )
+            scan = Scan(page.name, "", describe_image(image)[:2])
+            write_bytes(drawn[-1], serialised(page_tree(Sheet(scan, shapes, str(image.resolve())))))
     read = transcribed(model, drawn, options.out / "drawn")
     line_figures("drawn lines", pages, read)
     line_figures("bare scans", pages, transcribed(model, scans, options.out / "bare"))

@@ -7,6 +7,7 @@ import numpy as np
 
 from regesta.corpus.xml import rectangle
 from regesta.export import pictures
+from regesta.export.rows import page_rows
 from regesta.export.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
 from regesta.store import views
 from regesta.store.opening import open_store
@@ -123,3 +124,11 @@ def edit(out, name, change):
 
 def by_id(transcript, name):
     return next(read for read in transcript.lines if read.id == name)
+
+
+def table_rows(transcripts):
+    """The rows of one volume's pages, all worked out at once and with no store."""
+    pages = list(transcripts)
+    for index, transcript in enumerate(pages):
+        has_previous = index > 0 and bool(pages[index - 1].records())
+        yield from (row for row, _ in page_rows(transcript, has_previous, pages[index + 1 :]))

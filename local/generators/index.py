@@ -20,7 +20,7 @@ def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> 
             folio += step
             groom, bride = ("N." if random.random() < p else surname(random) for p in (0.02, 0.13))
             entry = [(groom, "husband.surname"), ("ab", NO_LABEL)]
-            entry += [("V.", "wife.state")] * (random.random() < 0.17)
+            entry += [("V.", "wife.state")] if random.random() < 0.17 else []
             entry += [(bride, "wife.surname"), (str(folio), "page") if step else ('"', NO_LABEL)]
             words, labels = zip(*entry, strict=True)
             records.append(Sentence(f"idPage{100001 + page}_Record{number}", "", words, labels))

@@ -81,7 +81,7 @@ class _Licence:
             if self.chance(0.15):
                 self.say("mori en dita parrochia")
         else:
-            self.say("donsella" * self.chance(0.95), "wife.state")
+            self.say("donsella" if self.chance(0.95) else "", "wife.state")
             self.say("filla de")
             self.parents("wifes", surname, 0.8)
 
@@ -92,7 +92,7 @@ class _Licence:
             self.say(f"{self.random.choice(catalan.WEEKDAYS)} a {self.random.integers(1, 32)}")
         self.say("rebere de")
         self.groom()
-        self.say("ab" * self.chance(0.995))
+        self.say("ab" if self.chance(0.995) else "")
         self.bride()
         if self.chance(0.12):
             self.words.insert(int(self.random.integers(3, len(self.words))), ("#", NO_LABEL))

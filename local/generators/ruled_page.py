@@ -44,7 +44,7 @@ class Form:
     @classmethod
     def invented(cls, spacing: float, body: float, random: np.random.Generator) -> "Form":
         style = random.choice(("table", "crowded", "leaders"), p=(0.5, 0.33, 0.17))
-        kinds = ["count"] * (random.random() < 0.7)
+        kinds = ["count"] if random.random() < 0.7 else []
         kinds += list(random.choice(list(_WIDTHS)[1:], random.integers(2, 12)))
         if style == "leaders":
             kinds = ["day", "word", "prose"]

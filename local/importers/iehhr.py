@@ -8,8 +8,9 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.base.text import natural_key, read_text, split_words
 from regesta.corpus.folder import is_image, parse_pages
+from regesta.corpus.labels import class_label
 from regesta.corpus.model import Corpus, Line, Page
-from regesta.corpus.xml import class_label, is_xml
+from regesta.corpus.xml import is_xml
 
 _RECORD = re.compile(r"([\w.-]+)_Record[0-9]+")
 
@@ -120,7 +121,8 @@ def read(files: Sequence[Path]) -> Corpus:
         name = folder.name.rpartition("_Record")[0]
         pages[name] += lines
         sources[name] = folder.parent
-        seen.update([folder.name] * bool(lines))
+        if lines:
+            seen.update([folder.name])
     for record, (path, _) in truth.items():
         corpus.skip("record", f"{path}: there is no folder {record} with its line images")
     corpus.pages = [Page(name, lines, sources[name]) for name, lines in pages.items()]

@@ -19,7 +19,8 @@ from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.prepare import prepare
 from regesta.image.files import read_grey
 from regesta.store.location import is_output_folder
-from regesta.store.training import checked_corpus, mark_untagged, restore_tags
+from regesta.store.lost_tags import mark_untagged, restore_tags
+from regesta.store.training import checked_corpus
 
 _REASONS_SHOWN = 20
 

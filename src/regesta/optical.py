@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,13 +14,15 @@ from regesta.config.search import GapConfig
 from regesta.corpus.alphabet import SPACE, UNKNOWN
 from regesta.graph.compose import Gap
 from regesta.graph.topology import State, Topology
-from regesta.hmm.model import Gmm
+
+if TYPE_CHECKING:
+    from regesta.hmm.model import Gmm
 
 _TRANSITION_SCALE = 0.1  # transitions are weighed like the optical scores, not like words
 _IMPOSSIBLE = -1000.0
 
 
-def gmm_topology(model: Gmm) -> Topology:
+def gmm_topology(model: "Gmm") -> Topology:
     stay, leave = (-_TRANSITION_SCALE * np.log(p) for p in (model.stay, 1 - model.stay))
     units = [
         [State(s, s, float(stay[s]), float(leave[s])) for s in range(first, first + length)]
@@ -44,6 +47,8 @@ class Optical:
     def load(cls, folder: Path) -> "Optical":
         topology = Topology.read(folder / "optical.json")
         if topology.kind == "gmm":
+            from regesta.hmm.model import Gmm  # a graph is composed without loading Numba
+
             return cls(topology, Gmm.load(folder / "final.npz").scores)
         networks = importlib.import_module("regesta.nnet.model")  # PyTorch loads only if needed
         recogniser = networks.Recogniser.load(folder / "final.npz")

@@ -10,8 +10,9 @@ import numpy as np
 
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import Sentence
+from regesta.features.archive import cmvn_statistics
 from regesta.features.projections import Moments
-from regesta.features.transform import cmvn_statistics, normaliser, splice
+from regesta.features.transform import normaliser, splice
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, gather
 

@@ -18,7 +18,8 @@ from regesta.image.band import cut_bands
 from regesta.image.files import write_image
 from regesta.nnet import devices, learner
 from regesta.nnet.capitals import Capitals
-from regesta.nnet.learner import Checkpoint, Course, Learner
+from regesta.nnet.checkpoint import Checkpoint
+from regesta.nnet.learner import Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.muon import orthogonalised
 from regesta.nnet.network import Network, Shape

@@ -11,14 +11,13 @@ import regesta as api
 from frozen_release import EDITED_WORD
 from helpers import read_csv, regesta
 from regesta.app.transcribe import read_transcripts
-from regesta.export.rows import table_rows
 from regesta.store import edits, listing, views
 from regesta.store.index import folded
 from regesta.store.opening import open_store
 from regesta.store.origin import Origin
 from regesta.store.search import record_hits
 from regesta.store.store import Conflict
-from sample_store import by_id, edit, fill, filled, line, page, register
+from sample_store import by_id, edit, fill, filled, line, page, register, table_rows
 
 
 def read_again(out, transcript):

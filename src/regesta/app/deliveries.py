@@ -10,7 +10,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from regesta.base.errors import RegestaError
+from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.text import natural_key
 from regesta.export.transcript import Transcript
@@ -84,11 +84,12 @@ def take_deliveries(store: Store) -> list[Delivery]:
                         views.notice_edits(store, delivery.page)
                     if (folder / READING).exists() and _put(store, delivery, folder):
                         accepted.append(folder)
-                except (RegestaError, FileNotFoundError) as error:
-                    if "upgrade" in str(error):
-                        raise
-                    if isinstance(error, RegestaError):  # else it was being deleted
-                        print(f"warning: {error}", file=sys.stderr)
+                except NewerFormat:
+                    raise
+                except FileNotFoundError:  # it was being deleted
+                    continue
+                except RegestaError as error:
+                    print(f"warning: {error}", file=sys.stderr)
         for folder in folders:
             if folder in accepted:
                 _move_pictures(folder, store.folder)

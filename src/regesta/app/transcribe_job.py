@@ -1,6 +1,5 @@
 """One job of `regesta transcribe`: take pages from the plan until none is left."""
 
-import errno
 import gc
 import shutil
 import sys
@@ -11,15 +10,13 @@ from regesta.app.deliveries import ORIGINAL, READING, UNDER_WAY, Delivery
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import Source
 from regesta.app.survey import Survey
-from regesta.base.errors import RegestaError, describe, run_command
+from regesta.base.errors import RegestaError, describe, is_out_of_room, run_command
 from regesta.base.files import read_json
 from regesta.base.waiting import wait_for
 from regesta.export import pictures
 from regesta.launch.common import claimed
 from regesta.launch.threads import keep_freed_memory
 from regesta.store.origin import Origin
-
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def _read(survey: Survey, source: Source, folder: Path, fingerprint: str) -> list[str]:
@@ -62,7 +59,7 @@ def main() -> None:
         try:
             failures = _read(survey, source, UNDER_WAY / ticket, origin.fingerprint)
         except Exception as error:  # whatever it is, it costs this page alone
-            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            if is_out_of_room(error):
                 raise
             failures = [_cause(error, source.files[0])]
         if failures:

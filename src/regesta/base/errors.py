@@ -10,6 +10,14 @@ class RegestaError(Exception):
     """Bad input or a failed job. The message names the file and the cause."""
 
 
+class NewerFormat(RegestaError):
+    """A file that a later release wrote. Unlike a damaged one, it must never be made again."""
+
+
+def is_out_of_room(error: Exception) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
 def describe(error: OSError) -> str:
     cause = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
     return f"{error.filename}: {cause}" if error.filename else cause

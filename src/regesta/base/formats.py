@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from regesta.base.errors import RegestaError
+from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.files import read_json, write_json
 
 # Raise a version only together with a migration in `read_versioned` and a test of it.
@@ -35,7 +35,7 @@ def read_versioned(path: Path, kind: str) -> dict[str, Any]:
     if not isinstance(content, dict) or content.get("format") != kind:
         raise RegestaError(f"{path}: not a Regesta {kind} file")
     if content.get("version") != FORMAT_VERSIONS[kind]:
-        raise RegestaError(
+        raise NewerFormat(
             f"{path}: {kind} format version {content.get('version')}, but this Regesta reads "
             f"version {FORMAT_VERSIONS[kind]}; upgrade Regesta"
         )

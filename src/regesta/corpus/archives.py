@@ -1,6 +1,5 @@
 """ZIP files among the inputs."""
 
-import errno
 import lzma
 import re
 import shutil
@@ -13,7 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from regesta.base.digests import digest
-from regesta.base.errors import RegestaError
+from regesta.base.errors import RegestaError, is_out_of_room
 from regesta.base.files import atomic
 from regesta.base.text import natural_key
 from regesta.base.unpacking import ZIP_MARKS, first_bytes
@@ -25,7 +24,6 @@ MAX_FILES = 500_000
 _MAX_RATIO, _ANY_RATIO_BYTES = 100, 300 * 10**6  # scans hardly shrink, and XML about twentyfold
 _OFFICE_SUFFIXES = (".docx", ".xlsx", ".xlsm", ".pptx", ".odt", ".ods", ".epub", ".npz")
 _UTF8_NAMES = 0x800
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
@@ -114,7 +112,7 @@ def _unpack(path: Path, into: Path, loose: dict[str, list[Path]], corpus: Corpus
                     raise ValueError("the ZIP file has two files of this name")
                 files.add(file)
             except (*_DAMAGE, OSError) as error:
-                if isinstance(error, OSError) and error.errno in _NO_ROOM:
+                if is_out_of_room(error):
                     raise
                 corpus.skip("file", f"{path}/{member.filename}: not unpacked: {error}")
     return sorted(files, key=lambda file: natural_key(str(file)))
@@ -135,7 +133,7 @@ def with_archives_unpacked(files: Sequence[Path], into: Path, corpus: Corpus) ->
         except RegestaError as error:
             corpus.skip("file", error)
         except (*_DAMAGE, OSError) as error:
-            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            if is_out_of_room(error):
                 raise
             corpus.skip("file", f"{path}: not a readable ZIP file ({error}); fetch it again")
     return found

@@ -44,7 +44,7 @@ def split_graphemes(word: str, marks: str) -> tuple[str, ...]:
         word = re.sub(r"[\[\]]", "", word) or word
     graphemes: list[str] = []
     for index, piece in enumerate(re.split(_RAISED[marks], word)):
-        graphemes += ["^" * (index % 2) + letter for letter in _letters(piece, marks)]
+        graphemes += [f"^{letter}" if index % 2 else letter for letter in _letters(piece, marks)]
     return tuple(graphemes)
 
 

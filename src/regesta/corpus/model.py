@@ -69,12 +69,8 @@ class Corpus:
     right_to_left: bool = False
     file_count: int = 0
     used: set[Path] = field(default_factory=set)  # besides the sources and images of its pages
-    unused: dict[Path, str] = field(
-        default_factory=dict
-    )  # files that hold nothing to lose, and why
-    archives: dict[Path, Path] = field(
-        default_factory=dict
-    )  # by the folder they were unpacked into
+    unused: dict[Path, str] = field(default_factory=dict)  # files with nothing to lose, and why
+    archives: dict[Path, Path] = field(default_factory=dict)  # by the folder of their files
 
     def remark(self, doubt: str, place: str) -> None:
         self.remarks.setdefault(doubt, []).append(place)

@@ -9,7 +9,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.tags import Labeller
 from regesta.corpus.xml import Element
 
-_CUSTOM = re.compile(r"([^\s{}]+)\s*\{([^{}]*)\}")
+CUSTOM_TAG = re.compile(r"([^\s{}]+)\s*\{([^{}]*)\}")
 
 Span = tuple[int, int, str]
 
@@ -24,7 +24,7 @@ def custom(element: Element) -> list[tuple[str, dict[str, str]]]:
             unescaped(tag),
             {k.strip(): unescaped(v) for k, _, v in (f.partition(":") for f in body.split(";"))},
         )
-        for tag, body in _CUSTOM.findall(element.get("custom", ""))
+        for tag, body in CUSTOM_TAG.findall(element.get("custom", ""))
     ]
 
 

@@ -140,7 +140,7 @@ def summary(corpus: Corpus) -> list[str]:
         + "".join(f"\n  {name} {n}" for name, n in sorted(classes.items())),
         "skipped: "
         + (
-            ", ".join(f"{n} {kind}{'s' * (n > 1)}" for kind, n in sorted(skipped.items()))
+            ", ".join(f"{n} {kind}{'s' if n > 1 else ''}" for kind, n in sorted(skipped.items()))
             or "nothing"
         ),
     ]

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from regesta.config.corpus import TagConfig
 from regesta.corpus.datadir import NO_LABEL
+from regesta.corpus.labels import class_label, label_name
 from regesta.corpus.model import Corpus
-from regesta.corpus.xml import class_label, label_name
 
 # What editors and TEI use for the look, the state and the structure of a text.
 _NOT_ENTITIES = re.compile(

@@ -28,6 +28,10 @@ def split_word(word: str) -> tuple[str, ...]:
     return tuple(match[0] for match in _TOKEN.finditer(word))
 
 
+def ends_broken(word: str) -> bool:
+    return word.endswith(tuple(BREAK_SIGNS))
+
+
 def is_sign(token: str) -> bool:
     return not any(map(str.isalnum, token))
 

@@ -9,7 +9,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.tables import read_columns
 from regesta.base.text import natural_key
 from regesta.corpus.datadir import NO_LABEL, Sentence
-from regesta.corpus.xml import class_label
+from regesta.corpus.labels import class_label
 
 COLUMNS = ("word_id", "category", "person", "word")
 _WORD_ID = re.compile(r"(?P<record>\S+?)(?P<line>_Line[0-9]+)?_Word[0-9]+")

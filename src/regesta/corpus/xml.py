@@ -1,7 +1,6 @@
 """Safe XML parsing, and what the PAGE and ALTO readers share."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from lxml import etree
 from regesta.base.errors import RegestaError
 from regesta.base.text import decode_text
 from regesta.base.unpacking import first_bytes
+from regesta.corpus import labels
 from regesta.corpus.model import Line, Points
 from regesta.corpus.turns import turn_of
 
@@ -33,15 +33,19 @@ def is_xml(path: Path) -> bool:
     return bool(re.match(rb"[^<]{0,9}(<[?!][^>]*>\s*)*<(\w+:)?(PcGts|alto)\b", head))
 
 
+def as_declared(raw: bytes, source: object) -> bytes:
+    """Editors re-save files without changing the declaration, so Unicode is detected."""
+    declared = _ENCODING.match(raw)
+    if not declared or declared[1].lower().startswith(b"utf") or _is_utf8(raw):
+        return _DECLARATION.sub("", decode_text(raw, source)).encode()
+    return raw
+
+
 def parse_xml(path: Path) -> Element:
     """Entities and external references are never resolved; libxml2 refuses a depth over 256."""
     if path.stat().st_size > MAX_BYTES:
         raise RegestaError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB for XML")
-    raw = path.read_bytes()
-    declared = _ENCODING.match(raw)
-    # Editors re-save files without changing the declaration, so Unicode is detected, not believed.
-    if not declared or declared[1].lower().startswith(b"utf") or _is_utf8(raw):
-        raw = _DECLARATION.sub("", decode_text(raw, path)).encode()
+    raw = as_declared(path.read_bytes(), path)
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
@@ -122,15 +126,5 @@ def usable_shape(polygon: Points, baseline: Points) -> tuple[Points, Points]:
     return polygon, baseline
 
 
-def label_name(text: str) -> str:
-    """Labels are written between blanks, and `other` is the corpora's word for none."""
-    text = unicodedata.normalize("NFC", text)
-    label = re.sub(r"[\s\[\]]+", "_", re.sub(r"^[\s.,;:]+|[\s.,;:]+$", "", text))
-    category = label.rpartition(".")[2].lower()
-    is_none = category in ("", "other", "none", "-", "–", "—", "_", "n/a") or label.lower() == "o"
-    return "-" if is_none else label
-
-
-def class_label(category: str, person: str) -> str:
-    category, person = label_name(category), label_name(person)
-    return category if "-" in (category, person) else f"{person}.{category}"
+# Importers that were written for release 1 take these from here.
+label_name, class_label = labels.label_name, labels.class_label

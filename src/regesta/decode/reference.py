@@ -45,6 +45,7 @@ class KaldiDecoder(Decoder):
         path, frame, state = [], 0, str(best.start)
         while state in rows:
             _, state, read, written, *_ = rows[state]
-            path += [(int(written), frame)] * (written != "0")
+            if written != "0":
+                path.append((int(written), frame))
             frame += read != "0"
         return np.array(path, np.int64).reshape(-1, 2), weight.value1 + weight.value2

@@ -16,7 +16,7 @@ def _marked(u: Utterance, labelled: bool) -> list[tuple[object, ...]]:
     for i, j in align(u.words, u.found):
         right = ("", NO_LABEL) if i is None else (u.words[i], u.labels[i] if labelled else NO_LABEL)
         found = ("", right[1]) if j is None else (u.found[j], u.found_labels[j])
-        words.append((*found, None, [], *[right] * (found != right)))
+        words.append((*found, None, []) if found == right else (*found, None, [], right))
     return words
 
 
@@ -31,7 +31,7 @@ def write_errors_report(
     utterances = [u for fold in folds.values() for u in fold]
     scores = Scores.of(utterances)
     rates = {name: Scores.of(fold).rates(False) for name, fold in folds.items()}
-    plots, labels = ["by_fold.png"], sorted(scores.wanted) * labelled
+    plots, labels = ["by_fold.png"], sorted(scores.wanted) if labelled else []
     bar_plot(
         folder / plots[0],
         list(rates),
@@ -57,7 +57,7 @@ def write_errors_report(
             "words": words,
         }
 
-    caveat = " The images are generated." * generated
+    caveat = " The images are generated." if generated else ""
     about = {
         "title": f"Regesta: errors of {folder.parent.name}",
         "summary": (

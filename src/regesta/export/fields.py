@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from regesta.corpus.datadir import NO_LABEL
+from regesta.corpus.tokens import ends_broken
 from regesta.export.transcript import Box, ReadLine, ReadWord, union
 
-BREAK_SIGNS = ("¬", "-", "=", "⸗")
 UNCALIBRATED = (0.0, 1.0, 0.0, 0.0)  # gives the product of the words' confidences
 _LEAST_CHANCE = 1e-30
 
@@ -58,7 +58,7 @@ def by_column(record: Iterable[ReadLine]) -> dict[str, list[ReadLine]]:
 
 def _joined(first: ReadWord, rest: ReadWord) -> ReadWord:
     def stem(text: str) -> str:
-        return text[:-1] if text.endswith(BREAK_SIGNS) else text
+        return text[:-1] if ends_broken(text) else text
 
     label = rest.label if first.label == NO_LABEL else first.label
     others = [(stem(text) + rest.text, kind, share) for text, kind, share in first.alternatives]

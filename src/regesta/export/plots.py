@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, NullLocator
 
 from regesta.base.files import atomic
 
 _HISTOGRAM_BARS = 20
+_MARGINS = (0.12, 0.13, 0.84, 0.78)
 
 
 def _save(figure: Figure, path: Path) -> None:
@@ -17,30 +19,39 @@ def _save(figure: Figure, path: Path) -> None:
 
 
 def zipf_plot(path: Path, counts: Counter[str]) -> None:
-    figure = Figure((6, 4), layout="tight")
-    axes = figure.subplots()
+    figure = Figure((6, 4))
+    axes = figure.add_axes(_MARGINS)
     frequencies = sorted(counts.values(), reverse=True)
     axes.loglog(range(1, len(frequencies) + 1), frequencies, ".", markersize=4)
+    for axis in (axes.xaxis, axes.yaxis):  # plain numbers spare the start of the formula parser
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(NullLocator())
     axes.set(xlabel="rank of the word", ylabel="occurrences", title="Word frequencies")
     _save(figure, path)
 
 
 def frequency_histogram(path: Path, words_by_frequency: Mapping[int, int]) -> None:
-    figure = Figure((6, 4), layout="tight")
-    axes = figure.subplots()
+    figure = Figure((6, 4))
+    axes = figure.add_axes(_MARGINS)
     rare = range(1, _HISTOGRAM_BARS + 1)
     axes.bar(rare, [words_by_frequency.get(frequency, 0) for frequency in rare])
     axes.set(xlabel="occurrences", ylabel="different words", title="Rare words", xticks=rare)
     _save(figure, path)
 
 
-def learning_curve(path: Path, series: Mapping[str, Sequence[float]]) -> None:
-    figure = Figure((5 * len(series), 3.5), layout="tight")
+def learning_curve(
+    path: Path, unit: str, times: Sequence[int], series: Mapping[str, Sequence[float]]
+) -> None:
+    """`unit` is what `times` count: epochs or steps."""
+    figure = Figure((5 * len(series), 3.5))
+    figure.subplots_adjust(0.08, 0.15, 0.98, 0.95, wspace=0.25)
     for axes, (name, values) in zip(
         figure.subplots(1, len(series), squeeze=False)[0], series.items(), strict=True
     ):
-        axes.semilogy(range(1, len(values) + 1), [max(value, 1e-3) for value in values], ".-")
-        axes.set(xlabel="epoch", ylabel=name)
+        axes.semilogy(times, [max(value, 1e-3) for value in values], ".-")
+        axes.yaxis.set_major_formatter(LogFormatter())
+        axes.yaxis.set_minor_formatter(LogFormatter())
+        axes.set(xlabel=unit, ylabel=name)
         axes.grid(which="both", alpha=0.3)
     _save(figure, path)
 

@@ -3,7 +3,7 @@
 import math
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -160,20 +160,3 @@ def page_rows(
 
 def volume_of(source: str) -> str:
     return os.path.dirname(source)
-
-
-def table_rows(transcripts: Iterable[Transcript]) -> Iterator[Row]:
-    """The rows of consecutive pages, headings and asides among them. A folder is a volume."""
-
-    def volume(transcript: Transcript) -> str:
-        return volume_of(transcript.scans[0].image) if transcript.scans else ""
-
-    for _, group in groupby(transcripts, volume):
-        pages = list(group)
-        sources = {scan.page: scan.source for page in pages for scan in page.scans}
-        for index, page in enumerate(pages):
-            has_previous = index > 0 and bool(pages[index - 1].records())
-            later = (pages[number] for number in range(index + 1, len(pages)))
-            for row, _ in page_rows(page, has_previous, later):
-                row.sources = {name: sources.get(name, "") for name in row.parts}
-                yield row

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from regesta.export.gaps import Gap, find_gaps, number_in
-from regesta.export.rows import NO_COLUMN, Cell, Row, table_rows, volume_of
-from regesta.export.transcript import HEADING, TableForm, Transcript
+from regesta.export.rows import NO_COLUMN, Cell, Row, volume_of
+from regesta.export.transcript import HEADING, TableForm
 
 RESERVED_HEADERS = ("page", "record", "confidence", "text", "source")
 
@@ -46,13 +46,6 @@ class RecordTable:
         self.table_columns = list(dict.fromkeys([*form.columns, *found]))
         self.labels = in_order(labels, (key for kind, key in self._found if kind == "field"))
         self.columns = self._columns(form.counting)
-
-    @classmethod
-    def of(
-        cls, transcripts: Iterable[Transcript], form: TableForm, labels: Sequence[str] = ()
-    ) -> "RecordTable":
-        rows = list(table_rows(transcripts))
-        return cls(lambda: rows, form, labels)
 
     def _is_ditto(self, text: str) -> bool:
         return bool(text) and all(word in self._marks for word in text.casefold().split())

@@ -10,26 +10,22 @@ from dataclasses import replace
 
 from lxml import etree
 
-from regesta.base.text import decode_text, split_words
+from regesta.base.text import split_words
 from regesta.corpus import xml
+from regesta.corpus.page_tags import CUSTOM_TAG
 from regesta.corpus.xml import Element, children, descendants, name
 from regesta.export import xml_pages as write
 from regesta.export.transcript import ReadLine
 from regesta.export.xml_pages import AltoTags, Sheet
 
-_CUSTOM = re.compile(r"([^\s{}]+)\s*\{([^{}]*)\}")
 _STYLES = ("textStyle", "abbrev", "unclear", "sic")  # spans that hold while the text is the same
-_AFTER_LINES = ("TextEquiv", "TextStyle", "CornerPts")
 _AFTER_TEXT = ("TextStyle", "UserDefined", "Labels")
 
 
 def parse_original(content: bytes) -> Element:
     """With its comments. The file was accepted once, so it has no entities."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_blank_text=True)
-    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)""", content, re.IGNORECASE)
-    if not declared or content.decode("utf-8", "replace").encode() == content:
-        content = re.sub(r"\A\s*<\?xml[^>]*\?>", "", decode_text(content, "the input")).encode()
-    return etree.fromstring(content, parser)
+    return etree.fromstring(xml.as_declared(content, "the input"), parser)
 
 
 def namespace_of(root: Element) -> str:
@@ -124,7 +120,7 @@ def _fill_page_line(element: Element, kind: str, line: ReadLine, sheet: Sheet) -
     ours = write.custom_tags(line, sheet.plain_tags)
     kept = [
         match[0]
-        for match in _CUSTOM.finditer(element.get("custom", ""))
+        for match in CUSTOM_TAG.finditer(element.get("custom", ""))
         if match[1] != "record"
         and ("offset" not in match[2] or (same and (match[1] in _STYLES or "offset" not in ours)))
     ]
@@ -214,7 +210,7 @@ def page_copy(
                 _remove(element)
             else:
                 if line.column and not stated:
-                    tags = [match[0] for match in _CUSTOM.finditer(region.get("custom", ""))]
+                    tags = [match[0] for match in CUSTOM_TAG.finditer(region.get("custom", ""))]
                     _set_custom(region, tags, line.column)
                 ours = not typed or (line.held and line.role)
                 _fill_page_line(element, kind if ours else _stated_type(element), line, sheet)

@@ -6,12 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import groupby
-from pathlib import Path
 from typing import NamedTuple
 
 from lxml import etree
 
-from regesta.base.files import write_bytes
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Line, Points
 from regesta.corpus.prepare import unique_names
@@ -196,10 +194,6 @@ def page_tree(sheet: Sheet, namespace: str = PAGE_2019) -> Element:
         for member in region.lines:
             add_page_line(block, sheet, *member)
     return root
-
-
-def write_page(path: Path, scan: Scan, lines: Sequence[ReadLine], image: str) -> None:
-    write_bytes(path, serialised(page_tree(Sheet(scan, lines, image))))
 
 
 class AltoTags:

@@ -37,3 +37,9 @@ def read_matrix(place: str) -> Array:
         except (AssertionError, ValueError, struct.error, MemoryError, OverflowError):
             pass
     raise RegestaError(f"{path}: truncated or damaged at byte {offset}; rerun stage 3")
+
+
+def cmvn_statistics(frames: Array) -> Array:
+    """Kaldi's layout: sums and the count, then sums of squares."""
+    sums = [frames.sum(0, dtype=np.float64), np.square(frames).sum(0, dtype=np.float64)]
+    return np.column_stack([sums, [len(frames), 0]])

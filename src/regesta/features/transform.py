@@ -57,12 +57,6 @@ def splice(frames: Array, offsets: Array, mean: Array, scale: Array) -> Array:
     return stacked
 
 
-def cmvn_statistics(frames: Array) -> Array:
-    """Kaldi's layout: sums and the count, then sums of squares."""
-    sums = [frames.sum(0, dtype=np.float64), np.square(frames).sum(0, dtype=np.float64)]
-    return np.column_stack([sums, [len(frames), 0]])
-
-
 def normaliser(statistics: Array) -> Transform:
     mean, square = statistics[:, :-1] / statistics[0, -1]
     variance = square - mean**2

@@ -49,9 +49,9 @@ def sbatch_options(request: Request) -> list[str]:
     options.pop("max_jobs_run", None)
     recipe = Path(os.environ.get("REGESTA_RECIPE", "."))
     named = options.pop("config", "conf/slurm.conf")
-    candidates = [Path(named), recipe / named] + [share_folder() / named] * (
-        "config" not in request.options
-    )
+    candidates = [Path(named), recipe / named]
+    if "config" not in request.options:
+        candidates.append(share_folder() / named)
     path = next((path for path in candidates if path.is_file()), Path(named))
     words, rules = ["sbatch"], {}
     for number, line in enumerate(read_text(path).split("\n"), 1):

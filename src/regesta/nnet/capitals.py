@@ -29,6 +29,12 @@ def write_capitals(path: Path, capitals: Sequence[tuple[str, Array]]) -> None:
         np.savez_compressed(stream, letters=letters, widths=widths, sheet=sheet)
 
 
+def _read_capitals() -> list[tuple[str, Array]]:
+    stored = load_arrays(SHEET)
+    images = np.split(stored["sheet"] * _GREY_STEP, np.cumsum(stored["widths"])[:-1], axis=1)
+    return list(zip(stored["letters"].tolist(), images, strict=True))
+
+
 @dataclass(frozen=True)
 class Graft:
     capital: Array
@@ -63,11 +69,10 @@ class Capitals:
     """`share` of the words that begin with a capital get another."""
 
     def __init__(self, alphabet: Alphabet, height: int, share: float) -> None:
-        stored, self.share = load_arrays(SHEET), share
+        self.share = share
         self.forms: dict[int, list[Array]] = defaultdict(list)
-        images = np.split(stored["sheet"] * _GREY_STEP, np.cumsum(stored["widths"])[:-1], axis=1)
-        for letter, image in zip(stored["letters"].tolist(), images, strict=True):
-            if share and letter in alphabet.units and len(image) == height:
+        for letter, image in _read_capitals() if share else ():
+            if letter in alphabet.units and len(image) == height:
                 self.forms[alphabet.unit(letter)].append(image)
         self.units = sorted(self.forms)
 

@@ -18,13 +18,14 @@ from regesta.corpus.folds import spread
 from regesta.features import extract
 from regesta.image.files import describe_image, read_grey
 from regesta.nnet.capitals import Capitals
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.devices import device, pace
 from regesta.nnet.elastic import distort_elastically
-from regesta.nnet.learner import Checkpoint, Course, Learner
+from regesta.nnet.learner import Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
-from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
+from regesta.nnet.starting import check_start, ctc_loss, start_and_alphabet, validation_cer
 from regesta.nnet.stream import Change, Run, Sample, balanced, batches, units_of
 from regesta.nnet.word_cuts import with_cuts
 
@@ -35,21 +36,6 @@ _FULLY_TUNED = 13_000  # line heights, after which rare letters need their whole
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 _MOST_SPLICED = 10_000  # nor are more lines than this
 _FEWEST_HOSTS, _MOST_HOSTS = 5, 1500  # lines with capitals, for grafting
-
-
-def _ctc(logits: Tensor, targets: Sequence[Sequence[int]]) -> Tensor:
-    """The loss a character. The blank comes last."""
-    lengths = torch.tensor(list(map(len, targets)))
-    total = functional.ctc_loss(
-        logits.float().log_softmax(dim=2),
-        torch.tensor([unit for units in targets for unit in units], device=logits.device),
-        torch.full((len(targets),), len(logits)),
-        lengths,
-        blank=logits.shape[2] - 1,
-        reduction="sum",
-        zero_infinity=True,
-    )
-    return total / lengths.sum()
 
 
 class LineLoss:
@@ -81,7 +67,9 @@ class LineLoss:
         targets = list(map(units_of, samples))
         # A second CTC loss straight on the convolutions makes them learn letters sooner (Retsinas
         # et al., 2022). Its layer has no blank, so the blank's logit is held at zero.
-        return _ctc(logits, targets) + _SHORTCUT * _ctc(functional.pad(early, (0, 1)), targets)
+        return ctc_loss(logits, targets) + _SHORTCUT * ctc_loss(
+            functional.pad(early, (0, 1)), targets
+        )
 
 
 def _steps(length: float, config: NetworkConfig) -> int:

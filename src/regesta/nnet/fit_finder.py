@@ -14,10 +14,11 @@ from regesta.base.progress import progress
 from regesta.config.network import FinderConfig
 from regesta.corpus.model import Page
 from regesta.image.pages import read_page
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.crops import DrawnPage, crops
 from regesta.nnet.devices import device, pace
 from regesta.nnet.finder import Finder
-from regesta.nnet.learner import Checkpoint, Course, Learner
+from regesta.nnet.learner import Course, Learner
 from regesta.nnet.unet import BASELINE, SIZE, UNet
 
 _PAGES_A_BATCH, _CROPS_A_PAGE = 3, 2

@@ -5,18 +5,16 @@ import math
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Generic, TypeVar
 
 import numpy as np
 import torch
 from torch import Tensor, nn
 
-from regesta.base.arrays import load_checkpoint, save_arrays
 from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.devices import training_type
-from regesta.nnet.model import to_arrays, to_tensors
 from regesta.nnet.muon import Muon
 
 _WARM_UP, _DECAY = 0.03, 0.65  # shares of the steps
@@ -37,14 +35,6 @@ class Course:
     settled: float
 
 
-@dataclass(frozen=True)
-class Checkpoint:
-    """A checkpoint is taken up only if it was saved under the same `key`."""
-
-    path: Path
-    key: str
-
-
 def time_left(seconds: float) -> str:
     return f"{seconds / 60:.0f} min left" if seconds > 90 else f"{seconds:.0f} s left"
 
@@ -62,22 +52,17 @@ class Learner(Generic[Model]):
         self.validations: list[tuple[int, float]] = []
 
     def _save(self, checkpoint: Checkpoint) -> None:
-        arrays = to_arrays(self.network.state_dict(), "now/")
-        arrays |= to_arrays(self.averaged.state_dict(), "mean/")
-        for index, weight in enumerate(self.network.parameters()):
-            arrays |= to_arrays(self.optimiser.state[weight], f"optimiser/{index}/")
         history = {"losses": self.losses, "validations": self.validations}
-        save_arrays(checkpoint.path, arrays | history | {"key": checkpoint.key})
+        moments = dict(enumerate(self.optimiser.state.values()))
+        checkpoint.save(self.network, self.averaged, moments, history)
 
     def _resume(self, checkpoint: Checkpoint) -> None:
-        saved = load_checkpoint(checkpoint.path, checkpoint.key)
-        if saved is None:
+        restored = checkpoint.restore(self.network, self.averaged)
+        if restored is None:
             return
-        self.network.load_state_dict(to_tensors(saved, "now/"))
-        self.averaged.load_state_dict(to_tensors(saved, "mean/"))
-        for index, weight in enumerate(self.network.parameters()):
-            moments = to_tensors(saved, f"optimiser/{index}/")
-            self.optimiser.state[weight] = {k: v.to(self.device) for k, v in moments.items()}
+        moments, saved = restored
+        for state, stored in zip(self.optimiser.state.values(), moments.values(), strict=True):
+            state.update({name: tensor.to(self.device) for name, tensor in stored.items()})
         self.losses = saved["losses"].tolist()
         self.validations = [(int(step), figure) for step, figure in saved["validations"].tolist()]
         print(f"continuing after step {len(self.losses)}", flush=True)

@@ -10,7 +10,7 @@ import torch
 from torch.nn import functional
 from torch.nn.utils import clip_grad_norm_
 
-from regesta.base.arrays import Array, load_checkpoint, save_arrays
+from regesta.base.arrays import Array
 from regesta.base.digests import seed_from
 from regesta.base.errors import RegestaError
 from regesta.config.features import FeatureConfig
@@ -20,11 +20,12 @@ from regesta.corpus.folds import spread
 from regesta.features import extract
 from regesta.image.files import read_grey
 from regesta.nnet import samples
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.devices import device
 from regesta.nnet.learner import average
 from regesta.nnet.model import Recogniser, to_arrays, to_tensors
 from regesta.nnet.network import Network, Shape
-from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
+from regesta.nnet.starting import check_start, ctc_loss, start_and_alphabet, validation_cer
 
 _WARM_UP = 0.03  # shares of the whole training
 _WHOLE_LINES = 0.25  # epochs that see lines as they are, with the words' real neighbours
@@ -109,24 +110,14 @@ class Trainer:
                 batch, self.network.shape.stride, self.features, self.config, random
             )
             logits, guide_logits = self.network(torch.from_numpy(frames).to(device()))
-            ctc = functional.ctc_loss(
-                logits.log_softmax(dim=2),
-                torch.tensor([unit for units in targets for unit in units], device=device()),
-                torch.full((len(batch),), len(logits)),
-                torch.tensor(list(map(len, targets))),
-                blank=len(self.alphabet),
-                reduction="sum",
-                zero_infinity=True,
-            )
-            characters = max(1, sum(map(len, targets)))
-            loss = ctc = ctc / characters
+            loss = ctc = ctc_loss(logits, targets)
             if (guide != samples.UNGUIDED).any():
                 wanted = torch.from_numpy(guide).to(device()).flatten()
                 loss = ctc + max(0.1, 1 - 2 * done) * functional.cross_entropy(
                     guide_logits.flatten(0, 1), wanted
                 )
             if self.config.ctc_loss == "sum":
-                loss = loss * characters
+                loss = loss * max(1, sum(map(len, targets)))
             for group in self.optimiser.param_groups:
                 group["lr"] = self._rate(done)
             self.optimiser.zero_grad()
@@ -148,28 +139,15 @@ class Trainer:
         model = Recogniser(self.averaged, self.alphabet)
         return validation_cer(model, self.valid, self.config.fillers)
 
-    def _save(self, checkpoint: Path, fingerprint: str) -> None:
-        arrays = to_arrays(self.network.state_dict(), "now/") | to_arrays(
-            self.averaged.state_dict(), "mean/"
-        )
-        for index, state in self.optimiser.state_dict()["state"].items():
-            arrays |= to_arrays(state, f"optimiser/{index}/")
-        save_arrays(
-            checkpoint,
-            arrays | self.best | {"key": fingerprint, "losses": self.losses, "errors": self.errors},
-        )
+    def _save(self, checkpoint: Checkpoint) -> None:
+        rest = {**self.best, "losses": self.losses, "errors": self.errors}
+        checkpoint.save(self.network, self.averaged, self.optimiser.state_dict()["state"], rest)
 
-    def _resume(self, checkpoint: Path, fingerprint: str) -> None:
-        saved = load_checkpoint(checkpoint, fingerprint)
-        if saved is None:
+    def _resume(self, checkpoint: Checkpoint) -> None:
+        restored = checkpoint.restore(self.network, self.averaged)
+        if restored is None:
             return
-        self.network.load_state_dict(to_tensors(saved, "now/"))
-        self.averaged.load_state_dict(to_tensors(saved, "mean/"))
-        state = self.optimiser.state_dict()
-        moments = {
-            index: to_tensors(saved, f"optimiser/{index}/")
-            for index in state["param_groups"][0]["params"]
-        }
+        state, (moments, saved) = self.optimiser.state_dict(), restored
         self.optimiser.load_state_dict(state | {"state": {k: v for k, v in moments.items() if v}})
         self.best = {name: array for name, array in saved.items() if name.startswith("best/")}
         self.losses, self.errors = saved["losses"].tolist(), saved["errors"].tolist()
@@ -181,7 +159,8 @@ class Trainer:
         return len(self.errors) - 1 - int(np.argmin(self.errors[::-1]))
 
     def train(self, checkpoint: Path, fingerprint: str) -> Recogniser:
-        self._resume(checkpoint, fingerprint)
+        saving = Checkpoint(checkpoint, fingerprint)
+        self._resume(saving)
         while len(self.errors) < min(self.epochs, self._best_epoch() + 1 + self.config.patience):
             self.losses.append(self._epoch(len(self.errors)))
             if not math.isfinite(self.losses[-1]):
@@ -189,7 +168,7 @@ class Trainer:
             self.errors.append(self._validate())
             if self._best_epoch() == len(self.errors) - 1:
                 self.best = to_arrays(self.averaged.state_dict(), "best/")
-            self._save(checkpoint, fingerprint)
+            self._save(saving)
             figures = f"loss {self.losses[-1]:.3f}, validation CER {self.errors[-1]:.2f}"
             print(f"epoch {len(self.errors)}/{self.epochs}: {figures}", flush=True)
         self.averaged.load_state_dict(to_tensors(self.best, "best/"))

@@ -33,7 +33,8 @@ def _command_lines(arguments: list[str]) -> list[list[str]]:
 
 
 def _plan(name: str, arguments: list[str]) -> None:
-    from regesta.pipeline.plan import plan, usage
+    from regesta.pipeline.command_line import usage
+    from regesta.pipeline.plan import plan
 
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)

@@ -37,7 +37,7 @@ def _split(options: argparse.Namespace) -> None:
         raise RegestaError(
             f"{options.data}: {len(groups)} pages or lines cannot make {options.count} parts"
         )
-    folder = options.data / f"split{options.count}{'utt' * options.per_utt}"
+    folder = options.data / f"split{options.count}{'utt' if options.per_utt else ''}"
     for index in range(options.count):
         part = groups[
             index * len(groups) // options.count : (index + 1) * len(groups) // options.count

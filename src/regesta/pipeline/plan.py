@@ -1,10 +1,8 @@
 """Deciding which of a step's tasks have to run, and sharing them out."""
 
-import json
 import os
 import shutil
 import sys
-import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,117 +11,22 @@ from typing import Any
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_json
-from regesta.base.resources import local_folder, package_folder, share_folder
-from regesta.base.settings import Settings, as_flag
-from regesta.config.features import FeatureType
-from regesta.config.registry import DECLARATIONS
-from regesta.config.run import RunConfig, SystemConfig
+from regesta.base.resources import local_folder, share_folder
+from regesta.base.settings import Settings
+from regesta.config.run import RunConfig
 from regesta.launch.choose import cores, launcher_words
 from regesta.pipeline import carried, provenance
-from regesta.pipeline.advice import idle_step_flags
 from regesta.pipeline.catalog import find_step
-from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED, fingerprint
-from regesta.pipeline.step import Input, Step
+from regesta.pipeline.command_line import describe_task
+from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED
+from regesta.pipeline.step import Step
 
 _MANY_ROUNDS = 8
 _KEPT = ("checkpoint.npz", UNFINISHED)
 
 
-def usage(name: str) -> str:
-    step = find_step(name)
-    needed = len(step.inputs) - step.optional
-    names = [f"<{item.name}>" for item in step.inputs]
-    inputs = " ".join([*names[:needed], *(f"[{name}]" for name in names[needed:])])
-    inputs += "..." if step.repeats else ""
-    flags = " ".join(map(as_flag, Settings().select(*step.configs))) or "none"
-    return (
-        f"{step.about}\nUsage: {name}.sh [--cmd LAUNCHER] [--nj N] [--config FILE] [--SETTING "
-        f"VALUE] {inputs} <out> [--and ...]\n"
-        + textwrap.fill(f"Settings: {flags}", 100, break_on_hyphens=False)
-    )
-
-
-def _input_files(wanted: Input, folder: str) -> dict[str, str]:
-    if folder == "-":
-        return {}
-    advice = f"stage {wanted.stage} makes it, so run with --stage {wanted.stage} or without --stage"
-    source = provenance.owner(Path(folder))
-    if source and (source / UNFINISHED).exists():
-        raise RegestaError(f"{source} is unfinished: {advice}")
-    found = {}
-    for entry in wanted.files:
-        options = [f"{folder}/{name}" for name in entry.removesuffix("?").split("|")]
-        name = next((option for option in options if fingerprint(option)), options[-1])
-        found[name] = fingerprint(name)
-        if not found[name] and entry == "*":
-            raise RegestaError(f"{folder}: no such file or folder")
-        if not found[name] and not entry.endswith("?"):
-            raise RegestaError(f"{name} is missing: {advice}")
-    return found
-
-
-def _plugin_digest(pattern: str) -> str:
-    if not pattern:
-        return ""
-    root = local_folder() if pattern.startswith("local/") else package_folder()
-    paths = sorted(root.glob(pattern.removeprefix("local/")))
-    return digest(b"".join(path.read_bytes() for path in paths))
-
-
 def _is_shipped(pattern: str) -> bool:
     return not pattern.startswith("local/") or local_folder() == share_folder() / "local"
-
-
-def _describe(name: str, line: Sequence[str], run: Settings) -> dict[str, Any]:
-    step = find_step(name)
-    given, paths = Settings(run.values).with_arguments(line)
-    paths = [os.path.normpath(path) for path in paths]
-    surplus = len(paths) - 1 - len(step.inputs)
-    if surplus < -step.optional or (surplus > 0 and not step.repeats):
-        raise RegestaError(usage(name))
-    *arguments, out = paths
-    while (
-        len(arguments) > len(step.inputs) - step.optional and step.optional and arguments[-1] == "-"
-    ):
-        arguments.pop()
-    if name == "score" and given.get(SystemConfig).fold == "all":  # pool the up-to-date folds
-        current = [path for path in arguments if provenance.is_current(Path(path))]
-        arguments = current or arguments[:1]
-    inputs: dict[str, str] = {}
-    for index, folder in enumerate(arguments):
-        inputs |= _input_files(step.inputs[min(index, len(step.inputs) - 1)], folder)
-
-    sources = carried.carriers(step, arguments)
-    # The run's binding flags are checked apart: a second system's inputs may differ from them.
-    free = {flag for flag in run.flags if not DECLARATIONS[flag].binding}
-    settings = carried.inherit(step, sources, Settings(given.values, given.flags | free))
-    if settings.get(FeatureType).features == "auto":
-        settings = settings.with_values(features="prhlt")
-    used = settings.select(*step.configs)
-    for path in provenance.files_named_by(used):
-        inputs[path] = fingerprint(path)
-        if not inputs[path]:
-            raise RegestaError(f"{path}: no such file")
-    return {
-        "step": name,
-        "arguments": arguments,
-        "out": out,
-        "settings": used,
-        "inputs": inputs,
-        "code": _plugin_digest(step.plugins.format_map(used)),
-        "carried": carried.passed_on(step, sources, used),
-        "set_by_line": [key for key, value in used.items() if value != run.values[key]],
-        "fingerprint": digest(json.dumps([name, used, list(inputs.values())]).encode()),
-        "remarks": idle_step_flags(given, used) + _taken_from_inputs(given, used),
-    }
-
-
-def _taken_from_inputs(given: Settings, used: dict[str, str]) -> list[str]:
-    return [
-        f"{name}={value}, as its inputs were made"
-        for name, value in used.items()
-        if value != given.values[name] and name not in SystemConfig.declared
-    ]
 
 
 def _reason(task: dict[str, Any]) -> str:
@@ -204,7 +107,7 @@ def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
     where = run.with_arguments(lines[0] if lines else ())[0].get(RunConfig)
     launches = ["\t".join(launcher_words(where.cmd))]
     reasons = defaultdict(list)
-    described = [_describe(name, line, run) for line in lines]
+    described = [describe_task(name, line, run) for line in lines]
     for task in {task["out"]: task for task in described}.values():
         if reason := _reason(task):
             pending.append(task)
@@ -225,7 +128,7 @@ def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
         _clear(Path(task["out"]))
     logs = Path(os.environ.get("REGESTA_LOGS") or Path(pending[0]["out"]).parent / "log")
     for index, (threads, tasks) in enumerate(_waves(step, pending, cores(where))):
-        stem = logs / (f"{name}.{digest(pending[0]['out'].encode())[:4]}" + "_last" * index)
+        stem = logs / f"{name}.{digest(pending[0]['out'].encode())[:4]}{'_last' if index else ''}"
         shutil.rmtree(f"{stem}.claims", ignore_errors=True)
         threads = min(threads, where.max_threads)
         write_json(

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from regesta.base.digests import digest, file_digest
-from regesta.base.errors import RegestaError
+from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.config.registry import DECLARATIONS
 from regesta.config.values import named_files
@@ -24,11 +24,9 @@ _SAVE_TIME_ONLY = ("pass_frames",)  # no reason to make again what was made with
 def read_record(folder: Path) -> dict[str, Any] | None:
     try:
         return read_versioned(folder / RECORD, "provenance")
-    except FileNotFoundError:
-        return None
-    except RegestaError as error:
-        if "upgrade" in str(error):
-            raise
+    except NewerFormat:
+        raise
+    except (FileNotFoundError, RegestaError):
         return None
 
 
@@ -143,9 +141,8 @@ def difference(record: dict[str, Any], settings: dict[str, str], inputs: dict[st
         before = record["settings"].get(name, lacked)
         if before != value:
             short = max(len(before), len(value)) < 40 and "\n" not in before + value
-            return f"{name} changed" + (
-                f" from {before or 'nothing'} to {value or 'nothing'}" * short
-            )
+            values = f" from {before or 'nothing'} to {value or 'nothing'}" if short else ""
+            return f"{name} changed{values}"
     for name in (*inputs, *record["inputs"]):
         if record["inputs"].get(name, "") != inputs.get(name, ""):
             return f"{name.removesuffix('/*')} changed"

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import split_words
+from regesta.corpus.labels import label_name
 from regesta.corpus.model import Points
-from regesta.corpus.xml import label_name
 from regesta.export.table import RESERVED_HEADERS
 from regesta.export.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
 from regesta.store import edits, listing

@@ -73,7 +73,7 @@ def novelty_recall(scores: Scores) -> dict[str, dict[str, float]]:
     """Recall of known and unknown words, by category and for `all` labelled words."""
     counts: dict[str, Counter[tuple[bool, bool]]] = defaultdict(Counter)
     for (label, known, right), count in sorted(scores.by_novelty.items()):
-        for name in (category(label), *["all"] * (label != NO_LABEL)):
+        for name in [NO_LABEL] if label == NO_LABEL else [category(label), "all"]:
             counts[name][known, right] += count
     table: dict[str, dict[str, float]] = defaultdict(dict)
     for name, tally in sorted(counts.items()):

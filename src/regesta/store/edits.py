@@ -9,8 +9,8 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Points
 from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
+from regesta.corpus.tokens import ends_broken
 from regesta.corpus.xml import rectangle
-from regesta.export.fields import BREAK_SIGNS
 from regesta.export.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
 from regesta.score.align import align, character_errors
 from regesta.store.merge import renumber
@@ -76,8 +76,8 @@ def retype(line: ReadLine, text: str, span: slice = slice(None), label: str | No
     last = line.words[-1] if line.words else None
     line.words[span] = words
     if words and line.words[-1] is words[-1]:
-        signed = len(texts[-1]) > 1 and texts[-1].endswith(BREAK_SIGNS)
-        alike = last is not None and last.text.endswith(BREAK_SIGNS) == signed
+        signed = len(texts[-1]) > 1 and ends_broken(texts[-1])
+        alike = last is not None and ends_broken(last.text) == signed
         words[-1].broken = last.broken if last and alike else signed
     line.checked = all(word.checked for word in line.words)
 

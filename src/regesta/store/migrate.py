@@ -13,7 +13,7 @@ from pathlib import Path
 from lxml import etree
 
 from regesta.base.digests import file_digest
-from regesta.base.errors import RegestaError
+from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.progress import counted
 from regesta.base.text import natural_key
 from regesta.corpus.xml import name
@@ -76,9 +76,9 @@ def _located(folder: Path, page: str, image: str) -> str:
 def _add_page(store: Store, file: Path) -> None:
     try:
         transcript = Transcript.read(file)
+    except NewerFormat:
+        raise
     except RegestaError as error:
-        if "upgrade" in str(error):
-            raise
         print(f"warning: {error}; transcribe its page again", file=sys.stderr)
         return
     label = printable(file.stem)

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from regesta.base.errors import RegestaError
 from regesta.corpus import xml
-from regesta.corpus.alto import read_alto
 from regesta.corpus.datadir import NO_LABEL
+from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Line, Page, Points
-from regesta.corpus.page_xml import read_page_xml
 from regesta.export.transcript import ASIDE, HEADING, ReadLine, Transcript, printable
 from regesta.export.xml_pages import FIRST_LINE, Sheet, baseline, line_ids, outline
 from regesta.store import edits
@@ -17,18 +16,13 @@ from regesta.store.merge import SAME_LINE, overlapping, renumber
 from regesta.store.store import Store
 
 EXPORTED = "export"  # the kind under which an exported page is handed out
-_READERS = {"PcGts": read_page_xml, "alto": read_alto}
 _MOVED_PIXELS = 3
 
 
 def read_returned(path: Path) -> tuple[list[tuple[Page, str]], list[str]]:
     """The file's pages with their images' names, and its bad lines. No image is needed."""
-    root, corpus = xml.parse_xml(path), Corpus()
-    reader = _READERS.get(xml.name(root))
-    try:
-        pages = reader(path, root, corpus) if reader else []
-    except ValueError as error:
-        raise RegestaError(f"{path}: {error}") from None
+    corpus = Corpus()
+    pages = parse_pages(path, corpus)[1]
     return pages, [item.reason for item in corpus.skipped]
 
 

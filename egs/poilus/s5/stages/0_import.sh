@@ -5,10 +5,4 @@ set -euo pipefail
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
 [[ -n $corpus ]] || fail "--corpus DIR is needed: a folder of PAGE, ALTO or .gt.txt files with their images"
-queue steps/import_corpus.sh --config "$config" "$corpus" data/all
-queue steps/make_folds.sh --config "$config" data/all data/folds
-queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
-if [[ $layout == learned ]]; then
-  queue steps/learn_forms.sh --config "$config" data/all data/folds data/forms
-fi
-run_queued
+exec "$REGESTA_RECIPE/utils/import_and_split.sh" "$corpus"

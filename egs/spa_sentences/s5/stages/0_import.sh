@@ -6,12 +6,7 @@ source "$REGESTA_RECIPE/utils/experiment.sh"
 
 if [[ -z $corpus ]]; then
   queue steps/generate_corpus.sh --config "$config" data/generated
+  run_queued
   corpus=data/generated
 fi
-queue steps/import_corpus.sh --config "$config" "$corpus" data/all
-queue steps/make_folds.sh --config "$config" data/all data/folds
-queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
-if [[ $layout == learned ]]; then
-  queue steps/learn_forms.sh --config "$config" data/all data/folds data/forms
-fi
-run_queued
+exec "$REGESTA_RECIPE/utils/import_and_split.sh" "$corpus"

@@ -142,8 +142,11 @@ def build(text: Text) -> TokenModel:
     form = _choose(tuple(records), tuple(held_out), text.settings)
     text = replace(text, own_tokens=form.own_tokens, borrows=True)
     names = ["|".join(map(token_word, words)) for words in form.anchors]
-    about = f"order {form.order}" + ", relabelled by the last person too" * form.by_person
-    about += f", {len(form.own_tokens)} frequent labelled words as tokens" * bool(form.own_tokens)
+    about = f"order {form.order}"
+    if form.by_person:
+        about += ", relabelled by the last person too"
+    if form.own_tokens:
+        about += f", {len(form.own_tokens)} frequent labelled words as tokens"
 
     def described(token: str) -> tuple[str, str]:
         number = int(segment(token).partition(":")[0])

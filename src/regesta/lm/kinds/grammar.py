@@ -73,7 +73,7 @@ def build(text: Text) -> TokenModel:
 
     automaton = Automaton()
     for state, following in enumerate(moves):
-        options = [*following, *[END] * (state in finals)]
+        options = [*following, END] if state in finals else [*following]
         total = sum(taken[state, token] + 0.5 for token in options)
         for token in options:
             cost = -math.log((taken[state, token] + 0.5) / total)

@@ -15,12 +15,7 @@ from regesta.features.archive import read_matrix
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis
 from regesta.image.files import describe_image
-from regesta.pipeline.step import (
-    MODEL,
-    TRAINING,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import MODEL, TRAINING, Input, Step
 from regesta.pipeline.task import Task
 
 STEP = Step(

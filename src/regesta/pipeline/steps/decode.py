@@ -14,15 +14,7 @@ from regesta.decode.lines import Decoders, greedy_words
 from regesta.decode.utterance import JoinedLines
 from regesta.image.files import describe_image
 from regesta.pipeline.reading import Utterances
-from regesta.pipeline.step import (
-    FEATURES,
-    GRAPH,
-    MODEL,
-    TEXT,
-    WEIGHTS,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import FEATURES, GRAPH, MODEL, TEXT, WEIGHTS, Input, Step
 from regesta.pipeline.task import Task
 from regesta.score.align import Utterance
 from regesta.score.details import write_utterances

@@ -17,11 +17,7 @@ from regesta.image.degrade import MODELS, degrade
 from regesta.image.files import read_grey
 from regesta.image.sheet import write_sheet
 from regesta.pipeline.line_images import ImageWriter
-from regesta.pipeline.step import (
-    IMAGES,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import IMAGES, Input, Step
 from regesta.pipeline.task import Task
 
 STEP = Step(

@@ -7,11 +7,7 @@ from regesta.base.files import write_lines
 from regesta.base.text import read_text
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.export.plots import frequency_histogram, zipf_plot
-from regesta.pipeline.step import (
-    TEXT,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
 
 STEP = Step(

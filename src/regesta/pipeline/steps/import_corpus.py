@@ -46,7 +46,7 @@ def run(task: Task, config: ImportConfig) -> None:
     reasons = [item.reason.replace("\n", " ") for item in corpus.skipped]
     write_lines(task.out / "skipped.txt", [*reasons, *unused_files(corpus), *all_remarks(corpus)])
     counts = summary(corpus)
-    listed = f", listed in {task.out / 'skipped.txt'}" * bool(reasons or corpus.unused)
+    listed = f", listed in {task.out / 'skipped.txt'}" if reasons or corpus.unused else ""
     unused = f"; files not used: {len(corpus.unused)}" if corpus.unused else ""
     serious = sorted(reasons, key=lambda reason: reason.endswith("has no text"))
     task.notify(

@@ -65,13 +65,17 @@ def run(task: Task, config: SelfTrainingConfig) -> None:
     images = {Path(path).resolve() for path in set(transcribed["images.scp"].values())}
     known = transcribed.pages()
     sources, skipped = find_sources([scans], task.out)
-    new = [
-        source
-        for source in sources
-        if source.kind != "lines"
-        and make_id(source.pages[0]) not in known
-        and (source.frame or Path((source.images or source.files)[0]).resolve() not in images)
-    ]
+    new = []
+    for source in sources:
+        image = Path((source.images or source.files)[0])
+        if source.kind == "lines":
+            skipped.append(f"{image}: self-training reads scans of whole pages, not line images")
+        elif not source.frame and image.resolve() in images:
+            continue
+        elif make_id(source.pages[0]) in known:
+            skipped.append(f"{image}: left out, as a transcribed page is called {source.pages[0]}")
+        else:
+            new.append(source)
     tables: dict[str, dict[str, str]] = {"text": {}, "utt2spk": {}}
     for number, source in enumerate(progress(spread(new, config.unlabelled_pages), "scans")):
         page = f"unlabelled{number:04d}"
@@ -84,9 +88,7 @@ def run(task: Task, config: SelfTrainingConfig) -> None:
         tables["text"] |= texts
         tables["utt2spk"] |= dict.fromkeys(texts, page)
     if not tables["text"]:
-        cause = (
-            skipped[0] if skipped else "it has no scan with writing besides the transcribed pages"
-        )
+        cause = skipped[0] if skipped else "it has no scan with writing but the transcribed pages"
         raise RegestaError(f"{scans}: nothing for self-training: {cause}")
     tables |= {"images.scp": writer.paths, "images.sum": writer.digests, "ink": tables["text"]}
     true = DataDir.read(train)

@@ -9,14 +9,9 @@ from regesta.base.progress import progress
 from regesta.config.features import FeatureConfig
 from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
 from regesta.features import extract
-from regesta.features.archive import write_archive
-from regesta.features.transform import cmvn_statistics
+from regesta.features.archive import cmvn_statistics, write_archive
 from regesta.image.files import read_grey
-from regesta.pipeline.step import (
-    IMAGES,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import IMAGES, Input, Step
 from regesta.pipeline.task import Task
 
 STEP = Step(

@@ -13,11 +13,7 @@ from regesta.image.normalise import normalise_scan
 from regesta.image.pages import read_scan
 from regesta.image.sheet import write_sheet
 from regesta.pipeline.line_images import ImageWriter
-from regesta.pipeline.step import (
-    IMAGES,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import IMAGES, Input, Step
 from regesta.pipeline.task import Task
 
 STEP = Step(

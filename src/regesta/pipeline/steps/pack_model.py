@@ -20,15 +20,7 @@ from regesta.lm.tokens import is_class
 from regesta.packed import FINDER, FORM, Manifest
 from regesta.pipeline.fields import calibrate_fields, in_register_order
 from regesta.pipeline.reading import Utterances
-from regesta.pipeline.step import (
-    GRAPH,
-    MODEL,
-    TUNING_GRAPH,
-    VALID,
-    WEIGHTS,
-    Input,
-    Step,
-)
+from regesta.pipeline.step import GRAPH, MODEL, TUNING_GRAPH, VALID, WEIGHTS, Input, Step
 from regesta.pipeline.task import Task
 from regesta.score.align import align
 

@@ -92,7 +92,7 @@ def run(task: Task, config: LanguageConfig) -> None:
     if model.structure:
         write_lines(task.out / "structure.txt", describe_structure(model.structure))
         draw_structure(task.out / "structure.svg", model.structure)
-    found = [model.about] * bool(model.about)
+    found = [model.about] if model.about else []
     if model.anchors:
         write_lines(task.out / "anchors.txt", model.anchors)
         found.insert(0, f"anchors {' '.join(model.anchors)}")

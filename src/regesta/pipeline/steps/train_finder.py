@@ -4,10 +4,10 @@ from regesta.base.errors import RegestaError
 from regesta.config.network import FinderConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.drawn import read_drawn
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.devices import device_name, use_threads
 from regesta.nnet.finder import Finder
 from regesta.nnet.fit_finder import fit_finder
-from regesta.nnet.learner import Checkpoint
 from regesta.packed import FINDER
 from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import Task

@@ -8,9 +8,9 @@ from regesta.config.features import FeatureConfig
 from regesta.config.network import NetworkConfig
 from regesta.corpus.datadir import DataDir
 from regesta.export.plots import learning_curve
+from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.devices import device_name, use_threads
 from regesta.nnet.fit import fit_recogniser
-from regesta.nnet.learner import Checkpoint
 from regesta.nnet.train import Trainer
 from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import Task
@@ -52,5 +52,7 @@ def run(task: Task, config: NetworkConfig, features: FeatureConfig) -> None:
     write_lines(task.out / "learning.txt", [f"{unit} loss validation_cer", *rows])
     learning_curve(
         task.out / "learning.png",
+        unit,
+        ends,
         {"CTC loss a character": losses, "validation CER (%)": errors},
     )

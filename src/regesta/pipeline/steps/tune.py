@@ -10,12 +10,7 @@ from regesta.decode.decoder import Weights
 from regesta.decode.lines import Decoders, greedy_words
 from regesta.decode.tune import tune
 from regesta.pipeline.reading import Utterances
-from regesta.pipeline.step import (
-    MODEL,
-    TUNING_GRAPH,
-    VALID,
-    Step,
-)
+from regesta.pipeline.step import MODEL, TUNING_GRAPH, VALID, Step
 from regesta.pipeline.task import Task
 from regesta.score.align import Utterance
 from regesta.score.metrics import Scores, percent
