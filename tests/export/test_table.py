@@ -83,6 +83,10 @@ def test_a_record_over_three_pages_in_whatever_order_they_arrive(tmp_path, order
         ([1, 2, 40, 41], {2: "3 to 39 missing"}),
         ([1, None, 5, 6], {2: "2 of 2 to 4 missing"}),
         ([411, 412, 1, 2], {}),
+        ([520, 521, 122, 123, 124, 525], dict.fromkeys((2, 3, 4), "out of sequence")),
+        ([442, 443, 2, 3, 445], dict.fromkeys((2, 3), "out of sequence")),
+        ([5, 6, 7, *range(1, 20)], {}),
+        ([1, 2, 4, 5, 5, 6], {2: "3 missing"}),
         ([900, 2, 3, 5], {3: "4 missing"}),
     ],
 )

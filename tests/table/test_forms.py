@@ -13,7 +13,7 @@ from regesta.corpus.xml import rectangle
 from regesta.image.pages import read_page
 from regesta.layout.ink import outlined
 from regesta.table.columns import _TABLE_COST, _fit_at_scale
-from regesta.table.form import Form
+from regesta.table.form import Arrangement, Form
 from regesta.table.fragments import joined_by_leaders, joined_in_cells
 from regesta.table.frame import Frame
 from regesta.table.learning import arrange_page, learn_form
@@ -169,7 +169,8 @@ def test_riant_has_its_columns_and_records_without_any_type():
     found = [arrange_page(learned, frame(page, without_types(page.lines))) for page in pages]
     records = sum(len({n.record for n in a.lines} - {""}) - a.continues for a in found)
     numbers = sum(line.region_type == "Col_1" for page in pages for line in page.lines)
-    assert len(learned.columns) == 7 and abs(records - numbers) <= 0.1 * numbers
+    # Three entries have no number in that column, and the first page opens with a preamble.
+    assert len(learned.columns) == 7 and abs(records - numbers - 3) <= 1
 
 
 def test_a_table_across_two_pages_has_no_column_for_its_gutter_and_no_record_for_its_head():
@@ -197,3 +198,33 @@ def test_prose_with_a_few_indented_lines_is_one_record_and_a_list_is_not():
 
     assert records("Je donne tous mes biens à ma femme et à mes fils".split()) == 1
     assert records("Vente dud. Bail suite dud. dud. Don suite Vente dud. Bail suite".split()) == 9
+
+
+def test_entries_that_lost_their_numbers_still_begin_records(form, pages):
+    kept = [line for line in pages[3].lines if line.region_type != "Col_1"]
+    found = arrange_page(form, frame(pages[3], without_types(kept)))
+    records = {line.record for line in found.lines if line.record}
+    assert len(records) == len(pages[3].lines) - len(kept) > 3
+
+
+def test_a_note_above_the_first_entry_joins_no_record(form, pages):
+    first = min(line.baseline[0][1] for line in pages[3].lines if line.region_type == "Col_1")
+    x = next(line for line in pages[3].lines if line.region_type == "Col_5").baseline[0][0]
+    baseline = np.array([(x, first - 32), (x + 50, first - 32)])
+    note = outlined("note", baseline, 30, (5000, 5000))
+    note.words = ["Second", "leaf"]
+    cells = [line for line in pages[3].lines if line.region_type in NAMES]
+    found = arrange_page(form, frame(pages[3], [*without_types(cells), note]))
+    assert [line.id for line in found.lines if line.role == ASIDE] == ["note"]
+    assert not found.continues
+
+
+@pytest.mark.parametrize(("number", "is_record"), [("d.5", False), ("430", True)])
+def test_a_sign_or_two_make_a_record_only_if_they_count(number, is_record):
+    cells = [("1", "429"), ("1", "Dumond"), ("2", number), ("3", "431"), ("3", "Bravard")]
+    lines = [
+        Line(text, [text], record=record, column="name" if text.isalpha() else "no")
+        for record, text in cells
+    ]
+    Arrangement(lines, False, []).set_specks_aside("no")
+    assert [bool(line.record) for line in lines] == [True, True, is_record, True, True]

@@ -174,6 +174,8 @@ class TableReader:
             for line in arrangement.lines
             if page.lines or id(line) not in outside or not self._is_margin_mark(line, placed)
         ]
+        if form.anchor in form.counting and not page.lines:
+            arrangement.set_specks_aside(form.names[form.anchor])
         scan.columns, numbers = arrangement.columns, {"": 0}
         cells: dict[tuple[int, object], list[Line]] = defaultdict(list)
         for line in arrangement.lines:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _MISREAD = "out of sequence"
 _PLAIN_GAP = 3  # a longer jump counts only if the next number bears it out
+_LONGEST_RUN = 30  # of misread numbers: a clerk's odd digit is misread for pages on end
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,14 @@ def _missing(first: int, last: int, unnumbered: int) -> str:
     return f"{last - first + 1 - unnumbered} of {span} missing" if unnumbered else f"{span} missing"
 
 
+def _resumes(row: int, value: int, later: Sequence[tuple[int, int]]) -> bool:
+    """Whether a later row has nearly the number that counting on from this one gives it."""
+    return any(
+        number > value and -_PLAIN_GAP <= number - value - (index - row) <= 0
+        for index, number in later
+    )
+
+
 def find_gaps(numbers: Sequence[int | None]) -> Iterator[tuple[int, Gap]]:
     """Each gap, with the index of the row that follows it.
 
@@ -38,7 +47,9 @@ def find_gaps(numbers: Sequence[int | None]) -> Iterator[tuple[int, Gap]]:
     """
     numbered = [(index, number) for index, number in enumerate(numbers) if number is not None]
     last: tuple[int, int] | None = None
-    for (index, number), ahead in zip(numbered, [*numbered[1:], None], strict=False):
+    for place, (index, number) in enumerate(numbered, 1):
+        later = numbered[place : place + _LONGEST_RUN]
+        ahead = later[0] if later else None
 
         def leads_on(row: int, value: int, ahead: tuple[int, int] | None = ahead) -> bool:
             return ahead is not None and value < ahead[1] <= value + ahead[0] - row
@@ -51,7 +62,10 @@ def find_gaps(numbers: Sequence[int | None]) -> Iterator[tuple[int, Gap]]:
         jump = number - before - (index - row)
         if before <= number and jump <= 0:
             last = index, number
-        elif leads_on(row, before) or not (0 < jump <= _PLAIN_GAP or leads_on(index, number)):
+        elif 0 < jump <= _PLAIN_GAP and not leads_on(row, before):
+            yield index, Gap(before, number, _missing(before + 1, number - 1, index - row - 1))
+            last = index, number
+        elif leads_on(row, before) or _resumes(row, before, later) or not leads_on(index, number):
             yield index, Gap(before, number, _MISREAD)
         else:
             if jump > 0:  # else the count starts again, as in a new year

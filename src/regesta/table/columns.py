@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from regesta.base.arrays import Array
-from regesta.table.frame import KINDS, PIXELS, Frame, Placed, kind_of
+from regesta.table.frame import KINDS, PIXELS, WORD, Frame, Placed, kind_of
 
 STEP = 0.2  # between the places that an edge can have
 _OVERHANG = 0.15  # the share of a scan's width by which a table may stand out of it
@@ -26,6 +26,11 @@ class Column:
     kinds: tuple[float, ...] = (0.0,) * len(KINDS)  # the log odds that each speaks for this column
     ruled: float = 1.0  # how far a rule marks its left edge
     crossed: float = 0.0  # the share of rows whose line runs over that edge
+
+    def suits(self, text: str) -> bool:
+        """Words do not suit a column that figures speak for more."""
+        kind = kind_of(text)
+        return self.kinds[kind] >= (max(self.kinds[:WORD]) if kind >= WORD else 0)
 
 
 def places(frame: Frame) -> Array:

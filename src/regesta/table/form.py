@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +15,8 @@ from regesta.corpus import order
 from regesta.corpus.model import ASIDE, HEADING, Line, Points
 from regesta.table import rows as evidence
 from regesta.table.columns import Column, assign, fit_tables
-from regesta.table.frame import NUMBER, SMALL_NUMBER, Frame, Placed, kind_of
+from regesta.table.frame import Frame, Placed
+from regesta.table.numbering import entry_number, with_numbers
 from regesta.table.rows import Row, find_rows, folded, likeness
 
 _SAME_TEXT = 0.8
@@ -40,6 +41,20 @@ class Arrangement:
     lines: list[Line]
     continues: bool  # the first record began on the page before
     columns: list[tuple[str, Points]]
+
+    def set_specks_aside(self, counting: str) -> None:
+        """A sign or two make no record, unless the column `counting` has room for their number."""
+        inside = (line for line in self.lines if line.record)
+        records = [list(lines) for _, lines in groupby(inside, lambda line: line.record)]
+        own = ([" ".join(n.words) for n in lines if n.column == counting] for lines in records)
+        numbers = [None, *(entry_number(texts[0]) if texts else None for texts in own), None]
+        for index, lines in enumerate(records):
+            before, number, after = numbers[index : index + 3]
+            counts = number is not None and (number - 1 == before or number + 1 == after)
+            slight = len(lines) < 3 and all(len("".join(line.words)) <= 3 for line in lines)
+            if slight and not counts and not (self.continues and index == 0):
+                for line in lines:
+                    line.record, line.column, line.role = "", "", ASIDE
 
 
 @dataclass(frozen=True)
@@ -103,7 +118,7 @@ class Form:
     def entry_levels(self, lines: Sequence[Placed]) -> list[float]:
         """Of the entries' numbers, if the form has any."""
         counted = (n for n in lines if n.column == self.anchor and self.anchor in self.counting)
-        return [n.level for n in counted if kind_of(n.text) in (NUMBER, SMALL_NUMBER)]
+        return [n.level for n in counted if entry_number(n.text) is not None]
 
     def head_limit(self, lines: Sequence[Placed]) -> float:
         """The level above which a table's head may be. A first number shows where it ends."""
@@ -136,6 +151,17 @@ class Form:
         chances *= (found[:, evidence.SET_APART] > 0) | (found[:, evidence.LIKE_KNOWN] > 0.8)
         return [row for row, p in zip(rows, chances, strict=True) if p > 0.5]
 
+    def notes_above(self, rows: Sequence[Row]) -> list[Placed]:
+        """Such as a leaf's number: it stands over the first entry, where no such text belongs."""
+        if not (rows and self.columns):
+            return []
+        spine = evidence.fullest_column([line for row in rows for line in row.lines])
+        above = takewhile(lambda row: not (row.has(spine) or row.has(self.anchor)), rows)
+        lines = [line for row in above for line in row.lines]
+        odd = sum(not self.columns[line.column].suits(line.text) for line in lines)
+        narrow = len({line.column for line in lines}) <= len(self.columns) / 2
+        return lines if narrow and odd > len(lines) / 3 else []
+
     def starts(self, rows: Sequence[Row]) -> list[bool]:
         """Whether each row of a block, headings apart, begins a record."""
         if self.records != "learned" or not rows:
@@ -144,16 +170,8 @@ class Form:
         both = np.hstack([own[1:], evidence.context_evidence(rows, len(self.columns))])
         begins = [bool(chance(own[0], self.top_weights) > 0.5)]
         begins += (chance(both, self.start_weights) > 0.5).tolist()
-        numbered = False
-        for index, row in enumerate(rows):
-            anchored = any(
-                line.column == self.anchor and kind_of(line.text) in (NUMBER, SMALL_NUMBER)
-                for line in row.lines
-            )
-            # No record has two numbers, and one that has its number did not begin a page earlier.
-            if anchored and self.anchor in self.counting:
-                begins[index if numbered else 0] |= numbered or not any(begins[: index + 1])
-            numbered = anchored or (numbered and not begins[index])
+        if self.anchor in self.counting:
+            begins = with_numbers(rows, begins, self.anchor)
         for index, (above, row) in enumerate(pairwise(rows), 1):
             # A line that slopes can fall into two rows, which are still the start of one record.
             twice = begins[index - 1] and row.lead.level - above.lead.level < _ONE_ROW
@@ -172,6 +190,10 @@ class Form:
             for row in self.heading_rows(rows):
                 for line in row.phrase():
                     line.line.role = HEADING
+        if not any(line.record or line.row for line in lines):
+            rows = find_rows([n for n in block.lines if not n.line.role], block.rules)
+            for line in self.notes_above(rows):
+                line.line.role = ASIDE
         block.rows = find_rows([n for n in block.lines if not n.line.role], block.rules)
 
     def arrange(self, frame: Frame, blocks: Sequence[Block], begins: Sequence[bool]) -> Arrangement:

@@ -184,9 +184,13 @@ def _with_starts(form: Form, examples: Sequence[tuple[Sequence[Row], Sequence[bo
     if form.anchor >= 0:
         prior[0], prior[1 + form.anchor] = -2, 4
         # The finder misses a number now and then, so some examples are shown without theirs.
-        again = np.arange(len(own))[:: 7 if count > 2 else 50]
-        own, context, outcomes = (np.concatenate([a, a[again]]) for a in (own, context, outcomes))
-        own[len(own) - len(again) :, 1 + form.anchor] = 0
+        # A number that counts begins its record anyway, so then all of them are.
+        every = 50 if count <= 2 else 1 if form.anchor in form.counting else 7
+        again = np.arange(len(own))[::every]
+        bare = ([row.without(form.anchor) for row in rows] for rows, _ in examples)
+        lacking = np.vstack([evidence.own_evidence(rows, count, openings)[1:] for rows in bare])
+        own = np.concatenate([own, lacking[again]])
+        context, outcomes = (np.concatenate([a, a[again]]) for a in (context, outcomes))
     both = fit_logistic(np.hstack([own, context]), outcomes, [*prior, *np.zeros(context.shape[1])])
     top = fit_logistic(own, outcomes, prior.tolist())
     return replace(

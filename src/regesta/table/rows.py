@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from rapidfuzz import fuzz, process
@@ -33,6 +33,10 @@ class Row:
     def has(self, column: int) -> bool:
         return any(line.column == column for line in self.lines)
 
+    def without(self, column: int) -> "Row":
+        """As if its lines in that column had been missed, unless they are all that it has."""
+        return replace(self, lines=[n for n in self.lines if n.column != column] or self.lines)
+
 
 def _rule_between(rules: Array, upper: float, lower: float) -> float:
     """A rule that a line is written on, or just over, lies below that line."""
@@ -47,11 +51,15 @@ def _distance(line: Placed, lead: Placed) -> float:
     return abs(line.level - (lead.levels[1] if line.middle > lead.right else lead.level))
 
 
+def fullest_column(lines: Sequence[Placed]) -> int:
+    return Counter(line.column for line in lines).most_common(1)[0][0]
+
+
 def find_rows(lines: Sequence[Placed], rules: Array) -> list[Row]:
     """From the top. `rules` is each level's share of rule."""
     if not lines:
         return []
-    spine = Counter(line.column for line in lines).most_common(1)[0][0]
+    spine = fullest_column(lines)
     rows: list[Row] = []
     levels: list[float] = []
     for line in sorted(lines, key=lambda line: (line.column != spine, line.level)):
