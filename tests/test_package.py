@@ -90,17 +90,17 @@ def test_the_wheel_and_a_git_url_install_the_same_runnable_recipe(tiny_run, tmp_
         for name, value in os.environ.items()
         if not name.startswith(("REGESTA", "PYTHON"))
     }
-    command(sys.executable, "-m", "venv", venv)
-    pip = (venv / "bin/pip", "install", "--no-compile", "-c", ROOT / "tools/constraints.txt")
-    for number, origin in enumerate((wheel, f"git+{source.as_uri()}")):
-        command(*pip, *["--force-reinstall", "--no-deps"] * number, origin, env=clean)
-        package = next(venv.glob("lib/*/site-packages"))
-        assert all((package / name).exists() for name in zipfile.ZipFile(wheel).namelist())
-        command(venv / "bin/regesta", "init", folder / str(number), env=clean, cwd=tmp_path)
-        command(folder / str(number) / "run.sh", *TINY, "--stop-stage", 8, env=clean, cwd=tmp_path)
-        assert (folder / str(number) / "exp/results.csv").read_text() == (
-            tiny_run / "exp/results.csv"
-        ).read_text()
+    command(sys.executable, "-m", "venv", "--without-pip", venv)
+    pip = (sys.executable, "-m", "pip", "--python", venv / "bin/python", "install", "--no-compile")
+    command(*pip, "-c", ROOT / "tools/constraints.txt", f"git+{source.as_uri()}", env=clean)
+    package = next(venv.glob("lib/*/site-packages"))
+    with zipfile.ZipFile(wheel) as packed:
+        names = [name for name in packed.namelist() if ".dist-info/" not in name]
+        assert all((package / name).read_bytes() == packed.read(name) for name in names)
+    command(*pip, "--force-reinstall", "--no-deps", wheel, env=clean)
+    command(venv / "bin/regesta", "init", folder / "1", env=clean, cwd=tmp_path)
+    command(folder / "1/run.sh", *TINY, "--stop-stage", 8, env=clean, cwd=tmp_path)
+    assert (folder / "1/exp/results.csv").read_text() == (tiny_run / "exp/results.csv").read_text()
     command(venv / "bin/regesta", "init", folder / "lyon", "--recipe", "lyon", env=clean)
     assert "the Lyon index" in command(folder / "lyon/run.sh", ok=False, env=clean).stderr
     flags = (*TINY, "--optical", "blstm", "--stop-stage", 5)

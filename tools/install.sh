@@ -60,7 +60,7 @@ install() {
   missing=$(sed -n 's/.*No matching distribution found for //p' "$venv/install.log" | head -n 1)
   [[ -n $missing ]] || fail "pip failed for $system; its messages are in $venv/install.log"
   fail "$missing has no build for $system. Set PYTHON to an older Python (3.11 is tested) and" \
-    "delete $venv; docs/clusters.md says which systems are supported"
+    "delete $venv; docs/installing.md says which systems are supported"
 }
 
 borrow_torch() {
