@@ -10,7 +10,7 @@ from regesta.base.digests import digest, file_digest
 from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.config.registry import DECLARATIONS
-from regesta.config.values import named_files
+from regesta.config.values import START_FOLDER, named_files
 from regesta.store.location import is_output_folder
 
 RECORD = "provenance.json"
@@ -20,10 +20,19 @@ _BINARY = (".ark", ".npz", ".fst", ".png")  # text files may be edited by hand; 
 _SAVE_TIME_ONLY = ("pass_frames",)  # no reason to make again what was made without them
 
 
+def _with_this_installation(record: dict[str, Any]) -> dict[str, Any]:
+    """The starting model is the same one wherever Regesta has been moved or installed again."""
+    before = record.get("settings", {}).get("init_model", "")
+    if Path(before).parts[-2:] == START_FOLDER.parts[-2:] and before in record["inputs"]:
+        record["settings"]["init_model"] = str(START_FOLDER)
+        record["inputs"][str(START_FOLDER)] = record["inputs"].pop(before)
+    return record
+
+
 @cache
 def read_record(folder: Path) -> dict[str, Any] | None:
     try:
-        return read_versioned(folder / RECORD, "provenance")
+        return _with_this_installation(read_versioned(folder / RECORD, "provenance"))
     except NewerFormat:
         raise
     except (FileNotFoundError, RegestaError):
@@ -86,6 +95,8 @@ def fingerprint(name: str) -> str:
         from regesta.store.training import checked_digest  # too heavy for every step's plan
 
         return checked_digest(path)
+    if path == START_FOLDER:
+        return file_digest(path / "model.json")  # which holds the digests of the other files
     if path.is_dir():
         listing = [(name, status.st_size, status.st_mtime_ns) for name, status in _walk(path)]
         return digest(ascii((str(path.resolve()), listing)).encode())
