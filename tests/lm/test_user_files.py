@@ -10,9 +10,10 @@ import sys
 
 import pytest
 
-from helpers import sentence
+from helpers import ROOT, command, sentence
 from regesta import RegestaError
 from regesta.config.language import LanguageConfig
+from regesta.graph.columns import column_folder
 from regesta.lm import acceptor, kinds
 from regesta.lm.arpa import read_arpa
 from regesta.lm.pattern import compile_pattern
@@ -86,3 +87,24 @@ def test_random_grammars_accept_what_the_regular_expression_does(tmp_path):
             for letter in letters:
                 state = None if state is None else moves[state].get(letter)
             assert (state in finals) == bool(re.fullmatch(expression, "".join(letters)))
+
+
+def test_a_list_goes_to_the_table_columns_that_have_its_class(tmp_path):
+    cells = {"name": ("Roux Jean", "surname given"), "date": ("12 mars", "day month")}
+    keys = [(f"p{page}-{column}", f"p{page}", column) for page in range(6) for column in cells]
+    (tmp_path / "data").mkdir()
+    for name, value in {
+        "text": lambda _, column: cells[column][0],
+        "labels": lambda _, column: cells[column][1],
+        "columns": lambda _, column: column,
+        "utt2spk": lambda page, _: page,
+        "images.scp": lambda page, _: f"/{page}.png",
+    }.items():
+        rows = sorted(f"{key} {value(page, column)}\n" for key, page, column in keys)
+        (tmp_path / "data" / name).write_text("".join(rows))
+    (tmp_path / "names.txt").write_text("Dupont\n")
+    flags = ("--lm", "cb", "--vocab", "spell", "--word-lists", f"surname={tmp_path}/names.txt")
+    data, lang = tmp_path / "data", tmp_path / "lang"
+    command(ROOT / "utils/prepare_lang.sh", *flags, data, data, "-", lang)
+    found = [(column_folder(lang, n) / "words.txt").read_text().split() for n in (0, 1)]
+    assert [("mars" in words, "Dupont" in words) for words in found] == [(1, 0), (0, 1)]

@@ -228,3 +228,10 @@ def test_a_sign_or_two_make_a_record_only_if_they_count(number, is_record):
     ]
     Arrangement(lines, False, []).set_specks_aside("no")
     assert [bool(line.record) for line in lines] == [True, True, is_record, True, True]
+
+
+def test_a_head_that_was_never_transcribed_reaches_down_to_its_rule():
+    page = true_pages(real_corpus("hands") / "contracts")[2]
+    form = replace(learn_form([frame(page)]), printed=())
+    found = arrange_page(form, frame(page, [n for n in page.lines if "ORDRE" not in str(n.words)]))
+    assert next(n for n in found.lines if n.words == ["A", "LA", "CHAMBRE"]).role == ASIDE

@@ -21,6 +21,7 @@ from regesta.table.rows import Row, find_rows, folded, likeness
 
 _SAME_TEXT = 0.8
 _ONE_ROW = 0.9  # in distances between lines
+_HEAD_DEPTH = 3.0  # the most by which a head goes on below its last known line
 _MARGIN = 0.15  # a block with less of the fullest one's writing than this is a margin
 
 
@@ -137,6 +138,8 @@ class Form:
         # What stands over the first number in its column is that column's title, known or not.
         titles = [n for n in top if entries and n.column == self.anchor and n.text[:1].isalpha()]
         head = max((n.level + 0.3 for n in (*top[:count], *titles)), default=-np.inf)
+        if np.isfinite(head):  # and it reaches down to the rule that closes it
+            head = max(head, evidence.rule_below(block.rules, head - 0.3, _HEAD_DEPTH))
         found = [
             line
             for line, known in zip(top, printed, strict=True)

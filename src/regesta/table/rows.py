@@ -44,6 +44,13 @@ def _rule_between(rules: Array, upper: float, lower: float) -> float:
     return float(rules[first:last].max(initial=0))
 
 
+def rule_below(rules: Array, level: float, reach: float) -> float:
+    """The level of the first rule within `reach` below a line, or else the line's own."""
+    first = max(0, round((level - 0.2) * PIXELS))
+    found = np.flatnonzero(rules[first : first + round(reach * PIXELS)] > RULE)
+    return float((first + found[0]) / PIXELS) if found.size else level
+
+
 def _distance(line: Placed, lead: Placed) -> float:
     """Between the ends that face each other."""
     if line.middle < lead.left:

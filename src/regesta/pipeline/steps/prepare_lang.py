@@ -1,6 +1,7 @@
 """Stage 4: a lang directory for testing, and one without the validation text for tuning."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.segments import without_segment_contexts
 from regesta.lm.text import Text
+from regesta.lm.tokens import category
 from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
 
@@ -38,6 +40,16 @@ def _records(data: DataDir, config: LanguageConfig) -> list[Sentence]:
     return tokenised(records) if config.lm_words == "tokens" else records
 
 
+def _with_own_lists(text: Text, cells: Sequence[Sentence]) -> LanguageConfig:
+    """The settings for a column, which takes only the word lists of the classes in its `cells`."""
+    has_classes = any(label != NO_LABEL for record in text.records for label in record.labels)
+    if text.settings.lm in _UNLABELLED or not has_classes:
+        return text.settings
+    names = {name for cell in cells for label in cell.labels for name in (label, category(label))}
+    lists = tuple(listed for listed in text.settings.word_lists if listed[0] in names)
+    return replace(text.settings, word_lists=lists)
+
+
 def _write_columns(text: Text, folder: Path) -> None:
     """A model of its own for each table column that has enough cells."""
     counts = Counter(record.column for record in text.records if record.column)
@@ -52,6 +64,7 @@ def _write_columns(text: Text, folder: Path) -> None:
         own = replace(
             text, records=records, extra=extra, selection=(train, valid), neighbours=text.records
         )
+        own = replace(own, settings=_with_own_lists(text, train))
         make_lang(kinds.build(kind, own)).write(column_folder(folder, number), for_kaldi=False)
     if names and text.settings.lm != "grammar":
         write_columns(folder, names)
