@@ -235,3 +235,18 @@ def test_a_head_that_was_never_transcribed_reaches_down_to_its_rule():
     form = replace(learn_form([frame(page)]), printed=())
     found = arrange_page(form, frame(page, [n for n in page.lines if "ORDRE" not in str(n.words)]))
     assert next(n for n in found.lines if n.words == ["A", "LA", "CHAMBRE"]).role == ASIDE
+
+
+def test_a_leafs_number_does_not_hide_the_printed_head(pages):
+    def uncounted(page):
+        """Its numbers no longer count, and a leaf's number stands over its head."""
+        lines = without_types(page.lines)
+        for bare, line in zip(lines, page.lines, strict=True):
+            bare.words = {"Col_1": ["7"], "header": ["Parties"]}.get(line.region_type, bare.words)
+        x, y = [line for line in page.lines if line.region_type == "header"][-1].baseline[0]
+        leaf = outlined("leaf", np.array([(x, y - 40), (x + 25, y - 40)]), 30, (5000, 5000))
+        leaf.words = ["39"]
+        return frame(page, [*lines, leaf])
+
+    form = learn_form([uncounted(page) for page in pages[:3]])
+    assert not form.counting and form.printed

@@ -21,7 +21,7 @@ from regesta.table.rows import Row, find_rows, folded, likeness
 
 _SAME_TEXT = 0.8
 _ONE_ROW = 0.9  # in distances between lines
-_HEAD_DEPTH = 3.0  # the most by which a head goes on below its last known line
+_HEAD_DEPTH = 3.0  # the most by which a head goes on below a column's title
 _MARGIN = 0.15  # a block with less of the fullest one's writing than this is a margin
 
 
@@ -137,9 +137,10 @@ class Form:
         count = int(np.argmax(np.cumsum([0, *votes])))
         # What stands over the first number in its column is that column's title, known or not.
         titles = [n for n in top if entries and n.column == self.anchor and n.text[:1].isalpha()]
-        head = max((n.level + 0.3 for n in (*top[:count], *titles)), default=-np.inf)
-        if np.isfinite(head):  # and it reaches down to the rule that closes it
-            head = max(head, evidence.rule_below(block.rules, head - 0.3, _HEAD_DEPTH))
+        ends = [line.level + 0.3 for line in (*top[:count], *titles)]
+        if titles:  # whose box the next rule closes
+            ends.append(evidence.rule_below(block.rules, titles[-1].level, _HEAD_DEPTH))
+        head = max(ends, default=-np.inf)
         found = [
             line
             for line, known in zip(top, printed, strict=True)

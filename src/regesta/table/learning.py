@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import compress, dropwhile
+from itertools import compress, dropwhile, pairwise, starmap
 from operator import not_
 
 import numpy as np
@@ -14,6 +14,7 @@ from regesta.corpus.model import ASIDE, HEADING
 from regesta.table import rows as evidence
 from regesta.table.form import Arrangement, Block, Form
 from regesta.table.frame import Frame, Placed
+from regesta.table.numbering import follows
 from regesta.table.rows import RULE, Row, find_rows, first_word, folded, likeness
 from regesta.table.stated import (
     regions_are_records,
@@ -39,15 +40,15 @@ def _stated_blocks(form: Form, frame: Frame, types: Sequence[str]) -> list[Block
 
 def _counts_up(columns: Sequence[Sequence[Placed]]) -> bool:
     """`columns` are one column's lines in each block."""
-    steps: list[int] = []
+    steps: list[bool] = []
     below = 0  # lines after a first number; those before it may be the column's title
     for lines in columns:
         found = [re.match(r"\D{0,3}(\d{1,6})\D*$", n.text) for n in sorted(lines, key=_level)]
-        steps += np.diff([int(match[1]) for match in found if match]).tolist()
+        steps += starmap(follows, pairwise(int(match[1]) for match in found if match))
         below += len(list(dropwhile(not_, found))[1:])
     # Days count up too, but most entries repeat theirs with a word or a sign.
     numbered = len(steps) > below / 2
-    return numbered and len(steps) >= 3 and steps.count(1) > 0.55 * len(steps)
+    return numbered and len(steps) >= 3 and sum(steps) > 0.55 * len(steps)
 
 
 def _level(line: Placed) -> float:
@@ -80,7 +81,10 @@ def _printed_text(form: Form, blocks: Sequence[Block]) -> tuple[str, ...]:
     heads = []
     for block in blocks:
         lines = sorted(block.lines, key=_level)
-        numbered = [n.level for n in lines if n.text[:1].isdigit() and n.column >= 0]
+        # A figure ends the head, unless it stands alone in its row, as a leaf's number does.
+        levels = np.array([line.level for line in lines])
+        figures = (n.level for n in lines if n.text[:1].isdigit() and n.column >= 0)
+        numbered = [level for level in figures if (np.abs(levels - level) < 0.6).sum() > 1]
         limit = form.head_limit(lines)
         if not form.entry_levels(lines):
             limit = min([limit, *(level - 0.5 for level in numbered)])

@@ -23,6 +23,14 @@ def entry_number(text: str) -> int | None:
     return _first_number(text) if is_number else None
 
 
+def follows(before: int, number: int) -> bool:
+    """A long number may have one misread digit, but not its last: that one shows the count."""
+    due, read = str(before + 1), str(number)
+    if len(due) != len(read) or due[-1] != read[-1]:
+        return False
+    return sum(map(str.__ne__, due, read)) <= (1 if len(due) > 2 else 0)
+
+
 def _numbers(rows: Sequence[Row], anchor: int) -> list[int | None]:
     """Each row's. A number that the count lacks is also looked for in the next two columns."""
     own = ([entry_number(n.text) for n in row.lines if n.column == anchor] for row in rows)
@@ -33,8 +41,8 @@ def _numbers(rows: Sequence[Row], anchor: int) -> list[int | None]:
         first = row.lines[0]
         if numbers[index] is None and abs(first.column - anchor) <= 2 and first.text[:1].isdigit():
             number = _first_number(first.text)
-            follows = before in (None, number - 1) and after in (None, number + 1)
-            if follows and number >= _DISTINCTIVE and (before or after):
+            fits = before in (None, number - 1) and after in (None, number + 1)
+            if fits and number >= _DISTINCTIVE and (before or after):
                 numbers[index] = number
     return numbers
 
