@@ -115,3 +115,9 @@ def test_path_sh_finds_the_command_and_leaves_the_users_python_alone(tmp_path):
     script = 'source "$1" && regesta --version && python -m mine'
     shown = command("bash", "-c", script, "-", ROOT / "egs/custom/s5/path.sh", cwd=tmp_path).stdout
     assert shown.split()[::2] == ["regesta", "imported"]
+
+
+@pytest.mark.parametrize("kernels", ["training", "search"])
+def test_the_installers_warm_up_runs(kernels):
+    """The installer passes over its failure, so nothing else would show one."""
+    command(sys.executable, "-m", "regesta.warm_up", kernels)

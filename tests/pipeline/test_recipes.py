@@ -466,3 +466,13 @@ def test_lines_too_short_for_their_text_stop_training_with_the_cause(tmp_path):
 def test_help_lists_stages_and_options(tmp_path):
     said = recipe("lyon", tmp_path, "--help").stdout
     assert "9  pack a model" in said and "--fold-count (integer 1..100) [4]" in said
+
+
+def test_parts_that_take_turns_train_nearly_as_well_as_all_lines(tiny_run, tmp_path):
+    train, fits = tiny_run / "data/prhlt_none/fold0/train", []
+    for frames in (0, 1000):
+        flags = ("--nj", 1, "--gaussians", 2, "--mmi-iterations", 1, "--pass-frames", frames)
+        command(ROOT / "steps/train_gmm.sh", *flags, train, tmp_path / str(frames) / "model")
+        log = next(tmp_path.glob(f"{frames}/log/*.log")).read_text()
+        fits.append(float(log.rpartition("log likelihood ")[2].split()[0]))
+    assert fits[0] != fits[1] == pytest.approx(fits[0], rel=0.02)
