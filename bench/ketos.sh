@@ -3,7 +3,7 @@
 #        bench/ketos.sh CORPUS WORK KETOS [EPOCHS]
 # Trains from nothing on one thread and the same pages of an ALTO corpus, and tests on its last sixth.
 # Both let the learning rate fall towards the end, so they are given a length and not a time limit.
-# The default lengths take half an hour on Riant. KETOS is the program, from its own environment.
+# The default lengths take about half an hour on Riant. KETOS is the program, from its own environment.
 set -euo pipefail
 recipe=$(dirname "${BASH_SOURCE[0]}")/../egs/repertoires/s5/run.sh
 corpus=$(realpath "${1:?CORPUS is needed}") work=$(realpath -m "${2:?WORK is needed}")
@@ -24,9 +24,9 @@ own() {
 }
 
 peer() {
-  local epochs=${1:-48} part began ketos=("$side" --device cpu --workers 0 --seed 1)
-  local network='[1,48,0,1 Cr5,5,16,2,2 Gn4 Cr3,3,32 Gn8 Mp2,2 Cr3,3,64 Gn8 Mp2,1,2,1 Cr3,3,64 Gn8'
-  network+=' S1(1x0)1,3 Do0.1 Lbx128 Do0.1]'
+  local epochs=${1:-36} part began ketos=("$side" --device cpu --workers 0 --seed 1)
+  local network='[1,96,0,1 Cr5,5,16,2,2 Gn4 Mp2,2 Cr3,3,32 Gn8 Cr3,3,64 Gn8 Mp2,2 Cr3,3,64 Gn8'
+  network+=' Mp2,1,2,1 Cr3,3,96 Gn8 S1(1x0)1,3 Do0.3 Lbx128 Do0.3]'
   "${run[@]}" --stop-stage 0
   cd "$work"
   for part in train valid test; do
@@ -38,7 +38,7 @@ peer() {
   done
   began=$SECONDS
   "${ketos[@]}" train -f binary -t train.list -e valid.list -o peer -s "$network" -B 1 -r 0.0005 \
-    --augment -q fixed -N "$epochs" --schedule cosine --cos-max "$epochs" >train.log 2>&1
+    -w 0.01 --augment -q fixed -N "$epochs" --schedule cosine --cos-max "$epochs" >train.log 2>&1
   echo "$epochs epochs in $((SECONDS - began)) s"
   "${ketos[@]}" test -f binary -e test.list -m peer/best_*.safetensors | grep Accuracy
 }

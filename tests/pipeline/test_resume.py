@@ -33,7 +33,7 @@ FLAGS = (
 MODEL = "exp/gmm_prhlt_character/fold0/model"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def finished(tmp_path_factory):
     """A corpus, a run on it, and how long that took."""
     folder = tmp_path_factory.mktemp("resume")

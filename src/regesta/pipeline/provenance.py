@@ -22,10 +22,12 @@ _SAVE_TIME_ONLY = ("pass_frames",)  # no reason to make again what was made with
 
 def _with_this_installation(record: dict[str, Any]) -> dict[str, Any]:
     """The starting model is the same one wherever Regesta has been moved or installed again."""
-    before = record.get("settings", {}).get("init_model", "")
-    if Path(before).parts[-2:] == START_FOLDER.parts[-2:] and before in record["inputs"]:
-        record["settings"]["init_model"] = str(START_FOLDER)
-        record["inputs"][str(START_FOLDER)] = record["inputs"].pop(before)
+    here = str(START_FOLDER)
+    for before in list(record.get("inputs", ())):
+        if before != here and Path(before).parts[-2:] == START_FOLDER.parts[-2:]:
+            record["inputs"][here] = record["inputs"].pop(before)
+            settings = record["settings"]
+            settings.update({name: here for name, value in settings.items() if value == before})
     return record
 
 
