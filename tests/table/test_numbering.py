@@ -26,6 +26,7 @@ def rows(*written):
         (["465|9|Darras", "|9|Roux", "466|9|Pierrot"], "111", "111"),
         (["465||Darras", "|9|Roux", "466|9|Pierrot"], "111", "101"),
         (["465|9|Darras", "|9|Roux", "466||Pierrot"], "111", "110"),
+        (["465||Darras", "||Roux"], "11", "11"),  # a list of numbers and names alone
         (["465|9|Darras", "466||francs", "|9|Roux"], "111", "110"),
     ],
 )

@@ -62,11 +62,12 @@ def with_numbers(rows: Sequence[Row], guessed: Sequence[bool], anchor: int) -> l
         numbered = number is not None or (numbered and not begins[index])
     known = [(index, number) for index, number in enumerate(numbers) if number is not None]
     for (index, number), ahead in zip(known, [*known[1:], None], strict=False):
-        # A number that stands alone and a little high belongs to the next row, unless the count
-        # has room for that row's own.
+        # A number that stands alone and a little high belongs to the next row's cells, unless the
+        # count has room for that row's own.
         has_room = ahead is not None and ahead[1] == number + 2
         alone = _side_cells([rows[index]]) <= {anchor}
-        if alone and not has_room and numbers[index + 1 : index + 2] == [None]:
+        unnumbered = numbers[index + 1 : index + 2] == [None]
+        if alone and not has_room and unnumbered and _side_cells([rows[index + 1]]):
             begins[index + 1] = False
     for (first, number), (last, following) in pairwise(known):
         # Where the count leaves no room, a row whose cells a neighbour lacks is part of it.
