@@ -18,7 +18,7 @@ from regesta.app.sources import find_sources
 from regesta.app.transcribe import read_transcripts
 from regesta.base.digests import digest, file_digest
 from regesta.base.progress import counted
-from regesta.export.transcript import Transcript, to_json
+from regesta.page.transcript import Transcript, to_json
 from regesta.store import index
 from regesta.store.entries import entry_lines
 from regesta.store.input_files import InputFiles

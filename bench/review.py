@@ -14,7 +14,7 @@ from regesta.app.transcribe import read_transcripts
 from regesta.corpus.drawn import read_drawn
 from regesta.corpus.model import Page
 from regesta.export.rows import NO_COLUMN, page_rows
-from regesta.export.transcript import Transcript
+from regesta.page.transcript import Transcript
 from regesta.pipeline.steps.score_scans import cells_of
 from regesta.score.layout import align_records
 

@@ -18,9 +18,9 @@ from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Line, Page
 from regesta.corpus.prepare import make_id, prepare_page
 from regesta.export.fields import fields
-from regesta.export.transcript import ReadLine, Scan
 from regesta.export.xml_pages import Sheet, page_tree, serialised
 from regesta.image.files import describe_image
+from regesta.page.transcript import ReadLine, Scan
 from regesta.score.align import character_errors
 from regesta.score.layout import match_lines
 

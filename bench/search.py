@@ -9,7 +9,7 @@ from rapidfuzz.distance import Levenshtein
 
 import regesta
 from regesta.corpus.model import Page
-from regesta.export.transcript import ReadLine
+from regesta.page.transcript import ReadLine
 from regesta.store.index import LETTERS_AN_EDIT, folded
 
 Place = tuple[str, str]  # page and line

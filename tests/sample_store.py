@@ -8,7 +8,7 @@ import numpy as np
 from regesta.corpus.xml import rectangle
 from regesta.export import pictures
 from regesta.export.rows import page_rows
-from regesta.export.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
+from regesta.page.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
 from regesta.store import views
 from regesta.store.opening import open_store
 from regesta.store.origin import Origin

@@ -25,7 +25,6 @@ from regesta.corpus.folds import make_folds
 from regesta.corpus.prepare import to_data
 from regesta.corpus.word_table import read_entries, to_sentences
 from regesta.decode.decoder import Decoder, Weights
-from regesta.export.transcript import ReadLine, ReadWord, Scan, Transcript
 from regesta.features.archive import read_matrix, write_archive
 from regesta.graph.compose import Graph
 from regesta.graph.lang import read_spellings
@@ -37,6 +36,7 @@ from regesta.launch.common import parse
 from regesta.launch.slurm import sbatch_options
 from regesta.lm.arpa import read_arpa, write_arpa
 from regesta.lm.pattern import compile_pattern
+from regesta.page.transcript import ReadLine, ReadWord, Scan, Transcript
 from sample_files import CLEAN, LINE, SCAN, TABLE, alto, put, write_workbook, write_zip
 from sample_models import random_model, tiny_graph
 

@@ -17,6 +17,7 @@ LAYERS = [
     "config",
     "base",
     "corpus launch",
+    "page",
     "image",
     "features layout",
     "hmm lm table",

@@ -30,10 +30,10 @@ from regesta.app.grouping import find_records
 from regesta.config.corpus import GroupingConfig, ImportConfig
 from regesta.corpus.datadir import read_table
 from regesta.corpus.model import Line, Page
-from regesta.export.transcript import ReadLine, ReadWord, Transcript
 from regesta.image.files import read_grey
 from regesta.importing import read_corpus
 from regesta.layout.page import find_layout
+from regesta.page.transcript import ReadLine, ReadWord, Transcript
 from regesta.score.align import character_errors
 from regesta.score.layout import match_lines
 from regesta.store.opening import open_store

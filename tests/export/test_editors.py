@@ -15,8 +15,8 @@ from regesta.base.errors import RegestaError
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
 from regesta.corpus.prepare import to_data
-from regesta.export.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
 from regesta.importing import read_corpus
+from regesta.page.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
 from regesta.store import edits
 from regesta.store.opening import open_store
 from regesta.store.returned import read_returned

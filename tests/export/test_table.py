@@ -11,7 +11,7 @@ from helpers import read_csv, regesta
 from regesta.corpus.datadir import Sentence
 from regesta.export.fields import chance
 from regesta.export.gaps import find_gaps
-from regesta.export.transcript import ReadWord
+from regesta.page.transcript import ReadWord
 from regesta.pipeline.fields import calibrate_fields, in_register_order
 from sample_store import fill, filled, page, register, table_rows
 

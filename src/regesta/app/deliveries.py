@@ -13,7 +13,7 @@ from pathlib import Path
 from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.text import natural_key
-from regesta.export.transcript import Transcript
+from regesta.page.transcript import Transcript
 from regesta.store import views
 from regesta.store.origin import Origin
 from regesta.store.store import Store

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from regesta.config.image import LayoutConfig
-from regesta.export.transcript import DITTO_MARKS, TableForm
 from regesta.packed import FORM, Manifest
+from regesta.page.transcript import DITTO_MARKS, TableForm
 from regesta.table.form import Form
 
 FORMS = Path("log/forms")  # in an output folder: those of its volumes, if the model has none

@@ -14,11 +14,11 @@ from regesta.corpus.xml import rectangle
 from regesta.decode.confidence import confidence, read_with_evidence
 from regesta.decode.lines import Decoders
 from regesta.decode.utterance import JoinedLines
-from regesta.export.transcript import ReadLine, ReadWord, Scan
 from regesta.features import extract
 from regesta.image.normalise import normalise_scan
 from regesta.optical import Optical
 from regesta.packed import Manifest
+from regesta.page.transcript import ReadLine, ReadWord, Scan
 
 Placements = dict[int, Placed]  # by the line's identity
 _LINES_A_SEARCH = 60

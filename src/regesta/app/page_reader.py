@@ -22,13 +22,13 @@ from regesta.corpus.model import Corpus, Line, Page, Points
 from regesta.corpus.turns import page_turn
 from regesta.decode.boundaries import RecordLoop
 from regesta.export.pictures import write_crops
-from regesta.export.transcript import ReadLine, Scan, Transcript
 from regesta.image.pages import read_page, read_scan
 from regesta.image.polarity import positive
 from regesta.image.sideways import lies_on_its_side
 from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
 from regesta.layout.unread import unread_ink
+from regesta.page.transcript import ReadLine, Scan, Transcript
 from regesta.table.form import Form
 from regesta.table.frame import Frame
 

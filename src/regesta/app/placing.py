@@ -9,8 +9,8 @@ from regesta.base.arrays import Array
 from regesta.corpus.model import Line
 from regesta.corpus.order import level
 from regesta.decode.decoder import Word
-from regesta.export.transcript import Box, Scan
 from regesta.image.normalise import NormalLine
+from regesta.page.transcript import Box, Scan
 
 
 @dataclass

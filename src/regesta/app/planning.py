@@ -19,8 +19,8 @@ from regesta.base.text import natural_key
 from regesta.corpus.folder import is_image
 from regesta.export.pictures import crop
 from regesta.export.report import crop_name
-from regesta.export.transcript import printable
 from regesta.image.files import read_grey
+from regesta.page.transcript import printable
 from regesta.store.input_files import InputFiles
 from regesta.store.origin import Origin
 from regesta.store.store import Store, StoredPage

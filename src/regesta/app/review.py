@@ -17,7 +17,7 @@ from regesta.base.errors import RegestaError
 from regesta.corpus.model import Line, Points
 from regesta.corpus.xml import rectangle
 from regesta.export.pictures import pixels_at_size
-from regesta.export.transcript import ReadLine, Scan, Transcript
+from regesta.page.transcript import ReadLine, Scan, Transcript
 from regesta.review.refresh import Refresher, refresh
 from regesta.review.server import create_app
 from regesta.store import views

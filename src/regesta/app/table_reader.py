@@ -18,8 +18,8 @@ from regesta.corpus.direction import swapped
 from regesta.corpus.model import Line, Page
 from regesta.decode.ctc import log_chance
 from regesta.decode.lines import greedy_words
-from regesta.export.transcript import ReadLine, Scan, Transcript, union
 from regesta.packed import FINDER, FORM
+from regesta.page.transcript import ReadLine, Scan, Transcript, union
 from regesta.table.columns import assign
 from regesta.table.counting import count_up
 from regesta.table.form import Form

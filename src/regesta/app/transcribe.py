@@ -25,11 +25,11 @@ from regesta.base.text import read_text
 from regesta.config.run import RunConfig
 from regesta.config.shared import OpticalKind
 from regesta.export.report import picture_name
-from regesta.export.transcript import Transcript, to_json
 from regesta.launch.choose import cores, launcher_words
 from regesta.launch.threads import SINGLE_THREAD
 from regesta.lm.tokens import token_word
 from regesta.packed import Manifest, find_model
+from regesta.page.transcript import Transcript, to_json
 from regesta.store import listing, views
 from regesta.store.input_files import InputFiles
 from regesta.store.location import is_output_folder

@@ -8,7 +8,7 @@ from regesta.app.line_reader import LineReader
 from regesta.base.arrays import Array
 from regesta.corpus.model import Line
 from regesta.corpus.turns import turned
-from regesta.export.transcript import ReadLine, Scan
+from regesta.page.transcript import ReadLine, Scan
 
 _LINES = 5
 _FEWEST_LINES = 3

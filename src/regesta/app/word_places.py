@@ -8,7 +8,7 @@ from regesta.corpus.direction import swapped_order, swapped_word
 from regesta.corpus.model import Line
 from regesta.corpus.turns import turned, turned_size
 from regesta.decode.decoder import Word
-from regesta.export.transcript import Box
+from regesta.page.transcript import Box
 
 
 def as_typed(words: Sequence[Word], width: float) -> list[Word]:

@@ -1,6 +1,17 @@
 """Every config class that declares settings, in the order of --help and conf/defaults.conf."""
 
-from regesta.config import corpus, features, gmm, image, language, network, run, search, shared
+from regesta.config import (
+    corpus,
+    features,
+    finder,
+    gmm,
+    image,
+    language,
+    network,
+    run,
+    search,
+    shared,
+)
 from regesta.config.fields import Config, Declaration
 
 CONFIGS: tuple[type[Config], ...] = (
@@ -38,7 +49,7 @@ CONFIGS: tuple[type[Config], ...] = (
     search.SearchConfig,
     image.LayoutConfig,
     image.FormConfig,
-    network.FinderConfig,
+    finder.FinderConfig,
     network.SelfTrainingConfig,
     shared.LanguageModelKind,
     run.SystemConfig,

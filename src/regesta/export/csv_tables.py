@@ -10,7 +10,7 @@ from typing import NamedTuple
 from regesta.base.files import atomic
 from regesta.export.rows import Cell
 from regesta.export.table import RecordTable
-from regesta.export.transcript import Transcript
+from regesta.page.transcript import Transcript
 
 MUCH_UNREAD = 0.1  # a page with more of its ink outside the lines is listed
 ENTITY_HEADERS = ("page", "record", "label", "text", "confidence", "x", "y", "width", "height")

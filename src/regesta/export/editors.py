@@ -9,9 +9,9 @@ from PIL import Image
 
 from regesta.corpus.xml import Element, name
 from regesta.export.pictures import pixels_at_size
-from regesta.export.transcript import Scan, Transcript
 from regesta.export.xml_copy import alto_copy, alto_types, namespace_of, page_copy, parse_original
 from regesta.export.xml_pages import PAGE_2013, PAGE_2019, Sheet, page_tree, serialised
+from regesta.page.transcript import Scan, Transcript
 
 ESCRIPTORIUM, TRANSKRIBUS = "escriptorium", "transkribus"
 _KEPT_FORMATS = {ESCRIPTORIUM: {"JPEG": ".jpg", "PNG": ".png"}, TRANSKRIBUS: {"JPEG": ".jpg"}}

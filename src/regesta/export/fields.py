@@ -7,7 +7,7 @@ from itertools import groupby
 
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.tokens import ends_broken
-from regesta.export.transcript import Box, ReadLine, ReadWord, union
+from regesta.page.transcript import Box, ReadLine, ReadWord, union
 
 UNCALIBRATED = (0.0, 1.0, 0.0, 0.0)  # gives the product of the words' confidences
 _LEAST_CHANCE = 1e-30

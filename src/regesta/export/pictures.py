@@ -9,8 +9,8 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.corpus.model import Line, Points
 from regesta.export.report import crop_name, picture_name
-from regesta.export.transcript import HEADING, ReadLine, Scan, Transcript, union
 from regesta.image.files import read_grey, write_image
+from regesta.page.transcript import HEADING, ReadLine, Scan, Transcript, union
 
 _CROP_WIDTH = 1100
 _PICTURE_SIDE = 1300

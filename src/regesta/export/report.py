@@ -12,7 +12,7 @@ from urllib.parse import quote
 from regesta.base.files import atomic, write_text
 from regesta.export.csv_tables import PageSummary
 from regesta.export.rows import Row
-from regesta.export.transcript import ReadLine
+from regesta.page.transcript import ReadLine
 
 RECORDS_A_FILE = 3000
 _ALTERNATIVES_SHOWN = 3

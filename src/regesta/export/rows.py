@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from regesta.export.fields import Field, by_column, chance, fields
-from regesta.export.transcript import HEADING, ReadLine, Transcript
+from regesta.page.transcript import HEADING, ReadLine, Transcript
 
 DOUBTFUL = 0.8  # a cell that is less likely than this to be right is marked
 NO_COLUMN = ""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from regesta.export.gaps import Gap, find_gaps, number_in
 from regesta.export.rows import NO_COLUMN, Cell, Row, volume_of
-from regesta.export.transcript import HEADING, TableForm
+from regesta.page.transcript import HEADING, TableForm
 
 RESERVED_HEADERS = ("page", "record", "confidence", "text", "source")
 

@@ -15,8 +15,8 @@ from regesta.corpus import xml
 from regesta.corpus.page_tags import CUSTOM_TAG
 from regesta.corpus.xml import Element, children, descendants, name
 from regesta.export import xml_pages as write
-from regesta.export.transcript import ReadLine
 from regesta.export.xml_pages import AltoTags, Sheet
+from regesta.page.transcript import ReadLine
 
 _STYLES = ("textStyle", "abbrev", "unclear", "sic")  # spans that hold while the text is the same
 _AFTER_TEXT = ("TextStyle", "UserDefined", "Labels")

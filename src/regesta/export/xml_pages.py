@@ -14,7 +14,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Line, Points
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.xml import Element, name, rectangle
-from regesta.export.transcript import ReadLine, Scan
+from regesta.page.transcript import ReadLine, Scan
 
 PAGE_2013 = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2013-07-15"
 PAGE_2019 = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"

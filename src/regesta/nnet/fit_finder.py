@@ -11,7 +11,7 @@ from torch.nn import functional
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.base.progress import progress
-from regesta.config.network import FinderConfig
+from regesta.config.finder import FinderConfig
 from regesta.corpus.model import Page
 from regesta.image.pages import read_page
 from regesta.nnet.checkpoint import Checkpoint

@@ -8,7 +8,7 @@ from regesta.base.text import split_words
 from regesta.corpus.labels import label_name
 from regesta.corpus.model import Points
 from regesta.export.table import RESERVED_HEADERS
-from regesta.export.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
+from regesta.page.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
 from regesta.store import edits, listing
 from regesta.store.store import Conflict, Store
 

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Levenshtein
 
 from regesta.export.gaps import find_gaps, number_in
 from regesta.export.rows import NO_COLUMN, Row
-from regesta.export.transcript import ReadLine, printable
+from regesta.page.transcript import ReadLine, printable
 from regesta.store import listing
 from regesta.store.entries import ALL_CHECKED
 from regesta.store.search import find

@@ -11,7 +11,7 @@ from typing import Any
 
 from regesta.base.errors import RegestaError
 from regesta.base.formats import FORMAT_VERSIONS
-from regesta.export.transcript import to_json
+from regesta.page.transcript import to_json
 
 _APPLICATION = 0x52656765  # "Rege"
 _PATIENCE_SECONDS = 120

@@ -11,7 +11,7 @@ from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.tokens import ends_broken
 from regesta.corpus.xml import rectangle
-from regesta.export.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
+from regesta.page.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
 from regesta.score.align import align, character_errors
 from regesta.store.merge import renumber
 

@@ -8,7 +8,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.export.csv_tables import summarise
 from regesta.export.report import report_entry
 from regesta.export.rows import Row
-from regesta.export.transcript import ReadLine, Transcript, to_json
+from regesta.page.transcript import ReadLine, Transcript, to_json
 from regesta.store import index
 from regesta.store.database import packed, unpacked
 

@@ -18,8 +18,8 @@ from rapidfuzz.distance import Levenshtein
 
 from regesta.corpus.marks import without_accents
 from regesta.export.fields import whole_words
-from regesta.export.transcript import ReadLine, ReadWord
 from regesta.lm.tokens import category
+from regesta.page.transcript import ReadLine, ReadWord
 
 LETTERS_AN_EDIT = 3  # a query may differ from a reading in one letter of this many
 EDIT_COST = 2.0

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from regesta.base.digests import file_digest
-from regesta.export.transcript import to_json
+from regesta.page.transcript import to_json
 from regesta.store.origin import state_of
 from regesta.store.store import Store
 

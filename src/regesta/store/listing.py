@@ -7,7 +7,7 @@ from regesta.export.csv_tables import LineSummary, PageSummary
 from regesta.export.report import RECORDS_A_FILE
 from regesta.export.rows import Row
 from regesta.export.table import RecordTable, in_order
-from regesta.export.transcript import Scan
+from regesta.page.transcript import Scan
 from regesta.store.store import Store, StoredPage
 
 _OF_PAGE = "FROM entries JOIN entry_contents USING (id) WHERE page = ?"

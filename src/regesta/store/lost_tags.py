@@ -6,8 +6,8 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Page
-from regesta.export.transcript import Transcript, printable
 from regesta.export.xml_pages import line_ids
+from regesta.page.transcript import Transcript, printable
 from regesta.store.edits import carried_labels, counterparts
 from regesta.store.location import STORE_FILE
 from regesta.store.opening import open_store

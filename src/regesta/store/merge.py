@@ -6,7 +6,7 @@ from dataclasses import replace
 from regesta.corpus.model import Line
 from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
-from regesta.export.transcript import ReadLine, Transcript
+from regesta.page.transcript import ReadLine, Transcript
 
 SAME_LINE = 0.7  # two lines that share this much of their joint width are one line
 _IN_THE_WAY = 0.3  # as a share of the shorter line

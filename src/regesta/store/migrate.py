@@ -18,8 +18,8 @@ from regesta.base.progress import counted
 from regesta.base.text import natural_key
 from regesta.corpus.xml import name
 from regesta.export.csv_tables import write_pages, write_records
-from regesta.export.transcript import Transcript, printable
 from regesta.export.xml_pages import FIRST_LINE, TYPE_TAG, structure
+from regesta.page.transcript import Transcript, printable
 from regesta.store import listing, views
 from regesta.store.origin import Origin, state_of
 from regesta.store.returned import read_returned

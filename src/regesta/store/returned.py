@@ -8,8 +8,8 @@ from regesta.corpus import xml
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Line, Page, Points
-from regesta.export.transcript import ASIDE, HEADING, ReadLine, Transcript, printable
 from regesta.export.xml_pages import FIRST_LINE, Sheet, baseline, line_ids, outline
+from regesta.page.transcript import ASIDE, HEADING, ReadLine, Transcript, printable
 from regesta.store import edits
 from regesta.store.listing import headers
 from regesta.store.merge import SAME_LINE, overlapping, renumber

@@ -9,8 +9,8 @@ from rapidfuzz.distance import Levenshtein
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import split_words
-from regesta.export.transcript import ReadLine, ReadWord, union
 from regesta.lm.tokens import category
+from regesta.page.transcript import ReadLine, ReadWord, union
 from regesta.store import index
 from regesta.store.entries import entry_lines
 from regesta.store.index import EDIT_COST, LEAST_SCORE, LETTERS_AN_EDIT, folded

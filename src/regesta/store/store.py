@@ -12,7 +12,7 @@ from typing import Any
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.export.rows import page_rows
-from regesta.export.transcript import ReadLine, TableForm, Transcript, to_json
+from regesta.page.transcript import ReadLine, TableForm, Transcript, to_json
 from regesta.store.database import packed, unpacked
 from regesta.store.entries import Entry, update_page
 from regesta.store.merge import merged

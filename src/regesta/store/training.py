@@ -7,8 +7,8 @@ from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page
-from regesta.export.transcript import Scan, Transcript, to_json
 from regesta.export.xml_pages import Sheet
+from regesta.page.transcript import Scan, Transcript, to_json
 from regesta.store import views
 from regesta.store.opening import open_store
 

@@ -19,8 +19,8 @@ from regesta.base.progress import counted
 from regesta.export import pictures
 from regesta.export.csv_tables import write_pages, write_records
 from regesta.export.report import page_notes, write_records_report
-from regesta.export.transcript import Transcript, printable
 from regesta.export.xml_pages import Sheet, alto_tree, page_tree, serialised
+from regesta.page.transcript import Transcript, printable
 from regesta.store import listing
 from regesta.store.origin import state_of
 from regesta.store.returned import read_returned, take_in

@@ -13,9 +13,9 @@ from regesta.corpus.direction import swapped
 from regesta.corpus.folds import spread
 from regesta.corpus.model import ASIDE, Line
 from regesta.corpus.prepare import make_id
-from regesta.export.transcript import ReadLine, Transcript
 from regesta.image.normalise import normalise_scan
 from regesta.image.pages import read_scan
+from regesta.page.transcript import ReadLine, Transcript
 from regesta.pipeline.line_images import ImageWriter
 from regesta.pipeline.step import IMAGES, Input, Step
 from regesta.pipeline.task import Task

@@ -1,7 +1,7 @@
 """Stage 5: the line finder."""
 
 from regesta.base.errors import RegestaError
-from regesta.config.network import FinderConfig
+from regesta.config.finder import FinderConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.drawn import read_drawn
 from regesta.nnet.checkpoint import Checkpoint

@@ -1,0 +1,1 @@
+"""What is known of a page, as a model read it or a person corrected it."""
