@@ -88,6 +88,8 @@ class Scan:
     unread: float | None = None  # the share of the page's ink that no line covers
     unread_boxes: list[Box] = field(default_factory=list)
     columns: list[tuple[str, Points]] = field(default_factory=list)  # header and outline
+    doubt: str = ""  # a sentence on why the page's structure is doubtful
+    titles: dict[str, str] = field(default_factory=dict)  # the printed head's text, by header
 
     @property
     def source(self) -> str:
