@@ -25,6 +25,8 @@ _POOLS = {
 def open_list(language: str, kind: str) -> list[str]:
     provider, *attributes = _FAKER.get(kind, ("",))
     found: set[str] = set()
+    if kind in grammar(language).words("only_own"):
+        return []
     for locale in grammar(language).words("locales") if provider else ():
         try:
             lists = importlib.import_module(f"faker.providers.{provider}.{locale}").Provider
