@@ -1,4 +1,4 @@
-"""What release 1 stored, unpacked from release1/stored.tar.xz as if it had been made in place.
+"""What the releases stored, unpacked as if it had been made in place. release1/stored.tar.xz has:
 
     corpus/    six generated pages with tagged PAGE files
     recipe/    the `custom` recipe as `regesta init` copied it, with data/ and exp/ of both models
@@ -7,15 +7,28 @@
     tables/    `regesta transcribe gmm` of the last two pages; page/folio5.xml was edited afterwards
     expected/  lines.csv of each model on those pages, and the release's settings and commands
 
-Stored files hold absolute paths, and digests that depend on them. The formulas below are release
-1's, repeated here so that they stay as they were.
+release2/stored.tar.xz has:
+
+    scans/     three generated pages of a ruled register
+    tables/    their output folder, without pictures. Page 1 has every kind of edit, page 2 is
+               checked, page 3 was corrected after the export, and two columns are renamed
+    sent/      the XML files of an export for eScriptorium that has not come back
+    corpus/    release 1's corpus, and seed/ its network with a line finder
+    mine/      the work directory of `regesta train corpus`, with its model
+    expected/  the tables, the model's lines.csv for folio5, and the keys of review's answers
+
+Stored files hold absolute paths, and digests that depend on them. The formulas below are the
+releases', repeated here so that they stay as they were.
 """
 
 import hashlib
 import json
 import os
+import shutil
+import sqlite3
 import sys
 import tarfile
+from contextlib import closing
 from pathlib import Path
 
 ARCHIVE = Path(__file__).parent / "release1/stored.tar.xz"
@@ -24,6 +37,12 @@ READ_PAGES = ("folio4", "folio5")
 EDITED_WORD = "Corregit"
 GMM_FLAGS = ("--config", "conf/small.conf")
 NETWORK_FLAGS = (*GMM_FLAGS, "--optical", "crnn")
+ARCHIVE_2 = Path(__file__).parent / "release2/stored.tar.xz"
+TRAIN_FLAGS = (
+    *("--init-model", "seed", "--fit-steps", "2", "--finder-steps", "0", "--nj", "1"),
+    *("--line-height", "32", "--pixel-rows", "16", "--columns-per-height", "32"),
+    *("--spell-order", "2", "--tune-words", "20", "--lms", "cb"),
+)
 
 
 def _digest(content):
@@ -78,3 +97,46 @@ def unpack(folder):
 
 def interface(folder):
     return json.loads((folder / "expected/interface.json").read_text())
+
+
+def anonymous(member):
+    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
+
+
+def _relocate_2(folder, old, new):
+    """The store is left as it is: it finds scans that have moved together with it."""
+    parts = (folder / name for name in ("mine", "expected"))
+    files = [p for part in parts for p in part.rglob("*") if p.is_file() and not p.is_symlink()]
+    digests = _replace(files, {old: new})
+    for name in ("corpus", "seed"):
+        inside = sorted((folder / name).rglob("*"), key=lambda p: (len(p.parts), p))
+        states = [
+            (str(p.relative_to(folder / name)), *_state(p)[1:]) for p in inside if p.is_file()
+        ]
+        before, after = (_digest(ascii((f"{at}/{name}", states)).encode()) for at in (old, new))
+        digests[before] = after
+    _replace([path for path in files if path.suffix == ".json"], digests)
+
+
+def freeze_release_2(folder):
+    """Take out what names the machine."""
+    for path in [p for name in ("*.log", "*.plan", ".lock", ".python") for p in folder.rglob(name)]:
+        path.unlink()
+    for path in list(folder.rglob("__pycache__")):
+        shutil.rmtree(path)
+    with closing(sqlite3.connect(folder / "tables/store.sqlite", isolation_level=None)) as db:
+        (model,) = db.execute("SELECT value FROM facts WHERE name = 'model'").fetchone()
+        moved = json.dumps([f"{PLACEHOLDER}/start", json.loads(model)[1]])
+        db.execute("UPDATE facts SET value = ? WHERE name = 'model'", (moved,))
+        db.execute("VACUUM")
+    _relocate_2(folder, str(folder), PLACEHOLDER)
+
+
+def unpack_release_2(folder, *parts):
+    """With `parts`, only those of its folders."""
+    folder = folder.resolve()
+    with tarfile.open(ARCHIVE_2) as archive:
+        wanted = (m for m in archive if not parts or m.name.split("/")[0] in parts)
+        archive.extractall(folder, wanted, filter="tar")
+    _relocate_2(folder, PLACEHOLDER, str(folder))
+    return folder
