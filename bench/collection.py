@@ -23,7 +23,7 @@ from playwright.sync_api import Page, sync_playwright
 
 import regesta
 from bench.copies import fill, link_copies
-from regesta.app.transcribe import read_transcripts
+from regesta.app.folder import stored_pages
 
 # A child's peak memory starts at its parent's, so a small process stands between.
 _MEASURE = """
@@ -68,7 +68,7 @@ def timed(name: str, calls: Sequence[Callable[[], object]], worker: int | None =
 
 def queries(seed: Path) -> list[str]:
     """The commonest words, some rare ones, and pairs of neighbours."""
-    lines = [n.text.split() for t in read_transcripts(seed) for n in t.lines if len(n.words) > 3]
+    lines = [n.text.split() for t in stored_pages(seed) for n in t.lines if len(n.words) > 3]
     words = [word for line in lines for word in line if word.isalpha()]
     chance = random.Random(0)
     common = sorted(set(words), key=lambda word: (-words.count(word), word))[:4]

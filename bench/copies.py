@@ -13,9 +13,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from regesta.app.folder import stored_pages
 from regesta.app.planning import Planner, Work
 from regesta.app.sources import find_sources
-from regesta.app.transcribe import read_transcripts
 from regesta.base.digests import digest, file_digest
 from regesta.base.progress import counted
 from regesta.page.transcript import Transcript, to_json
@@ -92,7 +92,10 @@ class _Pattern:
 def _note_files(store: Store) -> None:
     """Nothing that is timed opens a page's own files, so they only have to be there."""
     stale = store.db.execute("SELECT id, name FROM pages WHERE viewed = 0").fetchall()
+    (store.folder / "pictures").mkdir(exist_ok=True)
     for page, name in stale:
+        (store.folder / "crops" / name).mkdir(parents=True, exist_ok=True)
+        (store.folder / "pictures" / f"{name}.jpg").touch()
         for path in (f"words/{name}.json", f"page/{name}.xml", f"alto/{name}.xml"):
             (store.folder / path).parent.mkdir(exist_ok=True)
             (store.folder / path).write_text(name)
@@ -110,7 +113,7 @@ def _named(transcript: Transcript, name: str) -> Transcript:
 
 def fill(out: Path, scans: Path, seed: Path) -> None:
     """Store a copy for each scan, as if the model that read `seed` had read it."""
-    read = {os.path.realpath(t.scans[0].image): t for t in read_transcripts(seed)}
+    read = {os.path.realpath(t.scans[0].image): t for t in stored_pages(seed)}
     digests = {image: file_digest(Path(image)) for image in read}
     with open_store(seed) as first, open_store(out, create=True) as store:
         files = InputFiles(store)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from regesta.app.transcribe import read_transcripts
+from regesta.app.folder import stored_pages
 from regesta.corpus.drawn import read_drawn
 from regesta.corpus.model import Page
 from regesta.export.rows import NO_COLUMN, page_rows
@@ -63,9 +63,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="the true pages' bare scans, transcribed")
     parser.add_argument("truth", type=Path, help="a data directory, such as data/forms/fold0/test")
     options = parser.parse_args()
-    read = {
-        (Path(t.scans[0].image).name, t.scans[0].frame): t for t in read_transcripts(options.out)
-    }
+    read = {(Path(t.scans[0].image).name, t.scans[0].frame): t for t in stored_pages(options.out)}
     pages = [page for page in read_drawn(options.truth) if cells_of(page.lines)]
     if not pages:
         raise SystemExit(f"{options.truth}: has no page with columns; name data/forms/fold0/test")

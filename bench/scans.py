@@ -10,7 +10,7 @@ import numpy as np
 import regesta
 from bench.search import search_figures
 from bench.truth import true_pages
-from regesta.app.transcribe import read_transcripts
+from regesta.app.folder import stored_pages
 from regesta.base.files import read_json, write_bytes
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
@@ -32,7 +32,7 @@ def transcribed(model: Path, inputs: Sequence[Path], out: Path) -> dict[str, lis
         print(
             f"{out.name}: {(time.perf_counter() - started) / result.pages:.1f} s a page on one core"
         )
-    return {t.scans[0].page: t.lines for t in read_transcripts(out)}
+    return {t.scans[0].page: t.lines for t in stored_pages(out)}
 
 
 def line_figures(name: str, pages: Sequence[Page], read: dict[str, list[ReadLine]]) -> None:

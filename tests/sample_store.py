@@ -102,7 +102,8 @@ def fill(out, transcripts, form=FORM, labels=("name", "surname", "place"), drawn
                 origin = Origin({scan.page: scan.image}, home=str(out))
                 store.add_page(scan.page, origin, transcript)
                 if drawn:
-                    pictures.write_crops(out, draw(transcript), scan, transcript)
+                    pictures.write_crops(out, pixels := draw(transcript), scan, transcript)
+                    pictures.write_overview(out, pixels, scan, transcript)
         views.write_views(store)
     return out
 

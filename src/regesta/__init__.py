@@ -9,26 +9,57 @@ from typing import TYPE_CHECKING
 from regesta.base.errors import RegestaError
 
 if TYPE_CHECKING:
+    from regesta.app.exchange import Exported
+    from regesta.app.folder import Folder, open_folder
+    from regesta.app.model import Model, load_model
+    from regesta.app.results import Field, Line, Page, Record, Word
+    from regesta.app.returns import Imported
     from regesta.app.search import Hit, search
     from regesta.app.tag import tag
     from regesta.app.transcribe import Transcription, transcribe
     from regesta.app.validate import Validation, validate
 
 __all__ = [
+    "Exported",
+    "Field",
+    "Folder",
     "Hit",
+    "Imported",
+    "Line",
+    "Model",
+    "Page",
+    "Record",
     "RegestaError",
     "Transcription",
     "Validation",
+    "Word",
+    "load_model",
+    "open_folder",
     "search",
     "tag",
     "transcribe",
     "validate",
 ]
-_HOMES = {"Hit": "search", "Transcription": "transcribe", "Validation": "validate"}
+_HOMES = {
+    "app.exchange": ("Exported",),
+    "app.folder": ("Folder", "open_folder"),
+    "app.model": ("Model", "load_model"),
+    "app.results": ("Field", "Line", "Page", "Record", "Word"),
+    "app.returns": ("Imported",),
+    "app.search": ("Hit", "search"),
+    "app.tag": ("tag",),
+    "app.transcribe": ("Transcription", "transcribe"),
+    "app.validate": ("Validation", "validate"),
+}
 
 
 def __getattr__(name: str) -> object:
     # Imported on use, because every job of a recipe imports this package.
-    if name not in __all__:
-        raise AttributeError(name)
-    return getattr(importlib.import_module(f"regesta.app.{_HOMES.get(name, name)}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"regesta.{home}"), name)
+    raise AttributeError(name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -9,10 +9,11 @@ from dataclasses import astuple, fields
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from regesta.base.errors import run_command
+from regesta.base.errors import RegestaError, run_command
 from regesta.launch.threads import limit_threads
 
 if TYPE_CHECKING:
+    from regesta.app.folder import Folder
     from regesta.base.settings import Settings
 
 
@@ -20,6 +21,12 @@ def _settings(options: argparse.Namespace) -> "Settings":
     from regesta.base.settings import Settings
 
     return Settings().with_file(options.config) if options.config else Settings()
+
+
+def _folder(options: argparse.Namespace) -> "Folder":
+    from regesta.app.folder import open_folder
+
+    return open_folder(options.dir)
 
 
 def _print_table(rows: Iterable[Sequence[object]]) -> None:
@@ -89,22 +96,54 @@ def _report_failures(failures: Sequence[str]) -> int:
 
 
 def _export(options: argparse.Namespace) -> int:
-    from regesta.app.exchange import export
-
-    result = export(options.dir, options.format, options.out)
+    result = _folder(options).export(options.format, options.out)
     unit = "records" if options.format == "xlsx" else "pages"
     print(f"{result.count} {unit} exported to {options.out}")
     return _report_failures(result.failures)
 
 
-def _import(options: argparse.Namespace) -> int:
-    from regesta.app.exchange import import_corrections
+def _ask(question: str) -> bool:
+    if not (sys.stdin and sys.stdin.isatty()):
+        return False
+    print(f"{question}. Import it? [y/N] ", end="", file=sys.stderr, flush=True)
+    return sys.stdin.readline().strip().lower() in ("y", "yes")
 
-    result = import_corrections(options.dir, options.input, options.checked)
-    print(f"{result.count} pages imported, with {result.changed_lines} lines changed or checked")
-    if result.count and not options.checked:
+
+def _import(options: argparse.Namespace) -> int:
+    if options.undo == bool(options.input):
+        raise RegestaError("import takes either files, folders or ZIP files, or --undo")
+    folder = _folder(options)
+    if options.undo:
+        print(f"The last import is undone on {len(folder.undo_import())} pages")
+        return 0
+    confirm = options.yes or _ask
+    result = folder.import_corrections(*options.input, checked=options.checked, confirm=confirm)
+    for note in result.notes:
+        print(f"warning: {note}", file=sys.stderr)
+    print(f"{result.pages} pages imported, with {result.changed_lines} lines changed or checked")
+    if result.pages and not options.checked:
         print("Lines that were left as they were stay unchecked; --checked vouches for them too")
+    if result.changed_lines:
+        print("regesta import DIR --undo takes this back")
     return _report_failures(result.failures)
+
+
+def _remove(options: argparse.Namespace) -> None:
+    names = _folder(options).remove(*options.page)
+    print(f"{len(names)} pages removed; regesta restore brings them back with their corrections")
+
+
+def _restore(options: argparse.Namespace) -> None:
+    folder = _folder(options)
+    if options.page:
+        print(f"{len(folder.restore(*options.page))} pages restored")
+    else:
+        print("\n".join(folder.removed()) or "No page is removed")
+
+
+def _backup(options: argparse.Namespace) -> None:
+    _folder(options).back_up(options.file)
+    print(f"Copied to {options.file}. To use the copy, put it in a folder as store.sqlite")
 
 
 def _review(options: argparse.Namespace) -> None:
@@ -204,11 +243,21 @@ def _parser() -> argparse.ArgumentParser:
     )
     returned = command(_import, "import", "take in pages that were corrected in an editor", "dir")
     returned.add_argument(
-        "input", type=Path, nargs="+", metavar="INPUT", help="PAGE, ALTO, folders or ZIP files"
+        "input", type=Path, nargs="*", metavar="INPUT", help="PAGE, ALTO, folders or ZIP files"
     )
     returned.add_argument(
         "--checked", action="store_true", help="every line of these pages is drawn and right"
     )
+    returned.add_argument(
+        "--yes", action="store_true", help="also take files that blank or delete much of a page"
+    )
+    returned.add_argument("--undo", action="store_true", help="take the last import back")
+    pages = "a page's name, a scan, or a folder of scans"
+    remove = command(_remove, "remove", "take pages or volumes out of the tables", "dir")
+    remove.add_argument("page", nargs="+", metavar="PAGE", help=pages)
+    restore = command(_restore, "restore", "bring removed pages back, or list them", "dir")
+    restore.add_argument("page", nargs="*", metavar="PAGE", help=pages)
+    command(_backup, "backup", "copy all readings and corrections into one file", "dir", "file")
     command(
         _compare, "compare", "paired bootstrap between two `dir`s of results.csv", "first", "second"
     )
@@ -221,7 +270,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     parser = _parser()
     options, rest = parser.parse_known_args(arguments)
-    if rest and options.run is not _train:
+    if options.run is _import and not any(word.startswith("-") for word in rest):
+        options.input += map(Path, rest)  # argparse leaves over those that follow a flag
+    elif rest and options.run is not _train:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     options.recipe_flags = rest
     return run_command(lambda: options.run(options))

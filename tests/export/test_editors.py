@@ -9,8 +9,9 @@ from lxml import etree
 from PIL import Image
 
 from helpers import page_xml, read_csv, real_corpus, regesta
-from regesta.app.exchange import export, import_corrections
-from regesta.app.transcribe import read_transcripts
+from regesta.app.exchange import export
+from regesta.app.folder import stored_pages
+from regesta.app.returns import import_corrections
 from regesta.base.errors import RegestaError
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
@@ -18,8 +19,8 @@ from regesta.corpus.prepare import to_data
 from regesta.importing import read_corpus
 from regesta.page.transcript import ReadLine, ReadWord, Scan, TableForm, Transcript
 from regesta.store import edits
+from regesta.store.imports import read_returned
 from regesta.store.opening import open_store
-from regesta.store.returned import read_returned
 from regesta.store.training import checked_corpus, checked_digest
 from sample_store import by_id, edit, fill, filled, line, register
 
@@ -105,7 +106,7 @@ def transkribus_takes(file):
 def everything(out):
     return [
         (n.page, n.id, n.record, n.column, n.role, n.polygon, [(w.text, w.label) for w in n.words])
-        for transcript in read_transcripts(out)
+        for transcript in stored_pages(out)
         for n in transcript.lines
     ]
 
@@ -142,6 +143,7 @@ def test_there_and_back_through_escriptorium(tmp_path):
 
     for name in ("p1", "p2"):  # trained on as they are, the pages get their tags from the store
         shutil.copy(tmp_path / f"scans/{name}.png", tmp_path / "back")
+    edit(out, "p1", lambda transcript: edits.check(edits.record_of(transcript, 1)))
     corpus = read_corpus(tmp_path / "back", Settings().get(ImportConfig))
     back = next(n for n in corpus.pages[0].lines if n.id == "Parties1")
     assert back.labels == ["-", "-", "name", "surname", "-", "place"]
@@ -168,6 +170,7 @@ def test_lines_drawn_deleted_and_retyped_in_an_editor_meet_later_corrections(tmp
 
 def test_pages_that_lost_their_tags_stay_out_of_the_training_of_classes(tmp_path):
     out = filled(tmp_path / "far/away/project")
+    edit(out, "p1", lambda transcript: edits.check_page(transcript, True))
     export(out, "escriptorium", tmp_path / "corpus")
     file = tmp_path / "corpus/p2.xml"
     escriptorium_gives(escriptorium_takes(file), file, (1020, 700))

@@ -45,8 +45,8 @@ def test_records_csv_is_the_registers_table(tmp_path):
     ]
     assert rows[3]["source"] == "/volume/p2.png" and rows[4]["Parties"].startswith("'=SUM")
     assert [list(row.values()) for row in read_csv(out / "pages.csv")] == [
-        ["p1", "13", "3", "0.0200", "/volume/p1.png"],
-        ["p2", "11", "3", "0.3000", "/volume/p2.png"],
+        ["p1", "13", "3", "0.0200", "/volume/p1.png", ""],
+        ["p2", "11", "3", "0.3000", "/volume/p2.png", "30% of its ink was not read"],
     ]
     assert "p2: 30% of its ink was not read" in (out / "report.html").read_text()
     assert [n["text"] for n in read_csv(out / "lines.csv") if n["role"]] == ["Juin 1830", "Juillet"]

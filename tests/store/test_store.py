@@ -10,8 +10,8 @@ import pytest
 import regesta as api
 from frozen_release import EDITED_WORD
 from helpers import read_csv, regesta
-from regesta.app.transcribe import read_transcripts
-from regesta.store import edits, listing, views
+from regesta.app.folder import stored_pages
+from regesta.store import edits, history, listing, views
 from regesta.store.index import folded
 from regesta.store.opening import open_store
 from regesta.store.origin import Origin
@@ -87,10 +87,10 @@ def test_undo_goes_back_in_order(tmp_path):
         edit(out, "p1", lambda t, text=text: edits.retype(by_id(t, "Fee3"), text))
     with open_store(out) as store:
         with pytest.raises(Conflict), store.writing():
-            store.undo(1)
+            history.undo(store, 1)
         for number, text in ((2, "8"), (1, "7")):
             with store.writing():
-                store.undo(number)
+                history.undo(store, number)
             assert by_id(store.transcript(1), "Fee3").text == text
         assert not store.is_corrected(1)
 
@@ -121,7 +121,7 @@ def test_the_index_finds_what_scoring_every_word_finds(tmp_path):
             word.alternatives = [(chance.choice(names), "-", 10 ** chance.uniform(-6, -0.4))]
     out = fill(tmp_path, pages)
     edit(out, "p3", lambda t: edits.retype(t.lines[2], "Élise , Marel"))
-    records = [record for t in read_transcripts(out) for record in t.records()]
+    records = [record for t in stored_pages(out) for record in t.records()]
     phrases = [" ".join(record[0].text.split()[1:3]) for record in records[:10]]
     for query in [*names[:25], *phrases, "elise marel", ","]:
         for label in (None, "name"):
@@ -167,7 +167,7 @@ def test_a_folder_of_release_1_is_migrated_with_its_edited_files(release1):
 def test_a_damaged_or_newer_store_is_refused(tmp_path):
     out = fill(tmp_path, register())
     with sqlite3.connect(out / "store.sqlite") as db:
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     with pytest.raises(api.RegestaError, match="upgrade Regesta"):
         api.search(out, "x")
     (out / "store.sqlite").write_bytes(b"no database" * 99)

@@ -7,10 +7,12 @@ deleted only after the store has it, so whatever is killed when, no finished pag
 import os
 import shutil
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.base.errors import NewerFormat, RegestaError
+from regesta.base.files import FileInUse, replace
 from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.text import natural_key
 from regesta.page.transcript import Transcript
@@ -47,17 +49,20 @@ def _put(store: Store, delivery: Delivery, folder: Path) -> bool:
     """Whether the reading went into the store. An incomplete one replaces no fuller one."""
     reading, origin = Transcript.read(folder / READING), delivery.origin
     name = next(iter(origin.images))
+    if any(gone.id == delivery.page or gone.name == name for gone in store.removed_pages()):
+        return False  # it was removed while it was being read
     page = store.page(delivery.page) if delivery.page else store.page_named(name)
     if page and not delivery.page and page.origin.content != origin.content:
         return False  # from a job that outlived its run, and the name is another page's now
     read = {scan.page for scan in reading.scans}
     if page and delivery.failures and not read >= {s.page for s in store.reading(page.id).scans}:
         return False
+    original = (folder / ORIGINAL).read_bytes() if (folder / ORIGINAL).exists() else None
     if page:
+        store.set_original(page.id, original)
         store.replace_reading(page.id, origin, reading)
-    number = page.id if page else store.add_page(name, origin, reading)
-    original = folder / ORIGINAL
-    store.set_original(number, original.read_bytes() if original.exists() else None)
+    else:
+        store.set_original(store.add_page(name, origin, reading), original)
     delivery.taken = len(read)
     return True
 
@@ -68,7 +73,8 @@ def _move_pictures(folder: Path, out: Path) -> None:
             (out / kind).mkdir(exist_ok=True)
             if item.is_dir():
                 shutil.rmtree(out / kind / item.name, ignore_errors=True)
-            item.replace(out / kind / item.name)
+            with suppress(FileInUse, PermissionError):  # a viewer has the old one open
+                replace(item, out / kind / item.name)
 
 
 def take_deliveries(store: Store) -> list[Delivery]:

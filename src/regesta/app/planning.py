@@ -8,24 +8,21 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-import cv2
-import numpy as np
-
+from regesta.app.rescans import Rescans
 from regesta.app.sources import Source
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
 from regesta.base.progress import counted
 from regesta.base.text import natural_key
 from regesta.corpus.folder import is_image
-from regesta.export.pictures import crop
-from regesta.export.report import crop_name
+from regesta.export.paths import page_name
 from regesta.image.files import read_grey
-from regesta.page.transcript import printable
+from regesta.page.transcript import UNMOVED
+from regesta.store import exports, scans
 from regesta.store.input_files import InputFiles
 from regesta.store.origin import Origin
 from regesta.store.store import Store, StoredPage
 
-_ALIKE = 0.8  # the correlation between a record's crop and the same place on another scan
 _A_VOLUME = 3  # so many other pages under the old names are another volume, not better scans
 _PAGES_A_COMMIT = 50
 
@@ -43,27 +40,12 @@ class Work:
         return self.source.images or self.source.files
 
 
-def _shows(store: Store, page: StoredPage, image: str, frame: int) -> bool:
-    """Whether a file is the scan that was read, though it may have been saved again since."""
-    transcript = store.transcript(page.id)
-    record = max(transcript.records(), key=len, default=None)
-    if not record or len(transcript.scans) > 1:
-        return not store.is_corrected(page.id) or len(transcript.scans) > 1
-    scan = transcript.scans[0]
-    try:
-        pixels = read_grey(Path(image), frame, scan.size)
-        before = read_grey(store.folder / crop_name(scan.page, record[0].record))
-    except RegestaError:
-        return True  # nothing speaks against it, and an unreadable file replaces nothing
-    now = cv2.resize(crop(pixels, scan, record), before.shape[::-1], interpolation=cv2.INTER_AREA)
-    return bool(now.std() and np.corrcoef(before.ravel(), now.ravel())[0, 1] > _ALIKE)
-
-
 class Planner:
     def __init__(self, store: Store, files: InputFiles, model: str) -> None:
         self.store, self.files, self.model = store, files, model
         self.failures: list[str] = []
-        self.pages = list(store.pages())
+        self.removed = {page.id: page for page in store.removed_pages()}
+        self.pages = [*store.pages(), *self.removed.values()]
         self._earlier_files = cache(self._list_earlier_files)
 
     @staticmethod
@@ -98,7 +80,7 @@ class Planner:
     def _match_places(self, works: Sequence[Work]) -> list[Work]:
         """Pair sources with the pages read from the same files. Returns the changed ones."""
         places: dict[tuple[str, int], list[StoredPage]] = defaultdict(list)
-        for page in sorted(self.pages, key=lambda page: -page.id):
+        for page in sorted(self.pages, key=lambda page: (page.id in self.removed, -page.id)):
             for image in page.origin.images.values():
                 places[image, page.origin.frame].append(page)
         changed, taken = [], set()
@@ -121,16 +103,12 @@ class Planner:
         known: dict[tuple[str, int], list[StoredPage]] = defaultdict(list)
         for page in self.pages:
             if page.id not in taken:
-                key = self._content(page) or os.path.basename(page.origin.image)
-                known[key, page.origin.frame].append(page)
+                known[self._content(page), page.origin.frame].append(page)
 
         def same_name(work: Work) -> Iterator[StoredPage]:
             name, frame = os.path.basename(work.images[0]), work.origin.frame
             for page in known.get((work.origin.content, frame), ()):
                 if os.path.basename(page.origin.image) == name:
-                    yield page
-            for page in known.get((name, frame), ()):  # of release 1, and no longer in its place
-                if page.id not in taken and _shows(self.store, page, work.images[0], frame):
                     yield page
 
         def renamed(work: Work) -> Iterator[StoredPage]:
@@ -148,25 +126,60 @@ class Planner:
             if id(work) in loose and work.page and work.page.id in taken:
                 work.page = None
 
-    def _part_strangers(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
+    def _holds_work(self, page: StoredPage) -> bool:
+        out = exports.has_exports(self.store, page.id)
+        return out or page.id in self.removed or self.store.is_corrected(page.id)
+
+    def _still_shows(self, work: Work, page: StoredPage) -> bool:
+        """Whether a file that was written over is another scan of its page."""
+        if len(page.origin.images) > 1:  # line images, of which some may have come or gone
+            return True
+        image, frame = work.images[0], work.origin.frame
+        if placement := scans.placement_on(self.store, page, image, frame):
+            work.origin.placement = placement
+            return True
+        try:
+            read_grey(Path(image), frame)
+        except RegestaError:
+            return True  # an unreadable file replaces nothing
+        return False
+
+    def _part_other_pages(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
         """A file that now shows another page replaces no corrections, and no whole volume."""
         other = [
             (work, work.page)
-            for work in changed
+            for work in counted(changed, "changed scans compared")
             if work.page
             and self._content(work.page) != work.origin.content
-            and not _shows(self.store, work.page, work.images[0], work.origin.frame)
+            and not self._still_shows(work, work.page)
         ]
-        strangers = Counter(os.path.dirname(work.images[0]) for work, _ in other)
+        differing = Counter(os.path.dirname(work.images[0]) for work, _ in other)
         known = Counter(os.path.dirname(work.images[0]) for work in works if work.page)
         for work, page in other:
             folder = os.path.dirname(work.images[0])
-            volume = strangers[folder] >= max(_A_VOLUME, known[folder] / 2)
-            if volume or self.store.is_corrected(page.id):
+            volume = differing[folder] >= max(_A_VOLUME, known[folder] / 2)
+            if volume or self._holds_work(page):
                 work.page, outcome = None, f"the earlier one stays as {page.name}"
             else:
                 outcome = f"its reading will replace that of {page.name}"
             print(f"{work.images[0]} now shows another page; {outcome}", file=sys.stderr)
+
+    def _match_pictures(self, works: Sequence[Work]) -> None:
+        taken = {work.page.id for work in works if work.page}
+        rescans = Rescans(self.store, [page for page in self.pages if page.id not in taken])
+        new = [work for work in works if work.page is None and len(work.images) == 1]
+        for work in counted(new if rescans.free else [], "new scans compared with known pages"):
+            if found := rescans.find(work.images[0], work.origin.frame):
+                work.page, work.origin.placement = found
+                print(
+                    f"{work.images[0]} is taken as a new scan of {found[0].name}", file=sys.stderr
+                )
+
+    def _without_removed(self, works: Sequence[Work]) -> list[Work]:
+        left = [work for work in works if not (work.page and work.page.id in self.removed)]
+        if count := len(works) - len(left):
+            print(f"{count} removed pages are left out; see regesta restore", file=sys.stderr)
+        return left
 
     def _name(self, works: Sequence[Work]) -> None:
         """A page keeps its name for good. Others are numbered, also if only the case differs."""
@@ -174,7 +187,7 @@ class Planner:
         numbers: Counter[str] = Counter()
 
         def fresh(wanted: str) -> str:
-            name = wanted = printable(wanted)
+            name = wanted = page_name(wanted)
             while name.casefold() in taken:
                 numbers[wanted] += 1
                 name = f"{wanted}_{numbers[wanted] + 1}"
@@ -205,7 +218,10 @@ class Planner:
         assert work.page is not None
         page, origin = work.page, work.origin
         if not read:
-            if self._content(page) not in ("", origin.content):
+            if (
+                self._content(page) not in ("", origin.content)
+                or origin.placement != page.origin.placement
+            ):
                 return
             origin = replace(origin, fingerprint=page.origin.fingerprint)
         elif not page.origin.content and work.source.kind == "xml":
@@ -225,8 +241,12 @@ class Planner:
                 self.failures.append(describe(error))
         changed = self._match_places(works)
         self._match_contents(works, changed)
-        self._part_strangers(works, changed)
+        for work in works:
+            work.origin.placement = work.page.origin.placement if work.page else UNMOVED
+        self._part_other_pages(works, changed)
+        self._match_pictures(works)
         self.files.save()
+        works = self._without_removed(works)
         self._name(works)
         states = [(work, self._is_read(work)) for work in works]
         moved = [(w, read) for w, read in states if w.page and w.page.origin != w.origin]

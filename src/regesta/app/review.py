@@ -20,7 +20,7 @@ from regesta.export.pictures import pixels_at_size
 from regesta.page.transcript import ReadLine, Scan, Transcript
 from regesta.review.refresh import Refresher, refresh
 from regesta.review.server import create_app
-from regesta.store import views
+from regesta.store import browsing, views
 from regesta.store.opening import open_store
 
 if TYPE_CHECKING:
@@ -76,9 +76,10 @@ def _listen(port: int | None) -> socket.socket:
 
 def review(folder: Path, port: int | None = None) -> None:
     with open_store(folder) as store:
-        if not store.value("SELECT count(*) FROM pages"):
+        if not browsing.first_page(store):
             raise RegestaError(f"{folder}: holds no page yet; run regesta transcribe")
         views.notice_edits(store)
+        views.notice_lost_pictures(store)
         behind = views.are_behind(store)
     listener, token, refresher = _listen(port), secrets.token_urlsafe(24), Refresher(folder)
     app = create_app(folder, token, DrawnLines(folder), refresher.request)
@@ -87,7 +88,8 @@ def review(folder: Path, port: int | None = None) -> None:
     if behind:
         refresher.request()
     gc.freeze()  # or each edit's many small objects have the collector walk all the imports
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if threading.current_thread() is threading.main_thread():  # Windows has this signal too
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     print(f"http://127.0.0.1:{listener.getsockname()[1]}/?token={token}", flush=True)
     print("Open this address in a browser. Edits are saved at once; Ctrl+C ends.", file=sys.stderr)
     server.run()  # returns when it is interrupted

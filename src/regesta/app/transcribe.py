@@ -1,14 +1,13 @@
 """From scans to tables: plan the pages, launch the jobs, take in what they deliver."""
 
-import fcntl
 import os
 import secrets
 import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +18,7 @@ from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
 from regesta.base.files import PARTIAL_SUFFIX, write_lines, write_text
+from regesta.base.locks import file_lock
 from regesta.base.pytorch import require_pytorch
 from regesta.base.settings import Settings
 from regesta.base.text import read_text
@@ -29,7 +29,7 @@ from regesta.launch.choose import cores, launcher_words
 from regesta.launch.threads import SINGLE_THREAD
 from regesta.lm.tokens import token_word
 from regesta.packed import Manifest, find_model
-from regesta.page.transcript import Transcript, to_json
+from regesta.page.transcript import to_json
 from regesta.store import listing, views
 from regesta.store.input_files import InputFiles
 from regesta.store.location import is_output_folder
@@ -51,13 +51,6 @@ class Transcription:
     reused: int
     failures: tuple[str, ...]
     skipped_lines: tuple[str, ...]
-
-
-def read_transcripts(out: Path) -> Iterator[Transcript]:
-    """The pages of an output folder in order, with their corrections."""
-    with open_store(out, to_read=True) as store:
-        for page in store.pages():
-            yield store.named(store.transcript(page.id))
 
 
 def _launch(store: Store, run: Path, jobs: int, launcher: list[str]) -> dict[str, Delivery]:
@@ -169,17 +162,6 @@ def _check_folder(out: Path, paths: Sequence[Path]) -> None:
         )
 
 
-@contextmanager
-def _alone_in(out: Path) -> Iterator[None]:
-    (out / "log").mkdir(parents=True, exist_ok=True)
-    with (out / "log" / "lock").open("w") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise RegestaError(f"{out}: another transcription is writing here") from None
-        yield
-
-
 def transcribe(
     model: PathLike,
     inputs: PathLike | Iterable[PathLike],
@@ -201,7 +183,8 @@ def transcribe(
     jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
     launcher, fresh = launcher_words(cmd), not out.exists()
     _check_folder(out, paths)
-    with _alone_in(out), open_store(out, create=True) as store:
+    busy = f"{out}: another transcription is writing here"
+    with file_lock(out / "log" / "lock", busy=busy), open_store(out, create=True) as store:
         _clear_scratch(out)
         files = InputFiles(store)
         unused: list[str] = []

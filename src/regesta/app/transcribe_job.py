@@ -16,12 +16,14 @@ from regesta.base.waiting import wait_for
 from regesta.export import pictures
 from regesta.launch.common import claimed
 from regesta.launch.threads import keep_freed_memory
+from regesta.page.succession import mark_broken_words
 from regesta.store.origin import Origin
 
 
 def _read(survey: Survey, source: Source, folder: Path, fingerprint: str) -> list[str]:
     reader = survey.reader
     transcript, failures = reader.read(source, folder, survey.form_of(source))
+    mark_broken_words(transcript)
     transcript.fingerprint = "" if failures else fingerprint
     transcript.calibration = list(reader.manifest.field_calibration)
     for scan in transcript.scans:
@@ -35,7 +37,7 @@ def _read(survey: Survey, source: Source, folder: Path, fingerprint: str) -> lis
 
 def _cause(error: Exception, file: str) -> str:
     if isinstance(error, RegestaError):
-        return str(error) if str(error).startswith("/") else f"{file}: {error}"
+        return str(error) if Path(str(error)).anchor else f"{file}: {error}"
     if isinstance(error, OSError):
         return describe(error)
     traceback.print_exception(error)  # into the job's log, for whoever mends it

@@ -7,7 +7,7 @@ from typing import Any
 from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.files import read_json, write_json
 
-# Raise a version only together with a migration in `read_versioned` and a test of it.
+# Raise a version only together with a migration and a test of it.
 FORMAT_VERSIONS = {
     "data": 1,
     "provenance": 1,
@@ -21,7 +21,7 @@ FORMAT_VERSIONS = {
     "columns": 1,
     "scan_scores": 1,
     "transcript": 1,
-    "store": 1,
+    "store": 2,
     "delivery": 1,
 }
 

@@ -39,15 +39,19 @@ class PageSummary:
     unread: float | None
     checked: bool
     source: str
+    doubt: str = ""  # about its structure
+    offered: int = 0  # lines
 
     @property
     def warning(self) -> str:
-        if self.checked:
-            return ""
-        if not self.lines:
-            return "nothing was found"
-        much = self.unread is not None and self.unread > MUCH_UNREAD
-        return f"{self.unread:.0%} of its ink was not read" if much else ""
+        said = [] if self.checked else [self.doubt]
+        if not self.checked and not self.lines:
+            said.append("nothing was found")
+        elif not self.checked and self.unread is not None and self.unread > MUCH_UNREAD:
+            said.append(f"{self.unread:.0%} of its ink was not read")
+        if self.offered:
+            said.append(f"new lines in what was checked wait in review: {self.offered}")
+        return "; ".join(part.rstrip(".") for part in said if part)
 
 
 def summarise(transcript: Transcript) -> list[tuple[PageSummary, list[LineSummary]]]:
@@ -61,6 +65,8 @@ def summarise(transcript: Transcript) -> list[tuple[PageSummary, list[LineSummar
         records = len({line.record for line in lines if not line.role})
         unread, source = (scans[name].unread, scans[name].source) if name in scans else (None, "")
         page = PageSummary(name, len(lines), records, unread, transcript.checked, source)
+        page.doubt = scans[name].doubt if name in scans else ""
+        page.offered = sum(line.page == name for line in transcript.offered)
         pages.append((page, lines))
     return pages
 
@@ -128,13 +134,16 @@ def write_pages(
     placed = ["record", "column", "role"] if table.table_columns or table.any_role else []
     checked = ["checked"] if table.any_checked else []
     line_header = ["page", "line_id", "text", "confidence", *placed, *checked, "source"]
-    page_header = ["page", "lines", "records", "unread", *checked, "source"]
+    page_header = ["page", "lines", "records", "unread", *checked, "source", "warning"]
     with (
         _table(folder / "lines.csv", line_header, replacing) as add_line,
         _table(folder / "pages.csv", page_header, replacing) as add_page,
     ):
         for page, lines in pages:
-            values = vars(page) | {"checked": "yes" if page.checked else ""}
+            values = vars(page) | {
+                "checked": "yes" if page.checked else "",
+                "warning": page.warning,
+            }
             add_page(*(values[name] for name in page_header))
             for line in lines:
                 values = line._asdict() | {

@@ -9,6 +9,7 @@ from PIL import Image
 
 from regesta.corpus.xml import Element, name
 from regesta.export.pictures import pixels_at_size
+from regesta.export.stamp import Stamp
 from regesta.export.xml_copy import alto_copy, alto_types, namespace_of, page_copy, parse_original
 from regesta.export.xml_pages import PAGE_2013, PAGE_2019, Sheet, page_tree, serialised
 from regesta.page.transcript import Scan, Transcript
@@ -60,18 +61,31 @@ def xml_file(
     image: str,
     original: tuple[bytes, int] | None,
     gone: Collection[str],
+    state: str,
 ) -> bytes:
     """`original` is the file that the lines came from, with the page's index in it."""
+    stamp = Stamp.of(state, transcript.written_lines(scan.page))
+    return serialised(stamp.put_in(_tree(editor, transcript, scan, image, original, gone)))
+
+
+def _tree(
+    editor: str,
+    transcript: Transcript,
+    scan: Scan,
+    image: str,
+    original: tuple[bytes, int] | None,
+    gone: Collection[str],
+) -> Element:
     lines, transkribus = transcript.written_lines(scan.page), editor == TRANSKRIBUS
     sheet = Sheet(scan, lines, image, transcript.continues, for_editor=True, plain_tags=transkribus)
     namespace = PAGE_2013 if transkribus else PAGE_2019
     if original is None:
-        return serialised(page_tree(sheet, namespace))
+        return page_tree(sheet, namespace)
     root = parse_original(original[0])
     if name(root) == "PcGts":
         if namespace_of(root) <= PAGE_2013:  # the namespaces differ only in their dates
             namespace = PAGE_2013
-        return serialised(page_copy(root, original[1], sheet, gone, namespace, not transkribus))
+        return page_copy(root, original[1], sheet, gone, namespace, not transkribus)
     if transkribus:  # it refuses ALTO 4, and would lose the tags of any ALTO
-        return serialised(page_tree(_with_alto_types(sheet, root), namespace))
-    return serialised(alto_copy(root, original[1], sheet, gone))
+        return page_tree(_with_alto_types(sheet, root), namespace)
+    return alto_copy(root, original[1], sheet, gone)

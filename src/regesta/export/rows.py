@@ -71,8 +71,12 @@ class Row:
         return cls(**content | {"cells": cells, "fields": [Field(**f) for f in content["fields"]]})
 
 
-def _text(lines: Iterable[ReadLine]) -> str:
-    return " ".join(line.text for line in lines if line.words or not (line.column or line.typed))
+def _text(lines: Sequence[ReadLine]) -> str:
+    """An entry in prose begins with its margin note, its only column. That is not its text."""
+    body = [line for line in lines if not line.column]
+    in_prose = any(not line.typed for line in body) and len(by_column(lines)) == 2
+    shown = body if in_prose and lines[0].column else lines
+    return " ".join(line.text for line in shown if line.words or not (line.column or line.typed))
 
 
 def _cell(lines: Sequence[ReadLine], calibration: Sequence[float]) -> Cell:

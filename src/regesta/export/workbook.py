@@ -1,7 +1,7 @@
 """The table of records as an Excel workbook."""
 
 import io
-import os
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,8 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from regesta.base.errors import RegestaError
-from regesta.base.files import write_bytes
 from regesta.export.csv_tables import PageSummary
+from regesta.export.paths import relative_path
 from regesta.export.report import crop_name
 from regesta.export.rows import DOUBTFUL, Cell
 from regesta.export.table import RecordTable
@@ -41,7 +41,7 @@ class _Sheet:
             raise RegestaError(f"a sheet holds {_MOST_ROWS} rows at most; use records.csv")
         for column, value in enumerate(values):
             if isinstance(value, Path):
-                self._add_link(column, str(value).encode(errors="replace").decode())
+                self._add_link(column, value.as_posix().encode(errors="replace").decode())
             elif isinstance(value, int | float):
                 style = self.share if isinstance(value, float) else self.number
                 self.sheet.write_number(self.row, column, value, style)
@@ -53,10 +53,12 @@ class _Sheet:
                 self.widths[column] = max(self.widths[column], len(text) + 2)
 
     def _add_link(self, column: int, path: str) -> None:
+        # A link is an address, in which # begins a place in the file and % an escape.
+        path = re.sub(r'[%# "<>[\]^`{}]', lambda sign: f"%{ord(sign[0]):02X}", path)
         if self.row <= _MOST_LINKS:
             self.sheet.write_url(self.row, column, f"external:{path}", self.link, "open")
         else:
-            formula = '=HYPERLINK("{}", "open")'.format(path.replace('"', '""'))
+            formula = f'=HYPERLINK("{path}", "open")'
             self.sheet.write_formula(self.row, column, formula, self.link, "open")
 
     def finish(self, unwrapped: int) -> None:
@@ -77,7 +79,7 @@ def write_workbook(
     image = "image_" if "image" in headers else "image"
     records = _Sheet(book, "records", [*headers[:-1], image, headers[-1]])
     whole_text = [column.kind for column in table.columns].index("text")
-    crops = os.path.relpath(folder.resolve(), path.resolve().parent)
+    crops = relative_path(folder.resolve(), path.resolve().parent)
     for row, values in table.records():
         if not row.in_table and not row.fields:
             values[whole_text] = Cell(row.text, row.confidence)
@@ -85,12 +87,12 @@ def write_workbook(
     records.finish(len(headers))
     listed = _Sheet(book, "pages", ["page", "lines", "records", "unread", "note", "source"])
     for page in pages:
-        note = "checked" if page.checked else page.warning
+        note = page.warning or ("checked" if page.checked else "")
         listed.add([page.page, page.lines, page.records, page.unread, note, page.source])
     listed.finish(5)
     try:
         book.close()
     except FileCreateError as error:
         raise RegestaError(f"{path}: {error}") from None
-    write_bytes(path, content.getvalue())
+    path.write_bytes(content.getvalue())
     return int(records.row)

@@ -142,9 +142,10 @@ def custom_tags(line: ReadLine, plain: bool) -> str:
     for label, group in groupby(line.words, lambda word: word.label):
         length = _units(" ".join(word.text for word in group))
         tag, true_label = _escaped(label), ""
-        if plain and not re.fullmatch(r"[a-zA-Z0-9_-]+", label):
+        if plain and not re.fullmatch(r"[a-zA-Z_][a-zA-Z0-9_-]*", label):
             letters = unicodedata.normalize("NFD", label)
             tag = re.sub(r"[^a-zA-Z0-9_-]", "_", re.sub("[\u0300-\u036f]", "", letters))
+            tag = tag if re.match("[a-zA-Z_]", tag) else f"tag_{tag}"
             true_label = " regestaLabel:" + _escaped(label, r"[{};:\\\x80-\uffff]") + ";"
         if label != NO_LABEL:
             tags.append(f"{tag} {{offset:{offset}; length:{length};{true_label}}}")

@@ -2,7 +2,8 @@
 
 import json
 import re
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from regesta.corpus.model import HEADING as HEADING
 from regesta.corpus.model import Line, Points
 
 Box = tuple[int, int, int, int]  # x, y, width, height
+Affine = tuple[float, ...]  # a, b, c, d, e, f, for x' = ax + by + c and y' = dx + ey + f
+UNMOVED: Affine = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0)
 DITTO_MARKS = tuple("\" '' „ “ ” » 〃 id. id idem dud. dud d° dito ditto do.".split())
 
 
@@ -26,6 +29,19 @@ class TableForm:
 
 
 @dataclass
+class Span:
+    """The part of a word that belongs to a field."""
+
+    start: int
+    end: int
+    label: str
+    begins: bool = True  # if not, it goes on with the field of the span before
+    person: int = 0  # its person's number in the record; 0 for nobody
+    role: str = ""
+    chance: float = 1.0  # that the label is right
+
+
+@dataclass
 class ReadWord:
     text: str
     label: str
@@ -33,13 +49,23 @@ class ReadWord:
     box: Box
     alternatives: list[tuple[str, str, float]]  # text, label, share of the lattice
     broken: bool = False  # it goes on in the first word of the record's next line in its column
-    checked: bool = False  # a person typed or accepted it
+    checked: bool = False  # a person typed or accepted its text
+    tagged: bool = False  # a person gave or accepted its label, also if that is "no class"
+    spans: list[Span] = field(default_factory=list)  # if empty, `label` holds for the whole word
+    person: int | None = None  # the number of the person with whom a user put it
+
+    @classmethod
+    def of(cls, content: dict[str, Any]) -> "ReadWord":
+        word = cls(**content)
+        word.spans = [Span(**span) for span in content.get("spans", ())]
+        word.tagged = content.get("tagged", word.checked)  # release 2 had one mark for both
+        return word
 
 
 @dataclass
 class ReadLine:
     page: str
-    id: str
+    id: str  # in a store, it stays with the same writing through every new reading
     record: int
     region: str
     polygon: Points
@@ -54,6 +80,13 @@ class ReadLine:
     @property
     def text(self) -> str:
         return " ".join(word.text for word in self.words)
+
+    @property
+    def corrected(self) -> bool:
+        """Whether a person vouched for any of its text or labels."""
+        return self.checked or any(
+            word.checked or word.tagged or word.person is not None for word in self.words
+        )
 
     @property
     def confidence(self) -> float:
@@ -75,7 +108,7 @@ class ReadLine:
 
     @classmethod
     def of(cls, content: dict[str, Any]) -> "ReadLine":
-        return cls(**content | {"words": [ReadWord(**word) for word in content["words"]]})
+        return cls(**content | {"words": list(map(ReadWord.of, content["words"]))})
 
 
 @dataclass
@@ -90,6 +123,8 @@ class Scan:
     columns: list[tuple[str, Points]] = field(default_factory=list)  # header and outline
     doubt: str = ""  # a sentence on why the page's structure is doubtful
     titles: dict[str, str] = field(default_factory=dict)  # the printed head's text, by header
+    # From the page's first scan to this one, each measured from 0 to 1 across and down.
+    placement: Affine = UNMOVED
 
     @property
     def source(self) -> str:
@@ -123,6 +158,8 @@ class Transcript:
     calibration: list[float] = field(default_factory=list)  # of fields; see `fields.chance`
     checked: bool = False  # a person found every line drawn and right
     deleted: list[ReadLine] = field(default_factory=list)  # what a person found to be no line
+    # Writing that a later reading found where a person had finished. It waits for their decision.
+    offered: list[ReadLine] = field(default_factory=list)
 
     def records(self) -> list[list[ReadLine]]:
         """By number, since a heading can stand between two lines of one record."""
@@ -131,6 +168,28 @@ class Transcript:
             if not line.role:
                 records.setdefault(line.record, []).append(line)
         return list(records.values())
+
+    def renumber(self) -> None:
+        """Count the records from 1, in the order in which they begin."""
+        numbers: dict[int, int] = {}
+        for line in self.lines:
+            line.record = 0 if line.role else numbers.setdefault(line.record, len(numbers) + 1)
+
+    def with_columns(self, names: Mapping[str, str]) -> "Transcript":
+        """With other headers. The words are shared with this transcript."""
+
+        def renamed(lines: list[ReadLine]) -> list[ReadLine]:
+            return [replace(line, column=names.get(line.column, line.column)) for line in lines]
+
+        scans = [
+            replace(
+                scan,
+                columns=[(names.get(name, name), shape) for name, shape in scan.columns],
+                titles={names.get(name, name): title for name, title in scan.titles.items()},
+            )
+            for scan in self.scans
+        ]
+        return replace(self, scans=scans, lines=renamed(self.lines), offered=renamed(self.offered))
 
     def written_lines(self, page: str | None = None) -> list[ReadLine]:
         """Without the placeholders of cells that a person confirmed to be empty."""
@@ -158,6 +217,7 @@ class Transcript:
             content.get("calibration", []),
             content.get("checked", False),
             list(map(ReadLine.of, content.get("deleted", []))),
+            list(map(ReadLine.of, content.get("offered", []))),
         )
 
     @classmethod

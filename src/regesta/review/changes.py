@@ -68,7 +68,8 @@ def read_drawn(store: Store, change: Change, reader: LineReader) -> ReadLine:
     if length < 3:
         raise RegestaError("draw the line on the page, from where its writing begins to its end")
     column = _column_at(scan, baseline)
-    line = reader(store.named(transcript), scan, baseline, store.names.get(column, column))
+    header = store.fact("model_headers", store.names).get(column, column)
+    line = reader(transcript, scan, baseline, header)
     line.page, line.id, line.record, line.column, line.role = scan.page, "drawn", 0, column, ""
     return line
 
@@ -95,7 +96,7 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             record = given(change, "record", int)
             if record:
                 edits.record_of(transcript, record)
-            column = store.column_key(_text(change, "column"))
+            column = store.columns.key_of(_text(change, "column"))
             edits.place_line(transcript, line(), column, role, record)
         case "split":
             edits.split_record(transcript, line())
@@ -110,6 +111,8 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             edits.set_aside(transcript, given(change, "record", int))
         case "delete":
             edits.delete_line(transcript, line())
+        case "offer":
+            edits.answer_offer(transcript, given(change, "id", str), given(change, "accept", bool))
         case "check record":
             edits.check(edits.record_of(transcript, given(change, "record", int)))
         case "check page":
@@ -147,7 +150,7 @@ def name_column(store: Store, change: Change) -> int:
         raise RegestaError(f"there is no column {key}")
     if names.get(key, key) != given(change, "was", str):
         raise Conflict("that column was renamed elsewhere since this tab showed it")
-    others = [other for other in columns if other != key]
-    if name in (*RESERVED_HEADERS, *others, *(names.get(other) for other in others)):
+    others = [names.get(other, other) for other in columns if other != key]
+    if (name or key) in (*RESERVED_HEADERS, *others):
         raise RegestaError(f"the table already has a column called {name}")
     return store.name_column(key, name or key)

@@ -14,6 +14,7 @@ from regesta.export.editors import ESCRIPTORIUM, image_file
 from regesta.review import changes, shown
 from regesta.review.changes import LineReader, given
 from regesta.review.shown import Data
+from regesta.store import browsing, history
 from regesta.store.opening import open_store
 from regesta.store.store import Conflict, Store
 
@@ -109,7 +110,7 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
 
     @app.get("/api/page-called")
     def page_called() -> Data:
-        return read(lambda store: {"id": shown.page_called(store, request.args.get("name", ""))})
+        return read(lambda store: {"id": browsing.page_called(store, request.args.get("name", ""))})
 
     @app.get("/api/words")
     def words() -> Data:
@@ -149,7 +150,7 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
     def undo() -> Data:
         with open_store(folder) as store:
             with store.writing():
-                what, pages = store.undo(given(request.get_json(), "edit", int))
+                what, pages = history.undo(store, given(request.get_json(), "edit", int))
             edited()
             return _outcome(store, None, pages) | {"undone": what}
 

@@ -5,11 +5,11 @@ import shutil
 import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from regesta.base.errors import RegestaError
+from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.formats import FORMAT_VERSIONS
 from regesta.page.transcript import to_json
 
@@ -45,22 +45,37 @@ def explained(path: Path) -> Iterator[None]:
         raise RegestaError(f"{path}: {cause}") from None
 
 
+def version_of(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def make_tables(db: sqlite3.Connection) -> None:
+    """Those that are missing. Unlike `executescript`, this stays in the caller's transaction."""
+    for script in ("schema.sql", "for_other_programs.sql"):
+        statement = ""
+        for line in Path(__file__).with_name(script).read_text("utf-8").splitlines(keepends=True):
+            if sqlite3.complete_statement(statement := statement + line):
+                db.execute(statement)
+                statement = ""
+    db.execute(f"PRAGMA application_id = {_APPLICATION}")
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSIONS['store']}")
+
+
 def connect(path: Path, create: bool = False) -> sqlite3.Connection:
+    """The store may be of an earlier version."""
     # The default rollback journal, unlike a write-ahead log, works on a cluster's shared disk.
     db = sqlite3.connect(path, _PATIENCE_SECONDS, isolation_level=None)
     try:
         db.execute("PRAGMA synchronous = EXTRA")
         db.execute("PRAGMA cache_size = -20000")
         if create:
-            db.executescript(
-                f"BEGIN; {Path(__file__).with_name('schema.sql').read_text('utf-8')}"
-                f"PRAGMA application_id = {_APPLICATION};"
-                f"PRAGMA user_version = {FORMAT_VERSIONS['store']}; COMMIT;"
-            )
+            db.execute("BEGIN")
+            make_tables(db)
+            db.execute("COMMIT")
         if db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION:
             raise RegestaError(f"{path}: not a Regesta store")
-        if (version := db.execute("PRAGMA user_version").fetchone()[0]) != FORMAT_VERSIONS["store"]:
-            raise RegestaError(
+        if (version := version_of(db)) > FORMAT_VERSIONS["store"]:
+            raise NewerFormat(
                 f"{path}: store format version {version}, but this Regesta reads "
                 f"version {FORMAT_VERSIONS['store']}; upgrade Regesta"
             )
@@ -68,3 +83,9 @@ def connect(path: Path, create: bool = False) -> sqlite3.Connection:
         db.close()
         raise
     return db
+
+
+def copy_database(db: sqlite3.Connection, path: Path) -> None:
+    """One whole state, even while another process writes."""
+    with closing(sqlite3.connect(path)) as copy:
+        db.backup(copy)

@@ -11,9 +11,9 @@ from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.tokens import ends_broken
 from regesta.corpus.xml import rectangle
+from regesta.page.geometry import LineMap
 from regesta.page.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
 from regesta.score.align import align, character_errors
-from regesta.store.merge import renumber
 
 _NEW_RECORD = -1
 
@@ -57,8 +57,9 @@ def _spread(box: Box, texts: Sequence[str]) -> list[Box]:
     return boxes
 
 
-def _vouch(word: ReadWord) -> None:
-    word.checked, word.confidence, word.alternatives = True, 1.0, []
+def vouch_for_words(words: Iterable[ReadWord]) -> None:
+    for word in words:
+        word.checked, word.confidence, word.alternatives = True, 1.0, []
 
 
 def retype(line: ReadLine, text: str, span: slice = slice(None), label: str | None = None) -> None:
@@ -72,7 +73,12 @@ def retype(line: ReadLine, text: str, span: slice = slice(None), label: str | No
     for new, source, carried, box in zip(texts, sources, labels, guessed, strict=True):
         if source is not None and sources.count(source) == 1:
             box = old[source].box
-        words.append(ReadWord(new, label or carried, 1.0, box, [], checked=True))
+        word = ReadWord(new, label or carried, 1.0, box, [], checked=True, tagged=bool(label))
+        if source is not None:
+            was = old[source]
+            word.tagged, word.person = word.tagged or was.tagged, was.person
+            word.spans = was.spans if (was.text, was.label) == (word.text, word.label) else []
+        words.append(word)
     last = line.words[-1] if line.words else None
     line.words[span] = words
     if words and line.words[-1] is words[-1]:
@@ -84,16 +90,17 @@ def retype(line: ReadLine, text: str, span: slice = slice(None), label: str | No
 
 def relabel(line: ReadLine, span: slice, label: str) -> None:
     for word in line.words[span]:
-        word.label = label
-        _vouch(word)
+        word.label, word.tagged, word.spans = label, True, []
+    vouch_for_words(line.words[span])
     line.checked = all(word.checked for word in line.words)
 
 
 def check(lines: Iterable[ReadLine]) -> None:
     for line in lines:
         line.checked = line.held = True
+        vouch_for_words(line.words)
         for word in line.words:
-            _vouch(word)
+            word.tagged |= word.label != NO_LABEL
 
 
 def check_page(transcript: Transcript, checked: bool) -> None:
@@ -117,7 +124,7 @@ def record_of(transcript: Transcript, number: int) -> list[ReadLine]:
     return lines
 
 
-def _index(transcript: Transcript, line: ReadLine) -> int:
+def index_of(transcript: Transcript, line: ReadLine) -> int:
     return next(index for index, other in enumerate(transcript.lines) if other is line)
 
 
@@ -159,14 +166,14 @@ def _insert(transcript: Transcript, line: ReadLine) -> None:
     others = cell or peers or transcript.lines
     earlier = [other for other in others if precedes(other)]
     if earlier:
-        transcript.lines.insert(_index(transcript, earlier[-1]) + 1, line)
+        transcript.lines.insert(index_of(transcript, earlier[-1]) + 1, line)
     else:
-        transcript.lines.insert(_index(transcript, others[0]) if others else 0, line)
+        transcript.lines.insert(index_of(transcript, others[0]) if others else 0, line)
 
 
 def add_line(transcript: Transcript, line: ReadLine) -> None:
     """A line with neither a record nor a role joins the record that stands level with it."""
-    taken = [other.id for other in (*transcript.lines, *transcript.deleted)]
+    taken = [other.id for other in (*transcript.lines, *transcript.deleted, *transcript.offered)]
     line.id, line.held = unique_names([*taken, line.id or "drawn"])[-1], True
     if not line.role and not line.record:
         line.record = _nearest_record(transcript, line)
@@ -174,7 +181,9 @@ def add_line(transcript: Transcript, line: ReadLine) -> None:
     own = [n.region for n in transcript.lines if (n.column, n.record) == (line.column, line.record)]
     line.region = line.region or next(iter(own or beside), "")
     _insert(transcript, line)
-    renumber(transcript)
+    drawn = LineMap([line])
+    transcript.offered = [other for other in transcript.offered if not drawn.under(other)]
+    transcript.renumber()
 
 
 def fill_cell(transcript: Transcript, number: int, column: str, label: str, text: str) -> None:
@@ -190,28 +199,48 @@ def fill_cell(transcript: Transcript, number: int, column: str, label: str, text
     add_line(transcript, line)
 
 
-def delete_line(transcript: Transcript, line: ReadLine) -> None:
+def take_out(transcript: Transcript, line: ReadLine) -> None:
     records = transcript.records()
     if records and len(records[0]) == 1 and records[0][0] is line:
         transcript.continues = False
-    del transcript.lines[_index(transcript, line)]
+    del transcript.lines[index_of(transcript, line)]
+    transcript.renumber()
+
+
+def _mark_as_no_line(transcript: Transcript, line: ReadLine) -> None:
+    transcript.deleted.append(replace(line, words=[], polygon=line.shape.polygon))
+
+
+def delete_line(transcript: Transcript, line: ReadLine) -> None:
+    take_out(transcript, line)
     if not line.typed:
-        transcript.deleted.append(replace(line, words=[], polygon=line.shape.polygon))
-    renumber(transcript)
+        _mark_as_no_line(transcript, line)
+
+
+def answer_offer(transcript: Transcript, name: str, accept: bool) -> None:
+    """An accepted line joins the record level with it. A refused one is not offered again."""
+    line = next((line for line in transcript.offered if line.id == name), None)
+    if line is None:
+        raise RegestaError("the page has no such offer")
+    transcript.offered = [other for other in transcript.offered if other is not line]
+    if accept:
+        add_line(transcript, replace(line, record=0))
+    else:
+        _mark_as_no_line(transcript, line)
 
 
 def place_line(
     transcript: Transcript, line: ReadLine, column: str, role: str, record: int = 0
 ) -> None:
     """Without a `record`, the line stays in its own, or joins the one that is level with it."""
-    del transcript.lines[index := _index(transcript, line)]
+    del transcript.lines[index := index_of(transcript, line)]
     number = 0 if role else record or line.record or _nearest_record(transcript, line)
     line.column, line.role, line.record, line.held = column, role, number, True
     if role:
         transcript.lines.insert(index, line)
     else:
         _insert(transcript, line)
-    renumber(transcript)
+    transcript.renumber()
 
 
 def set_aside(transcript: Transcript, number: int) -> None:
@@ -222,7 +251,7 @@ def set_aside(transcript: Transcript, number: int) -> None:
     for line in record:
         line.role, line.column, line.held = ASIDE, "", True
     transcript.lines[:] = [line for line in transcript.lines if not (line.role and line.typed)]
-    renumber(transcript)
+    transcript.renumber()
 
 
 def reshape(line: ReadLine, polygon: Points, baseline: Points) -> None:
@@ -238,18 +267,18 @@ def split_record(transcript: Transcript, line: ReadLine) -> None:
         limit = level(line.shape) - 0.4 * line.box[3]
         moving = [level(other.shape) > limit for other in record]
     else:
-        moving = [_index(transcript, other) >= _index(transcript, line) for other in record]
+        moving = [index_of(transcript, other) >= index_of(transcript, line) for other in record]
     if all(moving):
         if not (transcript.continues and record[0] is transcript.records()[0][0]):
             raise RegestaError("a record already begins at this line")
         transcript.continues = False
     _hold(record)
-    places = [_index(transcript, other) for other in record]
+    places = [index_of(transcript, other) for other in record]
     parted = sorted(zip(moving, record, strict=True), key=lambda pair: pair[0])
     for place, (moves, other) in zip(places, parted, strict=True):
         transcript.lines[place] = other
         other.record = _NEW_RECORD if moves else other.record
-    renumber(transcript)
+    transcript.renumber()
 
 
 def join_record(transcript: Transcript, number: int) -> None:
@@ -263,4 +292,4 @@ def join_record(transcript: Transcript, number: int) -> None:
     _hold(record_of(transcript, earlier))
     for line in record:
         line.record = earlier
-    renumber(transcript)
+    transcript.renumber()

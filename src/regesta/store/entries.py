@@ -13,6 +13,7 @@ from regesta.store import index
 from regesta.store.database import packed, unpacked
 
 ALL_CHECKED = 2.0
+DOUBTFUL_STRUCTURE = 2.0  # as a training value, more than any other page has
 _FEW_WORDS = 50  # a page with fewer words has little to teach, however doubtful they are
 
 Entry = tuple[Row, list[ReadLine]]
@@ -51,12 +52,20 @@ def _replace_entries(db: sqlite3.Connection, page: int, entries: Sequence[Entry]
     index.add(db, added)
 
 
-def _lesson(transcript: Transcript) -> float:
+def _training_value(transcript: Transcript) -> float:
     """How much a model would learn from the page: the doubt of its words, and its unread ink."""
     words = [word for line in transcript.lines for word in line.words]
     doubt = sum(1 - word.confidence for word in words) / (len(words) + _FEW_WORDS)
     unread = max((scan.unread or 0.0 for scan in transcript.scans), default=0.0)
+    if any(scan.doubt for scan in transcript.scans) and not transcript.checked:
+        return DOUBTFUL_STRUCTURE + doubt
     return 0.0 if transcript.checked or not words else doubt + min(unread, 0.5)
+
+
+def forget_page(db: sqlite3.Connection, page: int) -> None:
+    _replace_entries(db, page, [])
+    db.execute("DELETE FROM tallies WHERE page = ?", (page,))
+    db.execute("DELETE FROM page_lines WHERE page = ?", (page,))
 
 
 def update_page(
@@ -74,7 +83,7 @@ def update_page(
         len(cells),
         sum(cell.checked for cell in cells),
         sum(1 - cell.confidence for cell in cells if not cell.checked),
-        _lesson(transcript),
+        _training_value(transcript),
         transcript.checked,
         to_json([sorted(columns), sorted(labels)]),
         to_json([summary for summary, _ in summaries]),

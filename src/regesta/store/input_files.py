@@ -33,7 +33,7 @@ class InputFiles:
         return str(self.remembered("digest", path, lambda: file_digest(Path(path))))
 
     def save(self) -> None:
-        if self._fresh:
+        if self._fresh and not self.store.read_only:
             with self.store.writing():
                 rows = [(key, *known) for key, known in self._fresh.items()]
                 self.store.db.executemany("REPLACE INTO input_files VALUES (?, ?, ?)", rows)

@@ -88,3 +88,10 @@ def report_by_doubt(store: Store) -> Iterator[str]:
     for (entry,) in store.db.execute(query, (RECORDS_A_FILE,)).fetchall():
         if text := store.value("SELECT report FROM entry_contents WHERE id = ?", entry):
             yield text
+
+
+def progress(store: Store) -> dict[str, float]:
+    names = ("records", "checked_records", "cells", "checked_cells", "errors", "checked")
+    sums = ", ".join(f"total({name})" for name in names)
+    pages, *totals = store.db.execute(f"SELECT count(*), {sums} FROM tallies").fetchone()
+    return {"pages": pages, **dict(zip(names, totals, strict=True))}

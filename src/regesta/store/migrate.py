@@ -21,19 +21,19 @@ from regesta.export.csv_tables import write_pages, write_records
 from regesta.export.xml_pages import FIRST_LINE, TYPE_TAG, structure
 from regesta.page.transcript import Transcript, printable
 from regesta.store import listing, views
+from regesta.store.imports import read_returned
 from regesta.store.origin import Origin, state_of
-from regesta.store.returned import read_returned
 from regesta.store.store import Store
 
 _PAGES_A_COMMIT = 50
-_VARYING = ("Created", "LastChange", "fileName")
+_VARYING = ("Created", "LastChange", "Comments", "fileName")
 
 
 def _essence(content: bytes) -> list[object]:
     """An XML file without its dates and its image's path, and without what release 1 lacked."""
     nodes: list[object] = []
     parser = etree.XMLParser(resolve_entities=False, no_network=True)
-    for node in etree.fromstring(content, parser).iter():
+    for node in etree.fromstring(content, parser).iter(etree.Element):
         kept = {
             key: [w for w in str(value).split() if not w.startswith(TYPE_TAG)]
             for key, value in node.items()
@@ -90,7 +90,7 @@ def _add_page(store: Store, file: Path) -> None:
     if transcript.checked or any(n.checked or n.held for n in transcript.lines):
         store.correct({page: transcript}, "the corrections in words/")  # its store was deleted
     whole = True
-    for path, content in views.page_files(store.folder, label, transcript).items():
+    for path, content in views.page_files(store.folder, label, transcript, {}).items():
         if (store.folder / path).exists() and path == printable(path):
             _note_view(store, path, page, _is_untouched(store.folder / path, content))
         else:
@@ -125,14 +125,14 @@ def _take_in_xml(store: Store) -> None:
     """First the edited files that release 1 set aside, from the oldest, then those in place."""
     owners = {scan: page.id for page in store.pages() for scan in page.origin.images}
     aside = sorted(store.folder.glob("edited/*/*.xml.txt"), key=os.path.getmtime)
-    files = [(file.name.rsplit(".", 3)[0], file) for file in aside]
+    files = [(f"{file.parent.name}/{file.name.rsplit('.', 3)[0]}.xml", file) for file in aside]
     edited = store.db.execute("SELECT path FROM views WHERE digest = '' AND page NOT NULL")
     paths = [path for (path,) in edited.fetchall()]
-    files += [(Path(path).stem, store.folder / path) for path in paths]
-    for scan, file in files:
-        if scan in owners:
+    files += [(path, store.folder / path) for path in paths]
+    for path, file in files:
+        if (scan := Path(path).stem) in owners:
             with store.writing():
-                views.take_in_file(store, owners[scan], scan, file)
+                views.take_in_file(store, owners[scan], path, file)
     for path in paths:
         query = "UPDATE views SET revision = (SELECT revision FROM pages WHERE id = page)"
         store.db.execute(f"{query} WHERE path = ?", (path,))

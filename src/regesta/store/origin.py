@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from regesta.page.transcript import UNMOVED, Affine
+
 
 def _natural(text: str) -> str:
     """Sorts as text the way `natural_key` sorts, so that SQLite can do it."""
@@ -30,6 +32,10 @@ class Origin:
     xml_index: int = 0  # the page's place in its PAGE or ALTO file, if it came with one
     before: str | None = None  # the file before it in its folder; None if unknown
     home: str = ""  # where the output folder was
+    placement: Affine = UNMOVED  # see `Scan`
+
+    def __post_init__(self) -> None:
+        self.placement = tuple(self.placement)  # JSON gives a list
 
     @property
     def image(self) -> str:

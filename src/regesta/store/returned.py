@@ -1,92 +1,22 @@
-"""Taking in a page that a person corrected in an editor."""
+"""What a person changed in an editor: the difference between two files, as edits of the page."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections import Counter
+from contextlib import suppress
 
 from regesta.base.errors import RegestaError
 from regesta.corpus import xml
 from regesta.corpus.datadir import NO_LABEL
-from regesta.corpus.folder import parse_pages
-from regesta.corpus.model import Corpus, Line, Page, Points
-from regesta.export.xml_pages import FIRST_LINE, Sheet, baseline, line_ids, outline
-from regesta.page.transcript import ASIDE, HEADING, ReadLine, Transcript, printable
+from regesta.corpus.model import Line, Points
+from regesta.export.stamp import Stamp
+from regesta.export.xml_pages import FIRST_LINE, line_ids
+from regesta.page.geometry import LineMap
+from regesta.page.transcript import ASIDE, HEADING, ReadLine
 from regesta.store import edits
-from regesta.store.listing import headers
-from regesta.store.merge import SAME_LINE, overlapping, renumber
-from regesta.store.store import Store
+from regesta.store.exports import Export
+from regesta.store.pairing import Pairing, as_read, pair_lines
 
-EXPORTED = "export"  # the kind under which an exported page is handed out
-_MOVED_PIXELS = 3
-
-
-def read_returned(path: Path) -> tuple[list[tuple[Page, str]], list[str]]:
-    """The file's pages with their images' names, and its bad lines. No image is needed."""
-    corpus = Corpus()
-    pages = parse_pages(path, corpus)[1]
-    return pages, [item.reason for item in corpus.skipped]
-
-
-def has_tags(page: Page) -> bool:
-    return any(line.labels or line.record for line in page.lines)
-
-
-def _as_read(name: str, line: Line) -> ReadLine:
-    return ReadLine(name, line.id, 0, "", line.polygon, line.baseline, [])
-
-
-def pair_lines(name: str, lines: Sequence[Line], known: Sequence[ReadLine]) -> list[int | None]:
-    """Each line's counterpart: by its id, or else by its place on the page."""
-    by_id = {line_id: index for index, line_id in enumerate(line_ids(known))}
-    by_id = {line.id: index for index, line in enumerate(known)} | by_id
-    pairs = [by_id.pop(line.id, None) for line in lines]
-    for place, line in enumerate(lines):
-        if pairs[place] is None:
-            near = overlapping(_as_read(name, line), known)
-            free = (index for joint, index in near if joint > SAME_LINE and index not in pairs)
-            pairs[place] = next(free, None)
-    return pairs
-
-
-def belongs_to(page: Page, name: str, known: Transcript) -> bool:
-    """Whether a file's lines stand where the page's do. Two volumes may share a page's name."""
-    lines = known.written_lines(name)
-    scan = next((scan for scan in known.scans if scan.page == name), None)
-    if scan is None:
-        return False
-    _to_scale(page, scan.size)
-    level = sum(bool(overlapping(_as_read(name, line), lines)) for line in page.lines)
-    return 2 * level >= min(len(lines), len(page.lines))
-
-
-def _to_scale(page: Page, size: tuple[float, float]) -> None:
-    across, down = (a / b for a, b in zip(size, page.size or size, strict=True))
-
-    def scaled(points: Points) -> Points:
-        return [(x * across, y * down) for x, y in points]
-
-    for line in page.lines:
-        line.polygon, line.baseline = scaled(line.polygon), scaled(line.baseline)
-    page.regions = {name: scaled(points) for name, points in page.regions.items()}
-    page.size = size[0], size[1]
-
-
-def _moved(before: Points, after: Points) -> bool:
-    if not before or not after:
-        return False
-    boxes = (
-        Line("", polygon=[(max(x, 0), max(y, 0)) for x, y in s]).box() for s in (before, after)
-    )
-    return any(abs(a - b) > _MOVED_PIXELS for a, b in zip(*boxes, strict=True))
-
-
-def _mask(line: Line) -> Points:
-    """Without a mask, eScriptorium gives the baseline's extent for the line's box."""
-    flat = line.baseline and not _moved(line.polygon, line.baseline)
-    return [] if flat else line.polygon
-
-
-def _reshaped(known: ReadLine, line: Line) -> bool:
-    return _moved(baseline(known, True), line.baseline) or _moved(outline(known), _mask(line))
+_FEW = 3  # so many lines do not lose their labels, or their text, by the way
+_MUCH = 0.25  # of a page's lines
 
 
 def _labels(line: Line) -> list[str]:
@@ -94,154 +24,159 @@ def _labels(line: Line) -> list[str]:
 
 
 class Return:
-    """Applies what differs between a page as it was handed out and as it came back.
+    """`page` begins as the page that went out, and gets the edits.
 
-    The page may have been corrected or read again meanwhile. What the editor left alone stays.
+    Only what differs from the very file that went out counts, so that nothing which the format
+    or our own writing of it changes is taken for a person's work.
     """
 
-    def __init__(
-        self,
-        shown: Transcript,
-        handed_out: Transcript,
-        name: str,
-        column_of: Callable[[str], str | None],
-    ) -> None:
-        self.shown, self.name, self.column_of = shown, name, column_of
-        self.sent = handed_out.written_lines(name)
-        sheet = Sheet(shown.scans[0], self.sent, "", handed_out.continues)
-        self.sent_types = sheet.line_types()
-        current = [line for line in shown.lines if line.page == name]
-        self.targets = [self._target(line, current) for line in self.sent]
-        self.changed: set[int] = set()
-
-    @staticmethod
-    def _target(sent: ReadLine, current: list[ReadLine]) -> ReadLine | None:
-        same = [n for n in current if n.id == sent.id and n.box == sent.box]
-        near = [current[i] for joint, i in overlapping(sent, current) if joint > SAME_LINE]
-        return next(iter(same + near), None)
-
-    def _note(self, line: ReadLine) -> None:
-        self.changed.add(id(line))
-
-    def _retype(self, target: ReadLine, line: Line, sent: ReadLine | None, tagged: bool) -> None:
-        if sent and not target.checked:
-            target.words = list(sent.words)  # the labels are carried from the words that were seen
-        edits.retype(target, " ".join(line.words))
-        if tagged:
-            for word, label in zip(target.words, _labels(line), strict=True):
-                word.label = label
-        self._note(target)
-
-    def _add(self, line: Line, sent: ReadLine | None, tagged: bool) -> ReadLine:
-        """A line that was drawn in the editor, or one that a newer reading lacks."""
-        target = _as_read(self.name, line)
-        target.polygon = _mask(line)
-        if not target.polygon:
-            left, top, right, bottom = line.box()
-            heights = sorted(other.box[3] for other in self.sent) or [40]
-            usual = heights[len(heights) // 2]
-            target.polygon = xml.rectangle(left, top - 0.7 * usual, right, bottom + 0.3 * usual)
-        target.column = self.column_of(line.region_type) or ""
-        target.role = line.line_type if line.line_type in (HEADING, ASIDE) else ""
-        if sent:
-            rivals = {index for _, index in overlapping(target, self.shown.lines)}
-            self.shown.lines[:] = [
-                other
-                for i, other in enumerate(self.shown.lines)
-                if other.checked or i not in rivals
-            ]
-        if line.words:
-            self._retype(target, line, sent, tagged)
-        edits.add_line(self.shown, target)
-        self._note(target)
-        return target
-
-    def _update(self, line: Line, index: int, tagged: bool, checked: bool) -> None:
-        sent, target = self.sent[index], self.targets[index]
-        differs = line.words != [word.text for word in sent.words]
-        relabelled = tagged and _labels(line) != [word.label for word in sent.words]
-        if target is None:
-            if differs or relabelled or checked:
-                self.targets[index] = self._add(line, sent, tagged)
-            return
-        taken = target.checked and target.text == " ".join(line.words)
-        taken &= not tagged or _labels(line) == [word.label for word in target.words]
-        if (differs or relabelled or (checked and not target.checked)) and not taken:
-            self._retype(target, line, sent, tagged)
-        if _reshaped(sent, line) and _reshaped(target, line):
-            edits.reshape(target, _mask(line) or target.polygon, line.baseline)
-            self._note(target)
-        column = self.column_of(line.region_type)
-        role = line.line_type if line.line_type in (HEADING, ASIDE) else ""
-        role = role if line.line_type and role != sent.role else target.role
-        column = column if column is not None and column != sent.column else target.column
-        if (column, role) != (target.column, target.role):
-            edits.place_line(self.shown, target, column, role)
-            self._note(target)
-
-    def _regroup(self, pairs: list[tuple[Line, int]]) -> None:
-        """Follow the record tags if the file has them, and else the lines newly marked first."""
-        placed = [
-            (n, i, target) for n, i in pairs if (target := self.targets[i]) and not target.role
+    def __init__(self, export: Export, scan: str, files: Pairing, columns: dict[str, str]) -> None:
+        """`columns` gives the keys by today's names."""
+        self.page, self.scan, self.files = export.transcript.copy(), scan, files
+        written = self.page.written_lines(scan)
+        shapes = [n.shape for n in written]
+        for shape, name in zip(shapes, line_ids(written), strict=True):
+            shape.id = name
+        places = pair_lines(files.sent.lines, shapes)
+        self.targets = [None if place is None else written[place] for place in places]
+        self.paired = [
+            (line, files.sent.lines[place], target)
+            for line, place in zip(files.back.lines, files.pairs, strict=True)
+            if place is not None and (target := self.targets[place])
         ]
-        stayed = {n.record: t.record for n, i, t in placed if n.record == str(self.sent[i].record)}
-        for line, index, target in placed:
-            if line.record and line.record != str(self.sent[index].record):
+        self.columns = columns | {name: key for key, name in (export.names or {}).items()}
+        types = Counter(
+            ((line if export.names is None else sent).region_type, target.column)
+            for line, sent, target in self.paired
+            if target.column
+        )
+        self.columns |= {kind: key for (kind, key), _ in reversed(types.most_common()) if kind}
+        # An editor that drops the tags has not said that the names are no names.
+        self.tagged = any(line.labels for line in files.back.lines) or (
+            any(line.record for line in files.back.lines)
+            and sum(bool(line.labels) for line in files.sent.lines) < _FEW
+        )
+        self.notes: list[str] = []
+        self.lost = 0  # lines whose writing is blanked or deleted
+
+    @property
+    def loses_much(self) -> bool:
+        count = sum(bool(line.words) for line in self.files.sent.lines)
+        return self.lost > 0 and self.lost >= min(count, max(_FEW, _MUCH * count))
+
+    def _mask(self, line: Line) -> Points:
+        """Without a mask, eScriptorium gives the baseline's extent for the line's box."""
+        flat = line.baseline and not self.files.differ(line.polygon, line.baseline)
+        return [] if flat else line.polygon
+
+    def _retype(self, target: ReadLine, line: Line) -> None:
+        self.lost += bool(target.words and not line.words)
+        edits.retype(target, " ".join(line.words))
+        for word, label in zip(target.words, _labels(line), strict=True):
+            if self.tagged and word.label != label:
+                word.label, word.tagged, word.spans = label, True, []
+
+    def _add(self, line: Line) -> ReadLine:
+        added = as_read(line, self.scan)
+        added.polygon = self._mask(line)
+        if not added.polygon:
+            left, top, right, bottom = line.box()
+            heights = sorted(other.box[3] for other in self.targets if other) or [40]
+            usual = heights[len(heights) // 2]
+            added.polygon = xml.rectangle(left, top - 0.7 * usual, right, bottom + 0.3 * usual)
+        added.column = self.columns.get(line.region_type, "")
+        added.role = line.line_type if line.line_type in (HEADING, ASIDE) else ""
+        if line.words:
+            self._retype(added, line)
+        edits.add_line(self.page, added)
+        return added
+
+    def _update(self, line: Line, sent: Line, target: ReadLine) -> None:
+        if line.words != sent.words or (self.tagged and _labels(line) != _labels(sent)):
+            self._retype(target, line)
+        shapes = (sent.baseline, line.baseline), (sent.polygon, self._mask(line))
+        if self.files.is_in_sight(sent) and any(self.files.differ(*pair) for pair in shapes):
+            edits.reshape(target, self._mask(line) or target.polygon, line.baseline)
+        column, role = target.column, target.role
+        if line.region_type != sent.region_type:
+            column = self.columns.get(line.region_type, column)
+        if line.line_type and line.line_type != sent.line_type:
+            if line.line_type in (HEADING, ASIDE):
+                role = line.line_type
+            elif sent.line_type in (HEADING, ASIDE):
+                role = ""
+        if (column, role) != (target.column, target.role):
+            edits.place_line(self.page, target, column, role)
+
+    def _delete_missing(self, content: bytes) -> bool:
+        """Whether the file shows the whole page. An editor can be told to leave types out."""
+        sent, found = self.files.sent.lines, set(self.files.pairs)
+        shown = {line.region_type for place, line in enumerate(sent) if place in found}
+        redrawn = LineMap(list(map(as_read, self.files.back.lines)))
+        left_out: Counter[str] = Counter()
+        for place, (line, target) in enumerate(zip(sent, self.targets, strict=True)):
+            if place in found or target is None:
+                continue
+            replaced = bool(redrawn.under(as_read(line)))
+            emptied = not shown or f'"{line.region}"'.encode() in content
+            if not self.files.is_in_sight(line):
+                left_out["outside the cropped page"] += 1
+            elif replaced or emptied or line.region_type in shown:
+                edits.delete_line(self.page, target)
+                self.lost += bool(line.words and not replaced)
+            else:
+                left_out[f"of the type {line.region_type or 'none'}, which it lacks"] += 1
+        self.notes += [f"{count} lines {why} stay as they are" for why, count in left_out.items()]
+        return not left_out
+
+    def _follow_record_tags(self, added: list[tuple[Line, ReadLine]]) -> None:
+        placed = [item for item in self.paired if not item[2].role]
+        stayed = {line.record: t.record for line, sent, t in placed if line.record == sent.record}
+        moved = [(line, target) for line, sent, target in placed if line.record != sent.record]
+        for line, target in moved + added:
+            if line.record and not target.role:
                 target.record = stayed.setdefault(line.record, -1 - len(stayed))
                 target.held = True
-                self._note(target)
-        renumber(self.shown)
-        for line, index, target in placed:
-            if line.line_type == FIRST_LINE != self.sent_types[index]:
-                try:
-                    edits.split_record(self.shown, target)
-                    self._note(target)
-                except RegestaError:
-                    continue  # the record begins at this height already
+        self.page.renumber()
 
-    def apply(self, page: Page, complete: bool, checked: bool = False) -> int:
-        """Returns how many lines changed. Only a `complete` file can show that a line is gone."""
-        _to_scale(page, next(scan.size for scan in self.shown.scans if scan.page == self.name))
-        tagged, pairs = has_tags(page), pair_lines(self.name, page.lines, self.sent)
-        for index, target in enumerate(self.targets):
-            if complete and index not in pairs and any(n is target for n in self.shown.lines):
-                assert target is not None
-                edits.delete_line(self.shown, target)
-                self._note(target)
-        for line, pair in zip(page.lines, pairs, strict=True):
-            if pair is not None:
-                self._update(line, pair, tagged, checked)
-            elif not any(self._is_there(line, other) for other in self.shown.lines):
-                self._add(line, None, tagged)
-        self._regroup([(n, i) for n, i in zip(page.lines, pairs, strict=True) if i is not None])
-        return len(self.changed)
+    def _follow_first_lines(self, added: list[tuple[Line, ReadLine]]) -> None:
+        marks = [
+            (n.line_type == FIRST_LINE, s.line_type == FIRST_LINE, t) for n, s, t in self.paired
+        ]
+        marks += [(line.line_type == FIRST_LINE, False, target) for line, target in added]
+        for is_first, was_first, target in marks:
+            if is_first and not was_first:
+                with suppress(RegestaError):  # the record begins at this height already
+                    edits.split_record(self.page, target)
+        for is_first, was_first, target in marks:
+            begun = {line.record for first, _, line in marks if first}
+            if was_first and not is_first and begun and target.record not in {0, 1, *begun}:
+                edits.join_record(self.page, target.record)
 
-    def _is_there(self, line: Line, other: ReadLine) -> bool:
-        """Whether a drawn line was taken in before. If so, it gets the text that it has now."""
-        near = overlapping(_as_read(self.name, line), [other])
-        if not (other.held and near and near[0][0] > SAME_LINE):
-            return False
-        if other.text != " ".join(line.words):
-            self._retype(other, line, None, bool(line.labels))
-        return True
+    def take_all(self, content: bytes, complete: bool, checked: bool) -> None:
+        """Only a `complete` file, with no line that could not be read, shows that one is gone."""
+        whole = complete and self._delete_missing(content)
+        for item in self.paired:
+            self._update(*item)
+        added = [
+            (line, self._add(line))
+            for line, place in zip(self.files.back.lines, self.files.pairs, strict=True)
+            if place is None
+            or (self.targets[place] is None and line.words != self.files.sent.lines[place].words)
+        ]
+        self._follow_record_tags(added)
+        self._follow_first_lines(added)
+        if checked:
+            edits.check([item[2] for item in self.paired] + [line for _, line in added])
+            if whole and len(self.page.scans) == 1:
+                edits.check_page(self.page, True)
 
-
-def take_in(
-    store: Store, number: int, name: str, page: Page, kind: str, complete: bool, checked: bool
-) -> int:
-    """Save an editor's changes to the scan `name` of a stored page. Returns how many lines."""
-    shown, columns = store.transcript(number), set(headers(store)[0])
-
-    def column_of(region_type: str) -> str | None:
-        key = store.column_key(region_type)
-        return key if key in columns else None
-
-    sent = store.handed_out(number, kind) or store.transcript(number)
-    changed = Return(shown, sent, name, column_of).apply(page, complete, checked)
-    newly_checked = checked and complete and len(shown.scans) == 1 and not shown.checked
-    if newly_checked:
-        edits.check_page(shown, True)
-    shown.checked &= edits.is_vouched_for(shown)
-    if changed or newly_checked:
-        store.correct({number: shown}, f"the changes in {printable(page.source.name)}")
-    return changed
+    def take_text(self, stamp: Stamp, checked: bool) -> None:
+        """For a file whose state the store does not know. Its stamp shows what was retyped."""
+        targets = {id(line): target for line, _, target in self.paired}
+        for line in self.files.back.lines:
+            target = targets.get(id(line))
+            if not stamp.is_untouched(line) and target is None:
+                self._add(line)
+            elif target and (not stamp.is_untouched(line) or (checked and not target.corrected)):
+                self._retype(target, line)

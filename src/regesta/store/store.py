@@ -5,22 +5,25 @@ import sqlite3
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.export.rows import page_rows
-from regesta.page.transcript import ReadLine, TableForm, Transcript, to_json
+from regesta.page import succession
+from regesta.page.geometry import on_scans, same_columns
+from regesta.page.overlay import laid_over
+from regesta.page.transcript import TableForm, Transcript, to_json
+from regesta.store.columns import Columns
 from regesta.store.database import packed, unpacked
-from regesta.store.entries import Entry, update_page
-from regesta.store.merge import merged
+from regesta.store.entries import Entry, forget_page, update_page
 from regesta.store.origin import Origin
 
 _PAGE = "SELECT id, name, revision, origin, position FROM pages"
 _PAGES_A_QUERY = 500  # a long query would keep writers waiting
-_NAMES = 0  # stands for the names of the columns where the history has a page
+COLUMN_NAMES = 0  # stands for the names of the columns where the history has a page
 _EDITS_KEPT = 2000
 
 
@@ -44,8 +47,8 @@ class StoredPage:
 class Store:
     """Every change is made inside `writing`, and is on disk when that ends."""
 
-    def __init__(self, folder: Path, db: sqlite3.Connection) -> None:
-        self.folder, self.db = folder, db
+    def __init__(self, folder: Path, db: sqlite3.Connection, read_only: bool = False) -> None:
+        self.folder, self.db, self.read_only = folder, db, read_only
         self._changed: set[int] = set()
         self._loaded: dict[int, Transcript] = {}
 
@@ -95,22 +98,39 @@ class Store:
         return TableForm(**{name: tuple(v) for name, v in self.fact("form", {}).items()})
 
     @property
-    def names(self) -> dict[str, str]:
-        """The names that a person gave to columns, by the header that the store knows them by."""
-        return dict(self.fact("names", {}))
+    def columns(self) -> Columns:
+        facts = (self.fact(name, {}) for name in ("names", "titles", "past_names"))
+        return Columns(self.form.columns, *facts)
 
-    def column_key(self, name: str) -> str:
-        """A model that was trained on this folder, or an editor, has the person's names."""
-        current = {given: key for key, given in self.names.items()}
-        return str((self.fact("former_names", {}) | current).get(name, name))
+    @property
+    def names(self) -> dict[str, str]:
+        """The columns that are called by another name than their key."""
+        return dict(self.fact("headers", {}))
+
+    def save_columns(self, columns: Columns) -> None:
+        columns.remember(names := columns.names)
+        if names != self.fact("headers", self.fact("names", {})):
+            self.db.execute("UPDATE pages SET viewed = 0")
+            self.db.execute("UPDATE views SET revision = 0")
+            self._note_change()
+        facts = {"names": columns.given, "titles": columns.titles, "past_names": columns.past}
+        for name, value in (facts | {"headers": names}).items():
+            self.set_fact(name, value)
 
     def set_register(self, form: TableForm, labels: list[str]) -> None:
-        columns, counting = (tuple(map(self.column_key, c)) for c in (form.columns, form.counting))
-        form = TableForm(columns, counting, tuple(form.ditto_marks))
+        """`form` has the headers of the model that read last."""
+        keys = self.columns.keys_of(form.columns)
+        self.set_fact("model_headers", {key: header for header, key in keys.items()})
+        counting = tuple(keys.get(header, header) for header in form.counting)
+        form = TableForm(tuple(keys[n] for n in form.columns), counting, tuple(form.ditto_marks))
         if form != self.form or labels != self.fact("labels"):
             self.set_fact("form", form)
             self.set_fact("labels", labels)
             self._note_change()
+
+    def removed_pages(self) -> list[StoredPage]:
+        query = "SELECT id, name, revision, origin, position FROM removed_pages ORDER BY position"
+        return list(map(StoredPage.of, self.db.execute(query).fetchall()))
 
     def pages(self) -> Iterator[StoredPage]:
         last: tuple[str, int] = ("", 0)
@@ -158,18 +178,24 @@ class Store:
         blob = self.value("SELECT content FROM originals WHERE page = ?", page)
         return zlib.decompress(blob) if blob else None
 
+    def corrected(self, page: int, base: str | None, content: bytes | None) -> Transcript:
+        """The page's reading under a correction that was made on the reading `base`."""
+        if not content:
+            return self.reading(page)
+        left = Transcript.of(unpacked(content))
+        if base == self.value("SELECT digest FROM readings WHERE page = ?", page):
+            return left
+        return laid_over(self.reading(page), left)
+
+    def correction(self, page: int) -> tuple[str | None, bytes | None]:
+        query = "SELECT base, content FROM corrections WHERE page = ?"
+        return self.db.execute(query, (page,)).fetchone() or (None, None)
+
     def transcript(self, page: int) -> Transcript:
         """The reading with the person's work laid over it. The caller may change it."""
         with self.snapshot():
             origin = self.page(page).origin
-            found = self.db.execute(
-                "SELECT base = digest, corrections.content "
-                "FROM corrections JOIN readings USING (page) WHERE page = ?",
-                (page,),
-            ).fetchone()
-            transcript = Transcript.of(unpacked(found[1])) if found else self.reading(page)
-            if found and not found[0]:
-                transcript = merged(self.reading(page), transcript)
+            transcript = self.corrected(page, *self.correction(page))
         for scan in transcript.scans:
             scan.image = origin.located(origin.images.get(scan.page, scan.image), self.folder)
         return transcript
@@ -182,8 +208,8 @@ class Store:
         return self._loaded[page]
 
     def named(self, transcript: Transcript) -> Transcript:
-        """With the names that the person gave to the columns."""
-        return _with_columns(transcript, self.names)
+        """With the columns' names in place of their keys."""
+        return transcript.with_columns(self.names)
 
     def entries(self, page: StoredPage) -> list[Entry]:
         """The rows that begin on the page, with their lines."""
@@ -217,7 +243,7 @@ class Store:
     def _changing(self, page: int) -> Iterator[None]:
         was, before = self.page(page), self.shared_transcript(page)
         if self.value("SELECT viewed = revision FROM pages WHERE id = ?", page):
-            self.hand_out(page, "views", before)
+            self.note_shown(page, before)
         yield
         self.db.execute("UPDATE pages SET revision = revision + 1 WHERE id = ?", (page,))
         del self._loaded[page]
@@ -229,20 +255,59 @@ class Store:
         elif _continued_part(before) != _continued_part(after):
             self._touch(now)
 
-    def hand_out(self, page: int, kind: str, transcript: Transcript) -> None:
-        self.db.execute(
-            "REPLACE INTO handed_out VALUES (?, ?, ?)", (page, kind, packed(transcript))
-        )
+    def refresh(self, page: int) -> None:
+        """Work out the page's rows and files again."""
+        with self._changing(page):
+            self._redraw(page)
+        self._touch(self.page(page))
 
-    def handed_out(self, page: int, kind: str) -> Transcript | None:
-        blob = self.value("SELECT content FROM handed_out WHERE page = ? AND kind = ?", page, kind)
-        return Transcript.of(unpacked(blob)) if blob else None
+    def note_shown(self, page: int, transcript: Transcript) -> None:
+        self.db.execute("REPLACE INTO shown VALUES (?, ?)", (page, packed(transcript)))
 
-    def _write_reading(self, page: int, reading: Transcript) -> None:
-        headers = {line.column for line in reading.lines}
-        headers.update(header for scan in reading.scans for header, _ in scan.columns)
-        blob = packed(_with_columns(reading, {name: self.column_key(name) for name in headers}))
-        self.db.execute("REPLACE INTO readings VALUES (?, ?, ?)", (page, digest(blob), blob))
+    def shown(self, page: int) -> Transcript:
+        """The page as its files in the output folder have it."""
+        blob = self.value("SELECT content FROM shown WHERE page = ?", page)
+        return Transcript.of(unpacked(blob)) if blob else self.transcript(page)
+
+    def _with_keys(self, reading: Transcript, before: Transcript | None) -> Transcript:
+        headers = [header for scan in reading.scans for header, _ in scan.columns]
+        headers += [line.column for line in reading.lines if line.column]
+        columns = self.columns
+        reading = reading.with_columns(columns.keys_of(list(dict.fromkeys(headers))))
+        # A model that was trained elsewhere has its own header for a column that a person named.
+        renamed = same_columns(before, reading) if before else {}
+        renamed = {
+            k: h for k, h in renamed.items() if k in columns.given and h not in columns.order
+        }
+        reading = reading.with_columns({header: key for key, header in renamed.items()})
+        titles = {
+            key: title for scan in reading.scans for key, title in scan.titles.items() if title
+        }
+        if renamed or titles.keys() - columns.titles.keys():
+            columns.remember(renamed)
+            columns.titles = titles | columns.titles
+            self.save_columns(columns)
+        return reading
+
+    def _write_reading(
+        self, page: StoredPage, reading: Transcript, before: Transcript | None
+    ) -> None:
+        reading = reading.copy()
+        for scan in reading.scans:
+            scan.placement = page.origin.placement
+        before = before and on_scans(before, reading.scans)
+        reading = self._with_keys(reading, before)
+        if before and len(reading.scans) == 1 and not self.original(page.id):
+            succession.carry_ids(reading, before, page.revision)
+        earlier, later = (next(self.adjoining(page, step), None) for step in (-1, 1))
+        if earlier and self.is_corrected(earlier.id):  # noqa: SIM102
+            if succession.ends_checked(self.shared_transcript(earlier.id)):
+                succession.keep_out_of_earlier_page(reading, before)
+        if later and before and succession.ends_checked(before):  # noqa: SIM102
+            if self.shared_transcript(later.id).continues:
+                succession.keep_last_record_last(reading, before)
+        blob = packed(reading)
+        self.db.execute("REPLACE INTO readings VALUES (?, ?, ?)", (page.id, digest(blob), blob))
 
     def add_page(self, name: str, origin: Origin, reading: Transcript) -> int:
         page = self.db.execute(
@@ -250,9 +315,30 @@ class Store:
             (name, origin.position, to_json(origin)),
         ).lastrowid
         assert page is not None
-        self._write_reading(page, reading)
+        self._write_reading(self.page(page), reading, None)
         self._touch(self.page(page))
         return page
+
+    def remove_page(self, page: int) -> None:
+        self._touch(self.page(page))
+        self._changed.discard(page)
+        forget_page(self.db, page)
+        self.db.execute(
+            "INSERT INTO removed_pages SELECT id, name, position, origin, revision FROM pages "
+            "WHERE id = ?",
+            (page,),
+        )
+        self.db.execute("DELETE FROM pages WHERE id = ?", (page,))
+        self._note_change()
+
+    def restore_page(self, page: int) -> None:
+        self.db.execute(
+            "INSERT INTO pages SELECT id, name, position, origin, revision + 1, 0, 1 "
+            "FROM removed_pages WHERE id = ?",
+            (page,),
+        )
+        self.db.execute("DELETE FROM removed_pages WHERE id = ?", (page,))
+        self._touch(self.page(page))
 
     def set_origin(self, page: int, origin: Origin) -> None:
         """For what does not move the page or change its neighbours."""
@@ -266,10 +352,14 @@ class Store:
             self.set_origin(page, origin)
 
     def replace_reading(self, page: int, origin: Origin, reading: Transcript) -> None:
+        if self.page(page).origin.content != origin.content:
+            self.db.execute("DELETE FROM likenesses WHERE page = ?", (page,))
         with self._changing(page):
             self.set_origin(page, origin)
-            self._write_reading(page, reading)
-            self._redraw(page, self.is_corrected(page))
+            self._write_reading(self.page(page), reading, self.shared_transcript(page))
+        # The pictures that come with a reading show it as it was read.
+        differs = _outline(self.shared_transcript(page)) != _outline(reading)
+        self._redraw(page, differs or self.is_corrected(page))
 
     def set_original(self, page: int, content: bytes | None) -> None:
         self.db.execute("DELETE FROM originals WHERE page = ?", (page,))
@@ -279,28 +369,30 @@ class Store:
     def _redraw(self, page: int, wanted: bool = True) -> None:
         self.db.execute("UPDATE pages SET redraw = ? WHERE id = ?", (wanted, page))
 
-    def _next_edit(self) -> int:
+    def next_edit(self) -> int:
         edit = int(self.fact("edits", 0)) + 1
         self.set_fact("edits", edit)
         self.db.execute("DELETE FROM history WHERE edit <= ?", (edit - _EDITS_KEPT,))
         return edit
 
-    def correct(self, transcripts: Mapping[int, Transcript], what: str) -> int:
-        """Save pages as a person left them. Returns the number by which to undo it."""
-        edit = self._next_edit()
+    def correct(
+        self, transcripts: Mapping[int, Transcript], what: str, edit: int | None = None
+    ) -> int:
+        """Save pages as a person left them. Returns the number by which to undo it.
+
+        With that number as `edit`, further pages are undone together with these.
+        """
+        edit = edit or self.next_edit()
         for page, transcript in transcripts.items():
-            query = "SELECT base, content FROM corrections WHERE page = ?"
-            before = self.db.execute(query, (page,)).fetchone() or (None, None)
-            self.db.execute(
-                "INSERT INTO history VALUES (?, ?, ?, ?, ?)", (edit, page, what, *before)
-            )
+            step = (edit, page, what, *self.correction(page))
+            self.db.execute("INSERT OR IGNORE INTO history VALUES (?, ?, ?, ?, ?)", step)
             base = self.value("SELECT digest FROM readings WHERE page = ?", page)
-            self._write_correction(page, base, packed(transcript))
+            self.write_correction(page, base, packed(transcript))
             typed = {(w.text,) for line in transcript.lines for w in line.words if w.checked}
             self.db.executemany("INSERT OR IGNORE INTO known_words VALUES (?)", typed)
         return edit
 
-    def _write_correction(self, page: int, base: str | None, content: bytes | None) -> None:
+    def write_correction(self, page: int, base: str | None, content: bytes | None) -> None:
         with self._changing(page):
             self.db.execute("DELETE FROM corrections WHERE page = ?", (page,))
             if content:
@@ -308,48 +400,23 @@ class Store:
             self._redraw(page)
 
     def name_column(self, key: str, name: str) -> int:
-        edit = self._next_edit()
-        before = (edit, _NAMES, "a column's name", packed(self.names))
+        edit, given = self.next_edit(), self.columns.given
+        before = (edit, COLUMN_NAMES, "a column's name", packed(given))
         self.db.execute("INSERT INTO history VALUES (?, ?, ?, NULL, ?)", before)
-        self.set_fact("former_names", self.fact("former_names", {}) | {name: key})
-        self._write_names(self.names | {key: name})
+        self.write_names(given | {key: name})
         return edit
 
-    def _write_names(self, names: dict[str, str]) -> None:
-        self.set_fact("names", names)
-        self.db.execute("UPDATE pages SET viewed = 0")
-        self.db.execute("UPDATE views SET revision = 0")
-        self._note_change()
+    def write_names(self, given: dict[str, str]) -> None:
+        columns = self.columns
+        columns.given = given
+        self.save_columns(columns)
 
-    def undo(self, edit: int) -> tuple[str, list[int]]:
-        """Take an edit back, unless a later one built on it. Returns what it was, and its pages."""
-        query = "SELECT page, what, base, before FROM history WHERE edit = ?"
-        steps = self.db.execute(query, (edit,)).fetchall()
-        if not steps:
-            raise RegestaError("there is nothing to undo")
-        for page, _, base, before in steps:
-            if self.value("SELECT max(edit) FROM history WHERE page = ?", page) != edit:
-                raise Conflict("that edit cannot be undone: the page was edited again elsewhere")
-            if page == _NAMES:
-                self._write_names(unpacked(before))
-            else:
-                self._write_correction(page, base, before)
-        self.db.execute("DELETE FROM history WHERE edit = ?", (edit,))
-        return steps[0][1], [page for page, *_ in steps if page != _NAMES]
+
+def _outline(transcript: Transcript) -> list[object]:
+    return [(line.record, line.role, line.column, line.box) for line in transcript.lines]
 
 
 def _continued_part(transcript: Transcript) -> str:
     """All that the rows of earlier pages depend on."""
     records = transcript.records() if transcript.continues else []
     return to_json([records[:1], len(records) == 1])
-
-
-def _with_columns(transcript: Transcript, names: Mapping[str, str]) -> Transcript:
-    def renamed(line: ReadLine) -> ReadLine:
-        return replace(line, column=names.get(line.column, line.column))
-
-    scans = [
-        replace(scan, columns=[(names.get(name, name), shape) for name, shape in scan.columns])
-        for scan in transcript.scans
-    ]
-    return replace(transcript, scans=scans, lines=list(map(renamed, transcript.lines)))

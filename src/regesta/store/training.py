@@ -1,6 +1,7 @@
 """What training takes from a store: the lines that a person checked."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from regesta.base.digests import digest
@@ -9,7 +10,8 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.export.xml_pages import Sheet
 from regesta.page.transcript import Scan, Transcript, to_json
-from regesta.store import views
+from regesta.store import scans, views
+from regesta.store.input_files import InputFiles
 from regesta.store.opening import open_store
 
 
@@ -27,6 +29,7 @@ def _checked_page(transcript: Transcript, scan: Scan) -> Page:
             line.baseline = [(x, y) for x, y in read.baseline]
             line.record = "" if read.role else str(read.record)
             line.region_type, line.line_type = read.column, kind
+            line.column = "" if read.role else read.column  # a column, whatever its name
             lines.append(line)
     image = Path(scan.image)
     page = Page(scan.page, lines, image, image, scan.frame, (scan.size[0], scan.size[1]))
@@ -36,30 +39,38 @@ def _checked_page(transcript: Transcript, scan: Scan) -> Page:
     return page
 
 
-def _checked_pages(folder: Path) -> Iterator[Page]:
-    with open_store(folder) as store:
+def _checked_pages(folder: Path, corpus: Corpus) -> Iterator[Page]:
+    with open_store(folder, to_read=True) as store:
         views.take_in_edits(store)
+        files = InputFiles(store)
         for stored in store.pages():
             if store.is_corrected(stored.id):
-                transcript = store.named(store.transcript(stored.id))
+                try:
+                    transcript = store.named(scans.on_todays_scan(files, stored))
+                except RegestaError as error:
+                    corpus.skip("page", error)
+                    continue
                 pages = (_checked_page(transcript, scan) for scan in transcript.scans)
                 yield from (page for page in pages if page.lines)
+        files.save()
 
 
 def checked_corpus(folder: Path) -> Corpus:
     """Of an output folder: what a person checked, and nothing that was only read."""
-    pages = list(_checked_pages(folder))
-    if not pages:
+    corpus = Corpus()
+    corpus.pages = list(_checked_pages(folder, corpus))
+    if not corpus.pages and not corpus.skipped:
         raise RegestaError(
             f"{folder}: nothing has been checked yet; check a few pages with regesta review"
         )
-    return Corpus(pages)
+    return corpus
 
 
 def checked_digest(folder: Path) -> str:
     """Changes with what was checked, and with nothing else in the folder."""
-    described = (
-        to_json([page.name, str(page.image), page.complete, page.lines])
-        for page in _checked_pages(folder)
-    )
-    return digest(" ".join(digest(text.encode()) for text in described).encode())
+
+    def described(page: Page) -> bytes:
+        lines = [replace(line, column="") for line in page.lines]  # it repeats the region's type
+        return to_json([page.name, str(page.image), page.complete, lines]).encode()
+
+    return digest(" ".join(digest(described(p)) for p in _checked_pages(folder, Corpus())).encode())

@@ -118,9 +118,8 @@ const commands = {
   }),
   undo: () => run(async () => {
     const { place } = lastEdit();
-    const { pages } = await undo();
+    await undo();
     if (place && place !== location.hash) await goTo(place);
-    else if (!place && pages.length) await openPage(pages[0].id);
     else await view().reload();
   }),
   split: onLine((shown, index) => change(shown, "split", { line: index })),
@@ -245,12 +244,16 @@ $("below").addEventListener("change", afterSaving(() => {
   return table.reload();
 }));
 page.onChoice((index) => afterSaving(() => page.open(page.current().page.id, index))());
+page.onOffer((id, accept) => afterSaving(async () => {
+  await edit([change(page.current().page, "offer", { id, accept })]);
+  await page.refresh(accept ? id : undefined);
+})());
 document.querySelector("tbody").addEventListener("click", ({ target: { dataset } }) => {
   if (dataset.row) afterSaving(() => { $("query").blur(); return table.select({ row: Number(dataset.row), key: dataset.key }); })();
 });
 document.querySelector("thead").addEventListener("dblclick", ({ target }) => {
   const column = session.state.columns.find(({ key }) => target.dataset.key === `column:${key}`);
-  const name = column && prompt("The column's name", column.name);
+  const name = column && prompt("The column's name", (column.name === column.key && column.title) || column.name);
   if (name) rename(column, name);
 });
 for (const [id, command] of Object.entries(commands)) $(id).addEventListener("click", () => command());
@@ -275,6 +278,7 @@ on("state", () => {
     add($("column-names"), "option").value = column.name;
     add($("names"), "span", column.key);
     const input = Object.assign(add($("names"), "input"), { value: column.name, ariaLabel: `Name of ${column.key}` });
+    if (column.title) input.title = `The printed head reads: ${column.title}`;
     input.addEventListener("change", () => rename(column, input.value));
   }
   for (const { id, name } of suggested) add($("suggested"), "button", name).addEventListener("click", afterSaving(() => openPage(id)));

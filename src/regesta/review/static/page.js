@@ -9,8 +9,10 @@ const LINE_PIXELS = 30; // how high a line of writing is shown at least, where t
 let page = null;
 let index = -1;
 let chosen = () => {};
+let answered = () => {};
 
 export const onChoice = (listener) => { chosen = listener; };
+export const onOffer = (listener) => { answered = listener; };
 export const current = () => ({ page, index, line: page?.lines[index] });
 const isWaiting = (line) => !line.checked && line.role !== "aside"; // the form's own text may stay unchecked
 const kindOf = (line) => line.role || (line.record % 2 ? "odd" : "even");
@@ -28,6 +30,7 @@ function paintScan(scan) {
     const drawnOver = lines.some(({ held, box: [left, top, width, height] }) => held && x > left && x < left + width && y > top && y < top + height);
     if (!drawnOver && !page.checked) viewer.polygon(layer, corners(box), "unread");
   }
+  for (const line of page.offered) if (line.page === scan.page) viewer.polygon(layer, viewer.outline(line), "unread");
   for (const number of new Set(lines.filter((line) => !line.role).map((line) => line.record))) {
     const own = lines.filter((line) => line.record === number);
     const box = union(own.map((line) => line.box));
@@ -51,11 +54,23 @@ function paintScan(scan) {
   });
 }
 
+// Lines that a later reading found in what was checked. They join the table only when asked to.
+function paintOffers() {
+  $("found").replaceChildren();
+  for (const line of page.offered) {
+    const bar = add($("found"), "div", "", "bar");
+    add(bar, "span", `Newly found: “${line.words.map((word) => word.text).join(" ")}”`).addEventListener("click", () => viewer.reveal(line.box));
+    add(bar, "button", "Add it").addEventListener("click", () => answered(line.id, true));
+    add(bar, "button", "Leave it out").addEventListener("click", () => answered(line.id, false));
+  }
+}
+
 function paintPanel(scan, line) {
   const records = [...new Set(page.lines.filter((other) => !other.role).map((other) => other.record))];
   const unread = scan.unread === null ? "" : ` · ${percent(scan.unread)} of the ink is unread`;
   $("page-name").value = page.name;
-  $("page-note").textContent = page.checked ? "" : `${page.lines.filter(isWaiting).length} lines are not yet checked${unread}`;
+  $("page-note").textContent = page.checked ? "" : `${page.lines.filter(isWaiting).length} lines are not yet checked${unread}${scan.doubt ? ` · ${scan.doubt}` : ""}`;
+  paintOffers();
   $("previous-page").disabled = !page.previous;
   $("next-page").disabled = !page.next;
   $("check-page").textContent = page.checked ? "Page is checked ✓" : "Page is right";

@@ -52,7 +52,7 @@ export const forgetPages = () => pages.clear();
 // The tab's own edits, kept over a reload, so that Undo takes back no other tab's.
 const ownEdits = () => JSON.parse(sessionStorage.getItem(`edits ${token}`) ?? "null");
 const setOwnEdits = (edits) => sessionStorage.setItem(`edits ${token}`, JSON.stringify(edits.slice(-500)));
-export const lastEdit = () => (ownEdits()?.length ? ownEdits().at(-1) : { edit: session.state.last_edit });
+export const lastEdit = () => ownEdits()?.at(-1) ?? {};
 
 async function post(path, body, place) {
   $("status").textContent = "Saving…";
@@ -76,7 +76,7 @@ export const nameColumn = ({ key, name: was }, name) => post("name-column", { co
 
 export function undo() {
   const { edit } = lastEdit();
-  if (!edit) throw new Refusal("There is nothing to undo");
+  if (!edit) throw new Refusal("This tab has no edit to undo");
   setOwnEdits((ownEdits() ?? []).slice(0, -1));
   return post("undo", { edit });
 }

@@ -1,0 +1,102 @@
+"""`regesta import`: pages that come back from an editor."""
+
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from regesta.base.digests import file_digest
+from regesta.base.errors import RegestaError, describe
+from regesta.base.files import write_bytes
+from regesta.base.progress import counted
+from regesta.corpus.folder import list_files
+from regesta.corpus.model import Page
+from regesta.corpus.xml import MAX_BYTES
+from regesta.page.transcript import printable
+from regesta.store import exports, views
+from regesta.store.imports import Import, read_returned
+from regesta.store.opening import open_store
+from regesta.store.store import Store
+
+
+@dataclass(frozen=True)
+class Imported:
+    """Each failure names its file. `notes` say what was left as it is, and what was replaced."""
+
+    pages: int
+    changed_lines: int
+    failures: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def _unpacked(archive: Path, scratch: Path) -> Iterator[tuple[Path, str]]:
+    try:
+        with zipfile.ZipFile(archive) as opened:
+            for number, member in enumerate(opened.infolist()):
+                name = re.split(r"[/\\]", member.filename)[-1]
+                if name.lower().endswith(".xml") and not name.startswith("."):
+                    with opened.open(member) as stream:
+                        write_bytes(scratch / str(number) / name, stream.read(MAX_BYTES + 1))
+                    yield scratch / str(number) / name, f"{archive}/{member.filename}"
+    except (zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
+        raise RegestaError(f"{archive}: not a readable ZIP file ({error})") from None
+
+
+def _xml_files(inputs: Sequence[Path], stack: ExitStack) -> list[tuple[Path, str]]:
+    """Each file with the name by which the user knows it. PAGE files come last, and so win."""
+    files: list[tuple[Path, str]] = []
+    for path in (path for root in inputs for path in list_files(root)):
+        if path.suffix.lower() == ".zip":
+            files += _unpacked(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        elif path.suffix.lower() == ".xml":
+            files.append((path, str(path)))
+    return sorted(files, key=lambda item: os.path.basename(os.path.dirname(item[1])) == "page")
+
+
+def _owner(store: Store, owners: dict[str, int], page: Page, image: str) -> tuple[int, str]:
+    """By the name of the file or its image. Editors may put a number in front of either."""
+    stems = [page.name, Path(re.split(r"[/\\]", image)[-1]).stem]
+    stems += [re.sub(r"^[0-9]+_", "", stem) for stem in stems]
+    if stem := next((stem for stem in stems if stem in owners), None):
+        return owners[stem], stem
+    if any(name in stems for page in store.removed_pages() for name in page.origin.images):
+        raise RegestaError(f"{page.source}: its page was removed; regesta restore brings it back")
+    raise RegestaError(f"{page.source}: {store.folder} has no page of this name")
+
+
+def import_corrections(
+    folder: Path,
+    paths: Sequence[Path],
+    checked: bool,
+    confirm: bool | Callable[[str], bool] = False,
+) -> Imported:
+    changed, seen, failures, file, shown = 0, set(), [], Path(), ""
+
+    def agrees(loss: str) -> bool:
+        return confirm(loss.replace(str(file), shown)) if callable(confirm) else confirm
+
+    with open_store(folder) as store, ExitStack() as stack:
+        views.take_in_edits(store)
+        owners = {name: page.id for page in store.pages() for name in page.origin.images}
+        what = f"the import of {printable(', '.join(path.name for path in paths[:3]))}"
+        taking = Import(store, what, checked, agrees)
+        for file, shown in counted(_xml_files(paths, stack), "files imported"):
+            try:
+                pages, bad_lines = read_returned(file)
+                taking.notes += [reason.replace(str(file), shown) for reason in bad_lines]
+                for page, image in pages:
+                    number, name = _owner(store, owners, page, image)
+                    changed += taking.take(number, name, page, not bad_lines)
+                    exports.note_file(store, file_digest(file))
+                    seen.add(name)
+            except (RegestaError, OSError) as error:
+                said = describe(error) if isinstance(error, OSError) else str(error)
+                failures.append(said.replace(str(file), shown))
+        if not seen and not failures:
+            raise RegestaError(f"{paths[0] if paths else 'the input'}: no PAGE or ALTO files")
+        views.write_views(store)
+    return Imported(len(seen), changed, tuple(failures), tuple(taking.notes))
