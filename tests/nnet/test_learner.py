@@ -1,5 +1,5 @@
 from collections import Counter
-from itertools import islice
+from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,7 @@ from regesta.nnet.model import Recogniser
 from regesta.nnet.muon import orthogonalised
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
-from regesta.nnet.stream import Run, balanced, batches, units_of
+from regesta.nnet.stream import Run, balanced, batches, shared_out, units_of
 from regesta.nnet.together import log_posteriors
 from regesta.nnet.word_cuts import with_cuts
 
@@ -167,3 +167,22 @@ def test_lines_read_together_score_as_pytorch_scores_each_alone(shape):
     for line, found in zip(lines, log_posteriors(network, lines), strict=True):
         alone = network(torch.from_numpy(line)[None])[0][:, 0].log_softmax(dim=1)
         assert np.allclose(found, alone.detach(), atol=1e-5)
+
+
+def test_pages_get_their_stated_shares_of_the_writing():
+    pages, lengths = ["a1", "a2", "ab", "b1", "c1", "c2"], np.array([5, 9, 2, 40, 3, 7.0])
+    chances = shared_out(np.linspace(0.2, 1, 6), pages, lengths, "^a => 0.5\nb => 0.2\nz => 0")
+    seen = chances * lengths / (chances @ lengths)
+    assert [seen[:3].sum(), seen[3], seen[4:].sum()] == pytest.approx([0.5, 0.2, 0.3])
+    with pytest.raises(RegestaError, match="1 at most together"):
+        shared_out(np.ones(6), pages, lengths, "^a => 0.7\nb => 0.7")
+
+
+def test_a_course_with_too_many_steps_ends_by_the_clock(tmp_path, monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(learner.time, "monotonic", lambda: next(ticks) / 2)
+    network = torch.nn.Sequential(torch.nn.Linear(2, 2))
+    pupil, rates = Learner(network, [], Course(10**6, 0.1, 0, 1, seconds=20)), []
+    monkeypatch.setattr(pupil.optimiser, "step", rates.append)
+    pupil.learn(lambda *_: network(torch.ones(2)).sum(), Checkpoint(tmp_path / "saved.npz", ""))
+    assert len(rates) == 40 and max(rates) == 0.1 and rates[-1] < 0.01

@@ -76,6 +76,12 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     fit_steps: int | Auto = setting(
         "auto", "With trainer=steps, how many; auto goes by the amount of writing.", "1..100000000"
     )
+    fit_minutes: float = setting(
+        0.0,
+        "With trainer=steps, end after so many minutes by the clock if the steps take longer, with "
+        "the learning rate decayed in time. Such a run does not repeat exactly. 0 sets no limit.",
+        "0..1000000",
+    )
     fit_share: float = setting(1.0, "The share of those steps that is taken.", "0.001..100")
     batch_length: int = setting(
         96, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
@@ -96,6 +102,12 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
         "With trainer=steps, from 0 for all lines alike to 1 for all hands alike. Pages share a "
         "hand if their names differ in the last number alone.",
         "0..1",
+    )
+    page_shares: str = setting(
+        "",
+        "With trainer=steps, lines PATTERN => SHARE: the pages whose names match it first make up "
+        "that share of the writing that is trained on. The other pages make up the rest.",
+        "rules",
     )
 
 

@@ -1,5 +1,6 @@
 """Training a convolutional recogniser by CTC on streamed lines, from nothing or from another."""
 
+import math
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
@@ -19,14 +20,15 @@ from regesta.features import extract
 from regesta.image.files import describe_image, read_grey
 from regesta.nnet.capitals import Capitals
 from regesta.nnet.checkpoint import Checkpoint
+from regesta.nnet.ctc_loss import ctc_loss
 from regesta.nnet.devices import device, pace
 from regesta.nnet.elastic import distort_elastically
 from regesta.nnet.learner import Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
-from regesta.nnet.starting import check_start, ctc_loss, start_and_alphabet, validation_cer
-from regesta.nnet.stream import Change, Run, Sample, balanced, batches, units_of
+from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
+from regesta.nnet.stream import Change, Run, Sample, balanced, batches, shared_out, units_of
 from regesta.nnet.word_cuts import with_cuts
 
 _SHORTCUT = 0.2
@@ -110,7 +112,8 @@ def fit_recogniser(
     lengths = [width / height for width, _ in sizes]
     steps = _steps(sum(lengths), config)
     # A trained network keeps the batch statistics of all the hands that it has seen.
-    course = Course(steps, config.learning_rate, config.seed, 0.0 if start else 0.8)
+    settled, seconds = 0.0 if start else 0.8, 60 * config.fit_minutes or math.inf
+    course = Course(steps, config.learning_rate, config.seed, settled, seconds)
     units = (line.units for line in lines)
     capitals = Capitals(alphabet, height, config.grafted_capitals if start else 0)
     hosts = [n for n, line in enumerate(lines) if not capitals.forms.keys().isdisjoint(line.units)]
@@ -125,6 +128,8 @@ def fit_recogniser(
         lines[index] = line
     pages = [train["utt2spk"][key] for key in train.keys]
     chances = balanced(pages, lengths, config.hand_balance)
+    if config.page_shares:
+        chances = shared_out(chances, pages, lengths, config.page_shares)
 
     def validate() -> float:
         keys = spread(valid.keys, _VALIDATION_LINES)

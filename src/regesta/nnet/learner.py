@@ -33,6 +33,7 @@ class Course:
     rate: float
     seed: int
     settled: float
+    seconds: float = math.inf  # the course ends after these, if its steps take longer
 
 
 def time_left(seconds: float) -> str:
@@ -50,9 +51,13 @@ class Learner(Generic[Model]):
         self.optimiser = Muon(network, outputs, _WEIGHT_DECAY, self.dtype)
         self.losses: list[float] = []
         self.validations: list[tuple[int, float]] = []
+        self.seconds = 0.0
+
+    def _done(self) -> float:
+        return max(len(self.losses) / self.course.steps, self.seconds / self.course.seconds)
 
     def _save(self, checkpoint: Checkpoint) -> None:
-        history = {"losses": self.losses, "validations": self.validations}
+        history = {"losses": self.losses, "validations": self.validations, "seconds": self.seconds}
         moments = dict(enumerate(self.optimiser.state.values()))
         checkpoint.save(self.network, self.averaged, moments, history)
 
@@ -64,11 +69,12 @@ class Learner(Generic[Model]):
         for state, stored in zip(self.optimiser.state.values(), moments.values(), strict=True):
             state.update({name: tensor.to(self.device) for name, tensor in stored.items()})
         self.losses = saved["losses"].tolist()
+        self.seconds = float(saved.get("seconds", 0))
         self.validations = [(int(step), figure) for step, figure in saved["validations"].tolist()]
         print(f"continuing after step {len(self.losses)}", flush=True)
 
     def _step(self, step: int, loss_at: Callable[[int, np.random.Generator], Tensor]) -> float:
-        done, seed = step / self.course.steps, seed_from(self.course.seed, "step", step)
+        done, seed = self._done(), seed_from(self.course.seed, "step", step)
         torch.manual_seed(seed)
         self.network.train()
         # Batches differ in kind (all short cells, or all of one page), and reading has no batches.
@@ -97,17 +103,18 @@ class Learner(Generic[Model]):
     ) -> None:
         """`loss_at(step, random)` gives a batch's loss, and `validate()` the named `figure`."""
         self._resume(checkpoint)
-        steps, first = self.course.steps, len(self.losses)
-        began = saved = shown = time.monotonic()
-        for step in range(first + 1, steps + 1):
-            self.losses.append(self._step(step - 1, loss_at))
-            due = step * _VALIDATIONS // steps > (step - 1) * _VALIDATIONS // steps
-            if validate and (step == steps or (due and steps > 3000)):
+        steps, first = self.course.steps, self._done()
+        began = saved = shown = now = time.monotonic()
+        while (before := self._done()) < 1:
+            self.losses.append(self._step(len(self.losses), loss_at))
+            self.seconds += time.monotonic() - now
+            step, done, now = len(self.losses), self._done(), time.monotonic()
+            due = int(done * _VALIDATIONS) > int(before * _VALIDATIONS)
+            if validate and (done >= 1 or (due and steps > 3000)):
                 self.validations.append((step, validate()))
                 print(f"step {step}: validation {figure} {self.validations[-1][1]:.2f}", flush=True)
-            now = time.monotonic()
             if now - shown > _SHOW_SECONDS:
-                left = time_left((now - began) / (step - first) * (steps - step))
+                left = time_left((now - began) / (done - first) * max(0, 1 - done))
                 loss = np.mean(self.losses[-50:])
                 print(f"step {step}/{steps}: loss {loss:.3f}, {left}", flush=True)
                 shown = now

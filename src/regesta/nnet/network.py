@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from regesta.base.errors import RegestaError
 from regesta.config.network import NetworkConfig
+from regesta.nnet.layers import Dropout, MaxPool
 
 
 @dataclass(frozen=True)
@@ -72,7 +73,7 @@ class Network(nn.Module):
                 nn.Conv2d(depth, channels, 3 * step, step, step, bias=not shape.batch_norm)
             )
             if pool != [1, 1]:
-                blocks.append(nn.MaxPool2d((pool[0], pool[1])))
+                blocks.append(MaxPool((pool[0], pool[1])))
             if shape.batch_norm:
                 blocks.append(nn.BatchNorm2d(channels))
             blocks.append(nn.LeakyReLU(inplace=True))
@@ -82,7 +83,7 @@ class Network(nn.Module):
         self.recurrent = nn.ModuleList(
             nn.LSTM(size, shape.cells, bidirectional=True) for size in sizes[:-1]
         )
-        self.dropout = nn.Dropout(dropout)
+        self.dropout = Dropout(dropout)
         self.output = nn.Linear(sizes[-1], units + 1)  # the blank comes last
         self.guide = nn.Linear(sizes[0] if blocks else sizes[-1], units)
 

@@ -1,10 +1,6 @@
 """What both trainers of recognisers begin with, and judge their work by."""
 
-from collections.abc import Collection, Iterable, Sequence
-
-import torch
-from torch import Tensor
-from torch.nn import functional
+from collections.abc import Collection, Iterable
 
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
@@ -32,21 +28,6 @@ def check_start(start: Recogniser, inputs: int, config: NetworkConfig) -> None:
         raise RegestaError(
             f"{config.init_model}: trained as another kind of network, or on other features"
         )
-
-
-def ctc_loss(logits: Tensor, targets: Sequence[Sequence[int]]) -> Tensor:
-    """The loss a character. The blank comes last."""
-    lengths = torch.tensor(list(map(len, targets)))
-    total = functional.ctc_loss(
-        logits.float().log_softmax(dim=2),
-        torch.tensor([unit for units in targets for unit in units], device=logits.device),
-        torch.full((len(targets),), len(logits)),
-        lengths,
-        blank=logits.shape[2] - 1,
-        reduction="sum",
-        zero_infinity=True,
-    )
-    return total / lengths.sum().clamp(min=1)
 
 
 def validation_cer(

@@ -12,6 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from regesta.base.arrays import Array
+from regesta.base.errors import RegestaError
 from regesta.corpus.alphabet import SPACE
 from regesta.image.files import read_grey
 
@@ -93,6 +94,27 @@ def balanced(pages: Sequence[str], lengths: Sequence[float], balance: float) -> 
     for page, length in zip(pages, lengths, strict=True):
         sizes[hand_of(page)] += round(length)
     weights = np.array([max(sizes[hand_of(page)], _SMALL_HAND) ** -balance for page in pages])
+    return np.asarray(weights / weights.max())
+
+
+def shared_out(chances: Array, pages: Sequence[str], lengths: Sequence[float], rules: str) -> Array:
+    """The chances, such that the pages of each rule `PATTERN => SHARE` have that share."""
+    weights, free = np.zeros(len(pages)), np.ones(len(pages), bool)
+    for rule in (*rules.splitlines(), None):
+        pattern, _, stated = (rule or "").partition(" => ")
+        taken = float(weights @ lengths)
+        try:
+            share = 1 - taken if rule is None else float(stated)
+        except ValueError:
+            raise RegestaError(f"page_shares: {rule!r} is not PATTERN => NUMBER") from None
+        if not -1e-6 < share < 1 + 1e-6 - taken:
+            raise RegestaError("page_shares: the shares must be positive, and 1 at most together")
+        own = free & [bool(re.search(pattern, page)) for page in pages]
+        if own.any():
+            weights[own] = max(share, 0) * chances[own] / ((chances * own) @ lengths)
+        free &= ~own
+    if not weights.any():
+        raise RegestaError("page_shares: no page has a share")
     return np.asarray(weights / weights.max())
 
 

@@ -21,11 +21,12 @@ from regesta.features import extract
 from regesta.image.files import read_grey
 from regesta.nnet import samples
 from regesta.nnet.checkpoint import Checkpoint
+from regesta.nnet.ctc_loss import ctc_loss
 from regesta.nnet.devices import device
 from regesta.nnet.learner import average
 from regesta.nnet.model import Recogniser, to_arrays, to_tensors
 from regesta.nnet.network import Network, Shape
-from regesta.nnet.starting import check_start, ctc_loss, start_and_alphabet, validation_cer
+from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
 
 _WARM_UP = 0.03  # shares of the whole training
 _WHOLE_LINES = 0.25  # epochs that see lines as they are, with the words' real neighbours
