@@ -18,6 +18,7 @@ from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.prepare import prepare
 from regesta.image.files import read_grey
+from regesta.image.ink import check_ink, scale_to_ink
 from regesta.store.location import is_output_folder
 from regesta.store.lost_tags import mark_untagged, restore_tags
 from regesta.store.training import checked_corpus
@@ -29,9 +30,11 @@ def _readable_lines(page: Page, corpus: Corpus) -> list[Line]:
     if page.image is not None:
         try:
             scan = read_grey(page.image, page.frame, page.size)
-            kept = lines_on_scan(page, scan.shape, corpus)
-            remark_on_shapes(replace(page, lines=kept), scan, corpus, corpus.right_to_left)
-            return kept
+            scale_to_ink(page, scan, corpus)
+            page = replace(page, lines=lines_on_scan(page, scan.shape, corpus))
+            check_ink(page, scan, corpus)
+            remark_on_shapes(page, corpus, corpus.right_to_left)
+            return page.lines
         except RegestaError as error:
             corpus.skip("page", error)
             if not str(error).startswith(str(page.source)):
@@ -114,6 +117,13 @@ def read_corpus(path: Path, config: ImportConfig, unpack_into: Path | None = Non
     name_as_the_user_knows(corpus)
     corpus.notes += findings(corpus, config)
     return corpus
+
+
+def leave_out_lines_off_ink(corpus: Corpus) -> None:
+    for page in corpus.pages:
+        for line in (line for line in page.lines if not line.on_ink):
+            corpus.skip("line", f"{page.source}: line {line.id} does not lie on ink")
+        page.lines = [line for line in page.lines if line.on_ink]
 
 
 def require_text(corpus: Corpus, path: Path) -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.corpus.turns import turn_of
@@ -10,7 +9,6 @@ from regesta.corpus.turns import turn_of
 _STRETCH = 0.02  # how far the proportions of the file and of the scan may differ
 _LEAST_INSIDE, _WELL_INSIDE = 1 / 3, 0.75
 _THINNEST = 4  # pixels
-_FAINTEST_INK = 10  # grey levels
 
 
 def _check_proportions(page: Page, shape: Sequence[int]) -> None:
@@ -72,21 +70,11 @@ def lines_on_scan(page: Page, shape: Sequence[int], corpus: Corpus) -> list[Line
     return kept
 
 
-def _is_blank(line: Line, scan: Array, scale: float) -> bool:
-    left, top, right, bottom = (max(0, round(edge * scale)) for edge in line.box())
-    margin = 0 if line.polygon else len(scan) // 50 + _THINNEST
-    part = scan[max(0, top - margin) : bottom + 1, max(0, left - margin) : right + margin + 1]
-    return not part.size or int(part.max()) - int(part.min()) < _FAINTEST_INK
-
-
-def remark_on_shapes(page: Page, scan: Array, corpus: Corpus, right_to_left: bool) -> None:
+def remark_on_shapes(page: Page, corpus: Corpus, right_to_left: bool) -> None:
     """On the transcribed lines that are kept, but that someone should look at."""
-    scale = len(scan) / page.size[1] if page.size else 1.0
     for line in (line for line in page.lines if line.words):
         place = f"{page.source}, line {line.id}"
         if turn_of(line, right_to_left):
             corpus.remark("a line runs up, down or upside down, and is turned upright", place)
         elif line.baseline and line.baseline[0][0] > line.baseline[-1][0] and not right_to_left:
             corpus.remark("a baseline runs from right to left, and is read from the left", place)
-        if _is_blank(line, scan, scale):
-            corpus.remark("a transcribed line has no ink in its shape", place)

@@ -29,6 +29,7 @@ class Line:
     line_type: str = ""
     column: str = ""  # the header of its table column, once the register's form is known
     role: str = ""  # then also HEADING or ASIDE, if it belongs to no record
+    on_ink: bool = True  # false if its shape lies on blank paper, so that it teaches nothing
 
     def box(self) -> tuple[float, float, float, float]:
         """Left, top, right, bottom."""

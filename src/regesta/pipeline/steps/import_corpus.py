@@ -8,7 +8,7 @@ from regesta.corpus.findings import all_remarks
 from regesta.corpus.page_lists import PAGE_FILES
 from regesta.corpus.prepare import shape_of, summary, to_data
 from regesta.corpus.turns import page_turn
-from regesta.importing import read_corpus, require_text
+from regesta.importing import leave_out_lines_off_ink, read_corpus, require_text
 from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import FOUND, Task
 
@@ -24,6 +24,7 @@ _REASONS_SHOWN = 3
 
 def run(task: Task, config: ImportConfig) -> None:
     corpus = read_corpus(task.inputs[0], config, task.out / "unpacked")
+    leave_out_lines_off_ink(corpus)
     require_text(corpus, task.inputs[0])
     to_data(corpus).write(task.out)
     pages = [page for page in corpus.pages if any(line.words for line in page.lines)]
