@@ -20,7 +20,11 @@ class GeneratorConfig(Seed, group="generator"):
     generated_pages: int = setting(35, "Pages to invent.", "3..100000")
     generated_records: int = setting(6, "Records on an invented page.", "1..200")
     fonts: Path | None = setting(
-        None, "For the generators of ruled pages, a folder with fonts in written/ and printed/."
+        None, "For generated pages and lines, a folder with fonts in written/ and printed/."
+    )
+    font_lines: int = setting(0, "Lines in fonts that the starting model trains on.", "0..10000000")
+    spliced_lines: int = setting(
+        0, "Lines of new text, put together from the letters of its real lines.", "0..10000000"
     )
     scraps: Path | None = setting(
         None, "Transcribed pages whose lines the generator ruled pastes in, in place of text."

@@ -1,0 +1,1 @@
+"""What only the starting model's recipe needs."""
