@@ -28,6 +28,7 @@ LAYERS = [
     "importing packed review",
     "app",
     "pipeline warm_up",
+    "training",
     "train",
     "cli __init__",
     "__main__",

@@ -3,18 +3,19 @@
 import json
 import shutil
 import statistics
+import threading
 
 import pytest
 from rapidfuzz import fuzz, process
 
 import regesta as library
-from helpers import ROOT, read_csv, recipe, regesta
+from helpers import ROOT, pooled, read_csv, recipe, regesta
 from regesta.config.corpus import ImportConfig
 from regesta.config.values import START_FOLDER
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.packed import Manifest
-from regesta.train import found_settings
+from regesta.training import Training, found_settings, train
 from sample_register import BRIEFLY, true_pages
 
 
@@ -46,12 +47,28 @@ def trained(ruled, tmp_path_factory):
     return work, regesta("train", ruled, "--out", work, *BRIEFLY).stdout
 
 
-def test_no_network_form_or_calibration_depends_on_a_test_page(trained, ruled, tmp_path):
+def test_a_training_that_was_stopped_goes_on_and_depends_on_no_test_page(trained, ruled, tmp_path):
     other = shutil.copytree(ruled, tmp_path / "other")
     for suffix in ("xml", "jpg"):
         content = (ruled / f"folio_002.{suffix}").read_bytes().replace(b"folio_002", b"folio_004")
         (other / f"folio_004.{suffix}").write_bytes(content)
-    regesta("train", other, "--out", tmp_path / "work", "--stop-stage", 8, *BRIEFLY)
+    heard, stop, work = [], threading.Event(), tmp_path / "work"
+    settings = {flag[2:]: value for flag, value in zip(BRIEFLY[::2], BRIEFLY[1::2], strict=True)}
+    settings["stop_stage"] = 8
+
+    def stop_at_the_network(progress):
+        if progress.message.startswith("train_nnet: making"):
+            stop.set()
+
+    stopped = train(other, work, settings=settings, progress=stop_at_the_network, stop=stop)
+    assert stopped == Training(None) and list(work.glob("exp/*/fold0/model/.unfinished"))
+    figures = train(other, work, settings=settings, progress=heard.append).figures
+    assert "normalise_lines: up to date" in [progress.message for progress in heard]
+    shares = [progress.share_done for progress in heard]
+    assert shares == sorted(shares) and (shares[0], shares[-1]) == (0, 1)
+    assert (5, "train_finder") in {(progress.stage, progress.step) for progress in heard}
+    assert figures["cer"] == pytest.approx(float(pooled(work)["word"]["cer"]), abs=0.01)
+
     first, second = (next(w.glob("exp/*/fold0/word*")) for w in (trained[0], tmp_path / "work"))
     packed = [json.loads((folder / "packed/model.json").read_text()) for folder in (first, second)]
     assert {"final.npz", "finder.npz", "form.json", "graph/HCLG.fst"} <= packed[0]["files"].keys()
@@ -82,6 +99,8 @@ def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(
         path.write_text(path.read_text().replace(str(START_FOLDER), "/elsewhere/regesta/start"))
     assert "/elsewhere" in next(work.glob("exp/finder/fold0/provenance.json")).read_text()
     assert "making" not in regesta("train", ruled, "--out", work, *BRIEFLY).stderr
+    flags = ("--config", "conf/train.conf", "--corpus", ruled, *BRIEFLY)
+    assert "making" not in recipe("custom", work, *flags).stderr  # it is the recipe's work too
 
 
 def test_one_page_is_enough_and_the_other_scans_can_help(ruled, scans, tmp_path):

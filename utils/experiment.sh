@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by the stage scripts: the run's options, and `queue`, which runs folds side by side.
+# Sourced by the stage scripts: the run's options, `run`, and `queue` for folds side by side.
 # shellcheck disable=SC2034
 # shellcheck source=utils/environment.sh
 source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
@@ -33,19 +33,33 @@ read_folds() {
   done
 }
 
+# For stage 9: the first chosen fold, with its data, its model and the search that suits new pages.
+read_packed_fold() {
+  read_folds
+  fold=${chosen_folds[0]} search=${pack_lm}_${pack_vocab}_$level
+  data=data/${features}_$augment/fold$fold
+  model=exp/$system/fold$fold/model
+  dir=exp/$system/fold$fold/$search
+}
+
 queued_steps=() queued_words=() step_of_word=()
 
-# `queue STEP ARGUMENT...` notes a command for run_queued. Without `queue`, it would run at once.
+# `run STEP ARGUMENT...` runs a command now, after any that are queued.
+run() {
+  run_queued
+  queue "$@"
+  run_queued
+}
+
+# `queue STEP ARGUMENT...` notes a command for run_queued.
 queue() {
   local step=$1 word
-  [[ -x $regesta_root/$step ]] || fail "$0: queue: no step $step"
+  [[ -x $regesta_root/$step ]] || fail "$0: no step $step"
   [[ " ${queued_steps[*]} " == *" $step "* ]] || queued_steps+=("$step")
   for word in --and "${@:2}"; do
     queued_words+=("$word")
     step_of_word+=("$step")
   done
-  printf -v word '%q ' "$@"
-  printf '%s\n' "${word% }" >>exp/log/commands.sh
 }
 
 # Runs the queued steps in the order of their first mention, and each step's commands side by side.

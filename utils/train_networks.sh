@@ -7,14 +7,20 @@ source "$REGESTA_RECIPE/utils/experiment.sh"
 read_folds
 if [[ $start_from_alignments == true ]]; then
   pipeline separate-aligner "${chosen_folds[@]}" # in a work directory of release 1
-  queue steps/make_features.sh --config "$config" --features prhlt data/lines data/aligner/clean
+  run steps/make_features.sh --config "$config" --features prhlt data/lines data/aligner/clean
   for fold in "${chosen_folds[@]}"; do
-    data=data/aligner/fold$fold
-    exp=exp/aligner/fold$fold
-    queue steps/select_fold.sh --config "$config" "data/folds/fold$fold" data/aligner/clean "$data"
-    queue steps/train_gmm.sh --config "$config" "$data/train" "$exp/model"
-    queue steps/align.sh --config "$config" "$exp/model" "$data/train" "$exp/alignments"
+    queue steps/select_fold.sh --config "$config" "data/folds/fold$fold" data/aligner/clean "data/aligner/fold$fold"
   done
+  run_queued
+  for fold in "${chosen_folds[@]}"; do
+    queue steps/train_gmm.sh --config "$config" "data/aligner/fold$fold/train" "exp/aligner/fold$fold/model"
+  done
+  run_queued
+  for fold in "${chosen_folds[@]}"; do
+    exp=exp/aligner/fold$fold
+    queue steps/align.sh --config "$config" "$exp/model" "data/aligner/fold$fold/train" "$exp/alignments"
+  done
+  run_queued
 fi
 
 for fold in "${chosen_folds[@]}"; do

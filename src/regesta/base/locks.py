@@ -12,14 +12,17 @@ class Busy(RegestaError):
 
 
 @contextmanager
-def file_lock(path: Path, *, busy: str = "") -> Iterator[None]:
-    """Hold the lock `path`. This waits for it, unless `busy` gives a message to raise as `Busy`."""
+def file_lock(path: Path, *, busy: str = "", patience: float = 0) -> Iterator[None]:
+    """Hold the lock `path`, waiting for it.
+
+    With a message in `busy`, wait only `patience` seconds and then raise that as `Busy`.
+    """
     import filelock  # slow to import, and most processes lock nothing
 
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = filelock.FileLock(path)
     try:
-        lock.acquire(blocking=not busy)
+        lock.acquire(timeout=patience if busy else -1)
     except filelock.Timeout:
         raise Busy(busy) from None
     except OSError as error:

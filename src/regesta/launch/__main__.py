@@ -1,17 +1,15 @@
 """`python -m regesta.launch local|slurm ...`"""
 
 import importlib
-import signal
 import sys
 
 from regesta.base.errors import run_command
 from regesta.launch.common import parse
+from regesta.launch.processes import interrupt_on_signals
 
 
 def main() -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if signal.getsignal(number) is not signal.SIG_IGN:  # nohup stays in force
-            signal.signal(number, signal.default_int_handler)
+    interrupt_on_signals()
     importlib.import_module(f"regesta.launch.{sys.argv[1]}").run(parse(sys.argv[2:]))
 
 

@@ -4,6 +4,7 @@ import os
 import shlex
 import shutil
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
@@ -61,3 +62,9 @@ def launcher_words(setting: str) -> list[str]:
     if any(word[:2] == "--" and word[2:].replace("-", "_") in RESOURCES for word in options):
         return [sys.executable, "-m", "regesta.launch.foreign", *words]
     return words
+
+
+def local_options(launcher: Sequence[str]) -> list[str] | None:
+    """The options among `launcher_words` if they name the local launcher, or else None."""
+    is_local = list(launcher[1:4]) == ["-m", "regesta.launch", "local"]
+    return list(launcher[4:]) if is_local else None

@@ -4,6 +4,7 @@ import math
 import os
 import re
 import shlex
+import shutil
 import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -29,12 +30,13 @@ class Request(NamedTuple):
     jobs: range
     log: str
     command: Sequence[str]
+    folder: Path = Path()  # where the jobs run
 
     def filled(self, text: str, job: int) -> str:
         return text.replace(self.variable, str(job)) if self.variable else text
 
     def log_of(self, job: int) -> Path:
-        return Path(self.filled(self.log, job))
+        return self.folder / self.filled(self.log, job)
 
     def words(self, job: int) -> list[str]:
         """Arguments stay text; only a word that is a pipe or a redirection is one, as in Kaldi."""
@@ -96,23 +98,6 @@ def claimed(items: Sequence[Item], claims: Path) -> Iterator[Item]:
         yield item
 
 
-def is_alive(process: int) -> bool:
-    try:
-        os.kill(process, 0)
-        status = Path(f"/proc/{process}/stat")
-        return not (status.exists() and status.read_text().rpartition(") ")[2].startswith("Z"))
-    except PermissionError:
-        return True
-    except OSError:
-        return False
-
-
-def run_is_dead() -> bool:
-    """Whether run.sh was killed and left this process behind."""
-    process = os.environ.get("REGESTA_RUN_PROCESS", "")
-    return process.isdigit() and not is_alive(int(process))
-
-
 def last_lines(log: Path, count: int) -> list[str]:
     try:
         with log.open("rb") as stream:
@@ -147,6 +132,6 @@ def report(request: Request, failures: Mapping[int, str]) -> None:
         log = request.log_of(job)
         lines.append(f"job {job} {cause}; its log is {log.absolute()}")
         lines += [f"  {line}" for line in last_lines(log, 1)]
-    if failures and os.statvfs(".").f_bavail == 0:
+    if shutil.disk_usage(request.folder).free == 0:
         lines.append("the disk is full")
     raise RegestaError("\n".join(lines))

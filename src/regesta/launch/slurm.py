@@ -14,7 +14,8 @@ from regesta.base.files import write_lines
 from regesta.base.resources import share_folder
 from regesta.base.text import read_text
 from regesta.base.waiting import appears, patience
-from regesta.launch.common import Progress, Request, report, run_is_dead, set_option
+from regesta.launch.common import Progress, Request, report, set_option
+from regesta.launch.processes import run_is_dead
 from regesta.launch.slurm_queue import JobArray, ask, find_by_name
 
 _CAUSES = {

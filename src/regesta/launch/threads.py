@@ -1,8 +1,8 @@
 """One library thread a job: the launcher hands out the cores, and sums keep their order."""
 
-import ctypes
 import os
-from contextlib import suppress
+
+from regesta.launch.processes import call_glibc
 
 _VARIABLES = (
     "OMP_NUM_THREADS",
@@ -24,6 +24,5 @@ def limit_threads() -> None:
 
 def keep_freed_memory() -> None:
     """Getting large arrays from the system anew for each page or step costs a fifth of the time."""
-    with suppress(OSError, AttributeError):
-        for option in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
-            ctypes.CDLL(None).mallopt(option, 1 << 29)
+    for option in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
+        call_glibc("mallopt", option, 1 << 29)

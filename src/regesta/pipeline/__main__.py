@@ -1,109 +1,178 @@
-"""`python -m regesta.pipeline COMMAND`: the shell scripts' way into the library."""
+"""`python -m regesta.pipeline COMMAND`: the way into the library for shell scripts and jobs.
 
+Each command imports what it needs, as the steps of a run should not wait for the others' modules.
+"""
+
+import gc
 import os
 import shlex
 import sys
-from itertools import groupby
+from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 
 from regesta.base.errors import RegestaError, run_command
-from regesta.base.files import read_json, write_json
 from regesta.base.settings import Settings
-from regesta.config.run import ExperimentConfig, RunConfig, SystemConfig
-from regesta.launch.common import run_is_dead
+from regesta.config.run import ExperimentConfig, RunConfig
+from regesta.launch.processes import run_is_dead
 from regesta.launch.threads import limit_threads
+from regesta.pipeline.run import begin_run, run_settings
 
-_FLAGS = "flags.json"
-_LOCK_DESCRIPTOR = 9  # opened by run_recipe.sh
-
-
-def _run_settings() -> Settings:
-    """The defaults, or inside a run its settings and flags."""
-    saved = os.environ.get("REGESTA_SETTINGS")
-    if not saved:
-        return Settings()
-    flags = Path(saved).with_name(_FLAGS)
-    return Settings(read_json(Path(saved)), read_json(flags) if flags.exists() else ())
+_LOCK_DESCRIPTOR = 9  # opened by run.sh
 
 
-def _command_lines(arguments: list[str]) -> list[list[str]]:
-    if arguments[-1] == "--batch":  # as the stage scripts of release 1 send them
-        return [arguments[:-1] + line.split("\t") for line in sys.stdin.read().splitlines()]
-    return [list(words) for joins, words in groupby(arguments, "--and".__eq__) if not joins]
-
-
-def _plan(name: str, arguments: list[str]) -> None:
-    from regesta.pipeline.command_line import usage
-    from regesta.pipeline.plan import plan
+def _lines_or_usage(name: str, arguments: tuple[str, ...]) -> list[list[str]]:
+    from regesta.pipeline.command_line import command_lines, usage
 
     if not arguments or "--help" in arguments:
         print(usage(name), file=sys.stderr)
         raise SystemExit(0 if arguments else 2)
-    print("\n".join(plan(name, _command_lines(arguments), _run_settings())))
+    if arguments[-1] == "--batch":  # as the stage scripts of release 1 send them
+        return [[*arguments[:-1], *line.split("\t")] for line in sys.stdin.read().splitlines()]
+    return command_lines(arguments)
 
 
-def _start(command: str, recipe_folder: str, arguments: list[str]) -> None:
-    from regesta.pipeline import recipe
+def _step(name: str, *arguments: str) -> None:
+    from regesta.launch.processes import interrupt_on_signals
+    from regesta.pipeline.engine import Engine
 
-    if command == "help":
-        print(recipe.help_text(recipe.resolve(Path(recipe_folder), [])))
-        return
-    settings = recipe.resolve(Path(recipe_folder), arguments)
-    if command == "variables":
-        from regesta.pipeline.advice import check_run
+    interrupt_on_signals()
+    with closing(Engine()) as engine:
+        engine.complete(engine.step(name, _lines_or_usage(name, arguments), run_settings()))
 
-        for warning in check_run(settings):
-            print(f"warning: {warning}", file=sys.stderr)
-        print(recipe.shell_variables(settings), end="")
-    else:
-        from regesta.launch.slurm import cancel_leftovers
-        from regesta.pipeline.lock import lock
 
-        os.chdir(settings.get(RunConfig).work or recipe_folder)
-        lock(_LOCK_DESCRIPTOR)
-        write_json(Path("exp/log/settings.json"), settings.values)
-        # The others choose among directories, so they cannot contradict one.
-        write_json(Path("exp/log", _FLAGS), sorted(settings.flags - SystemConfig.declared.keys()))
-        cancel_leftovers()
+def _serve(folder: str) -> None:
+    from regesta.pipeline.serve import serve
+
+    serve(Path(folder))
+
+
+def _stages() -> None:
+    from regesta.pipeline.run_stages import run_stages
+
+    run_stages()
+
+
+def _worker() -> None:
+    from regesta.pipeline.workers import take_orders
+
+    take_orders()
+
+
+def _work(stem: str) -> None:
+    from regesta.pipeline.work import work
+
+    work(stem)
+    gc.freeze()  # spares the collection at exit
+
+
+def _resolved(folder: str, *arguments: str) -> Settings:
+    from regesta.pipeline.recipe import resolve
+
+    return resolve(Path(folder), arguments)
+
+
+def _help(folder: str) -> None:
+    from regesta.pipeline.recipe import help_text
+
+    print(help_text(_resolved(folder)))
+
+
+def _variables(folder: str, *arguments: str) -> None:
+    from regesta.pipeline.advice import check_run
+    from regesta.pipeline.recipe import shell_variables
+
+    settings = _resolved(folder, *arguments)
+    for warning in check_run(settings):
+        print(f"warning: {warning}", file=sys.stderr)
+    print(shell_variables(settings), end="")
+
+
+def _lock(folder: str, *arguments: str) -> None:
+    from regesta.pipeline.lock import lock
+
+    settings = _resolved(folder, *arguments)
+    os.chdir(settings.get(RunConfig).work or folder)
+    lock(_LOCK_DESCRIPTOR)
+    begin_run(settings)
+
+
+def _results() -> None:
+    from regesta.pipeline.results import report
+
+    report(run_settings().get(ExperimentConfig))
+
+
+def _trials(round_name: str, *folds: str) -> None:
+    from regesta.pipeline.trials import next_trials
+
+    for row in next_trials(run_settings(), round_name, *folds):
+        print(shlex.join(row))
+
+
+def _better_network(original: str, self_trained: str) -> None:
+    from regesta.pipeline.self_training import better_network
+
+    print(better_network(original, self_trained))
+
+
+def _separate_aligner(*folds: str) -> None:
+    from regesta.pipeline.migrate import separate_aligner
+
+    for fold in folds:
+        separate_aligner(fold)
+
+
+def _data(*arguments: str) -> None:
+    from regesta.pipeline.data_tools import main as data_tools
+
+    data_tools(list(arguments))
+
+
+# The copies that `regesta init` made with releases 1 and 2 launch a step's jobs themselves,
+# between these two commands.
+def _plan(name: str, *arguments: str) -> None:
+    from regesta.pipeline.plan import plan
+
+    launcher, launches = plan(name, _lines_or_usage(name, arguments), run_settings())
+    print("\t".join(launcher))
+    for launch in launches:
+        print(launch.jobs, launch.threads, launch.memory, launch.gpus, launch.stem)
+
+
+def _finish(stem: str) -> None:
+    from regesta.pipeline.finish import finish
+
+    finish(stem)
+
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "step": _step,
+    "serve": _serve,
+    "stages": _stages,
+    "worker": _worker,
+    "work": _work,
+    "help": _help,
+    "variables": _variables,
+    "lock": _lock,
+    "results": _results,
+    "trials": _trials,
+    "better-network": _better_network,
+    "separate-aligner": _separate_aligner,
+    "data": _data,
+    "plan": _plan,
+    "finish": _finish,
+}
 
 
 def main() -> None:
     command, *arguments = sys.argv[1:]
     limit_threads()
-    if command != "work" and run_is_dead():
-        raise RegestaError("the run that started this step has ended")
-    if command == "plan":
-        _plan(arguments[0], arguments[1:])
-    elif command == "work":
-        from regesta.pipeline.work import work
-
-        work(arguments[0])
-    elif command == "finish":
-        from regesta.pipeline.finish import finish
-
-        finish(arguments[0])
-    elif command in ("help", "variables", "lock"):
-        _start(command, arguments[0], arguments[1:])
-    elif command == "results":
-        from regesta.pipeline.results import report
-
-        report(_run_settings().get(ExperimentConfig))
-    elif command == "trials":
-        from regesta.pipeline.trials import next_trials
-
-        for row in next_trials(_run_settings(), *arguments):
-            print(shlex.join(row))
-    elif command == "separate-aligner":
-        from regesta.pipeline.migrate import separate_aligner
-
-        for fold in arguments:
-            separate_aligner(fold)
-    elif command == "data":
-        from regesta.pipeline.data_tools import main as data_tools
-
-        data_tools(arguments)
-    else:
+    if command not in _COMMANDS:
         raise RegestaError(f"unknown command {command}")
+    if command not in ("work", "worker", "serve") and run_is_dead():
+        raise RegestaError("the run that started this step has ended")
+    _COMMANDS[command](*arguments)
 
 
 if __name__ == "__main__":

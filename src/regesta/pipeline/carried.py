@@ -12,6 +12,7 @@ from regesta.base.settings import Settings, contradiction
 from regesta.base.text import read_text
 from regesta.config.registry import DECLARATIONS
 from regesta.config.run import RunConfig
+from regesta.pipeline import provenance
 from regesta.pipeline.catalog import find_step, step_names
 from regesta.pipeline.provenance import is_current, is_from_release_1, owner, read_record
 from regesta.pipeline.step import Input, Step
@@ -53,6 +54,12 @@ def stored_in(folder: Path) -> dict[str, str]:
             inputs = [path if path == "-" else str(work / path) for path in arguments]
             return passed_on(step, carriers(step, inputs), record["settings"])
     return passed_on(step, [], record["settings"])
+
+
+def forget() -> None:
+    """Drop all that was remembered about outputs, after they may have changed."""
+    stored_in.cache_clear()
+    provenance.forget()
 
 
 def carriers(step: Step, arguments: Sequence[str]) -> list[Carrier]:

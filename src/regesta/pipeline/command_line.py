@@ -4,6 +4,7 @@ import json
 import os
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,11 @@ def usage(name: str) -> str:
         f"VALUE] {inputs} <out> [--and ...]\n"
         + textwrap.fill(f"Settings: {flags}", 100, break_on_hyphens=False)
     )
+
+
+def command_lines(arguments: Sequence[str]) -> list[list[str]]:
+    """A step's commands, which `--and` joins."""
+    return [list(words) for joins, words in groupby(arguments, "--and".__eq__) if not joins]
 
 
 def _input_files(wanted: Input, folder: str) -> dict[str, str]:
@@ -65,7 +71,7 @@ def _plugin_digest(pattern: str) -> str:
 def describe_task(name: str, line: Sequence[str], run: Settings) -> dict[str, Any]:
     step = find_step(name)
     given, paths = Settings(run.values).with_arguments(line)
-    paths = [os.path.normpath(path) for path in paths]
+    paths = [Path(os.path.normpath(path)).as_posix() for path in paths]
     surplus = len(paths) - 1 - len(step.inputs)
     if surplus < -step.optional or (surplus > 0 and not step.repeats):
         raise RegestaError(usage(name))

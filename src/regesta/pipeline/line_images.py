@@ -2,8 +2,9 @@
 
 from regesta.base.arrays import Array
 from regesta.base.digests import digest
-from regesta.corpus.datadir import link_tables, write_table
+from regesta.corpus.datadir import write_table
 from regesta.image.files import write_image
+from regesta.pipeline.linked_tables import link_tables
 from regesta.pipeline.task import Task
 
 

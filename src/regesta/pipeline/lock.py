@@ -1,4 +1,4 @@
-"""The lock that keeps a second run out of a work directory."""
+"""run.sh's lock on its work directory. `regesta train` takes the same one with `file_lock`."""
 
 import fcntl
 import os
@@ -7,7 +7,8 @@ import time
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
-from regesta.launch.common import is_alive
+from regesta.launch.processes import is_alive
+from regesta.pipeline.run import LOCK
 
 
 def _holder(path: Path) -> tuple[str, str]:
@@ -20,7 +21,7 @@ def _holder(path: Path) -> tuple[str, str]:
 
 def lock(descriptor: int) -> None:
     """Lock the open file. The system lets go when the run and all its children have ended."""
-    path, deadline = Path("exp/.lock"), time.monotonic() + 30
+    path, deadline = LOCK, time.monotonic() + 30
     while True:
         try:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

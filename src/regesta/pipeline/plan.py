@@ -1,12 +1,13 @@
 """Deciding which of a step's tasks have to run, and sharing them out."""
 
+import itertools
 import os
 import shutil
 import sys
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
@@ -14,15 +15,30 @@ from regesta.base.files import write_json
 from regesta.base.resources import local_folder, share_folder
 from regesta.base.settings import Settings
 from regesta.config.run import RunConfig
-from regesta.launch.choose import cores, launcher_words
+from regesta.launch.choose import cores, launcher_words, local_options
 from regesta.pipeline import carried, provenance
 from regesta.pipeline.catalog import find_step
 from regesta.pipeline.command_line import describe_task
+from regesta.pipeline.linked_tables import refresh_copies
 from regesta.pipeline.provenance import NOTED, RECORD, UNFINISHED
 from regesta.pipeline.step import Step
 
 _MANY_ROUNDS = 8
 _KEPT = ("checkpoint.npz", UNFINISHED)
+
+
+class Launch(NamedTuple):
+    """Jobs that start together, and take their tasks from the file STEM.plan."""
+
+    step: str
+    jobs: int
+    threads: int
+    memory: str
+    gpus: int
+    stem: str
+
+    def log(self, job: int | str) -> str:
+        return f"{self.stem}.{job}.log"
 
 
 def _is_shipped(pattern: str) -> bool:
@@ -68,23 +84,21 @@ def _clear(out: Path) -> None:
 
 
 def _waves(
-    step: Step, tasks: list[dict[str, Any]], jobs: int
-) -> list[tuple[int, list[dict[str, Any]]]]:
-    """Batches of tasks, each with the threads that its jobs get."""
+    step: Step, tasks: list[dict[str, Any]], jobs: int, max_threads: int, is_local: bool
+) -> list[list[dict[str, Any]]]:
+    """Batches of tasks to launch one after the other. Each task is given its number of threads."""
     if step.parallel == "shards":
         shards = jobs if len(tasks) % jobs else 1
-        return [
-            (1, [task | {"shard": n, "shards": shards} for task in tasks for n in range(shards)])
-        ]
-    # Tasks that would leave cores idle run last, and share those cores out. After many rounds,
-    # that gains less than the start of more jobs costs.
-    shares = step.parallel == "threads" and len(tasks) < _MANY_ROUNDS * jobs
+        parts = ({"shard": n, "shards": shards, "threads": 1} for n in range(shards))
+        return [[task | part for task, part in itertools.product(tasks, parts)]]
+    # Tasks that would leave cores idle run last, and share those cores out. On a cluster they need
+    # jobs of their own, which cost more than they gain after many rounds.
+    shares = step.parallel == "threads" and (is_local or len(tasks) < _MANY_ROUNDS * jobs)
     spare = len(tasks) % jobs if shares else 0
-    waves = [
-        (1, tasks[: len(tasks) - spare]),
-        (jobs // max(spare, 1), tasks[len(tasks) - spare :]),
-    ]
-    return [(threads, batch) for threads, batch in waves if batch]
+    threads = min(jobs // max(spare, 1), max_threads)
+    first = [task | {"threads": 1} for task in tasks[: len(tasks) - spare]]
+    last = [task | {"threads": threads} for task in tasks[len(tasks) - spare :]]
+    return [first + last] if is_local else [wave for wave in (first, last) if wave]
 
 
 def _check(tasks: Sequence[dict[str, Any]], run: Settings) -> None:
@@ -98,14 +112,16 @@ def _check(tasks: Sequence[dict[str, Any]], run: Settings) -> None:
         print(f"{tasks[0]['step']}: {remark}", file=sys.stderr)
 
 
-def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
+def plan(
+    name: str, lines: Sequence[Sequence[str]], run: Settings
+) -> tuple[list[str], list[Launch]]:
     """Write the plans of a step's command lines; the first line says where they all run.
 
-    Returns the launcher's words, then a row a plan: jobs, threads, memory, GPUs, the plan's stem.
+    Returns the launcher's words, and what to launch with it, in order.
     """
     step, pending = find_step(name), []
     where = run.with_arguments(lines[0] if lines else ())[0].get(RunConfig)
-    launches = ["\t".join(launcher_words(where.cmd))]
+    launcher, launches = launcher_words(where.cmd), []
     reasons = defaultdict(list)
     described = [describe_task(name, line, run) for line in lines]
     for task in {task["out"]: task for task in described}.values():
@@ -113,11 +129,12 @@ def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
             pending.append(task)
             reasons[reason].append(task["out"])
         else:
+            refresh_copies(Path(task["out"]))
             provenance.amend(Path(task["out"]), {key: task[key] for key in NOTED})
     _check(pending, run)
     if not pending:
         print(f"{name}: up to date", file=sys.stderr)
-        return launches
+        return launcher, []
     for reason, outs in list(reasons.items())[:3]:
         others = f" and {len(outs) - 1} more" if len(outs) > 1 else ""
         why = "" if reason == "new" else f", because {reason}"
@@ -127,20 +144,16 @@ def plan(name: str, lines: Sequence[Sequence[str]], run: Settings) -> list[str]:
     for task in pending:
         _clear(Path(task["out"]))
     logs = Path(os.environ.get("REGESTA_LOGS") or Path(pending[0]["out"]).parent / "log")
-    for index, (threads, tasks) in enumerate(_waves(step, pending, cores(where))):
+    is_local = local_options(launcher) is not None
+    for index, tasks in enumerate(_waves(step, pending, cores(where), where.max_threads, is_local)):
         stem = logs / f"{name}.{digest(pending[0]['out'].encode())[:4]}{'_last' if index else ''}"
         shutil.rmtree(f"{stem}.claims", ignore_errors=True)
-        threads = min(threads, where.max_threads)
         write_json(
             Path(f"{stem}.plan"),
-            {
-                "threads": threads,
-                "device": where.device,
-                "tasks": tasks,
-                "run": os.environ.get("REGESTA_RUN"),
-            },
+            {"device": where.device, "tasks": tasks, "run": os.environ.get("REGESTA_RUN")},
         )
         memory = where.large_job_memory if step.heavy else where.job_memory
         gpus = where.gpus if step.uses_gpus else 0
-        launches.append(f"{min(cores(where), len(tasks))} {threads} {memory} {gpus} {stem}")
-    return launches
+        jobs, threads = min(cores(where), len(tasks)), tasks[0]["threads"]
+        launches.append(Launch(name, jobs, threads, memory, gpus, stem.as_posix()))
+    return launcher, launches

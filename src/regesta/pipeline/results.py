@@ -8,7 +8,7 @@ from pathlib import Path
 
 from regesta.base.files import read_json, write_text
 from regesta.base.formats import read_versioned
-from regesta.base.text import natural_key
+from regesta.base.text import natural_key, read_text
 from regesta.config.plugins import LANGUAGE_MODELS
 from regesta.config.run import ExperimentConfig
 from regesta.pipeline.provenance import is_current, read_record
@@ -67,6 +67,25 @@ def scan_figures(search: Path) -> dict[str, float]:
         return {}
     figures = read_versioned(search / "scans" / "scores.json", "scan_scores")
     return figures if figures["pages"] else {}
+
+
+def first_search(experiment: ExperimentConfig) -> Path:
+    """The first fold's folder for the last language model."""
+    system = f"{experiment.optical}_{experiment.features}_{experiment.augment}"
+    search = f"{experiment.lms[-1]}_{experiment.vocab}_{experiment.level}"
+    return Path("exp", system, "fold0", search)
+
+
+def held_out_figures(experiment: ExperimentConfig) -> dict[str, float]:
+    """Of `first_search`: with the lines drawn, and after `scans_` from the bare scans."""
+    search = first_search(experiment)
+    if not (search / "score/scores.json").exists():
+        return {}
+    return {
+        "lines": len(read_text(Path("data/folds/fold0/test/utt2spk")).splitlines()),
+        **read_json(search / "score/scores.json")["rates"],
+        **{f"scans_{name}": value for name, value in scan_figures(search).items()},
+    }
 
 
 def scan_summary(figures: Mapping[str, float]) -> str:

@@ -31,6 +31,7 @@ _PACKAGES = (
 )
 
 
+@cache
 def package_versions() -> dict[str, str]:
     from importlib import metadata
 
@@ -79,7 +80,7 @@ def work(stem: str) -> None:
             spec["fingerprint"],
             spec.get("shard", 0),
             spec.get("shards", 1),
-            plan["threads"],
+            spec["threads"],
         )
         print(f"{task.out}: started", flush=True)
         started = time.monotonic()
@@ -93,4 +94,3 @@ def work(stem: str) -> None:
         else:
             write_record(spec, plan["run"], versions)
         print(f"{task.out}: done in {time.monotonic() - started:.1f} s", flush=True)
-    gc.freeze()

@@ -5,13 +5,12 @@ set -euo pipefail
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
 if [[ ! -d $corpus ]]; then
-  queue steps/generate_corpus.sh --config "$config" ${corpus:+--generator-text "$corpus"} data/generated
+  run steps/generate_corpus.sh --config "$config" ${corpus:+--generator-text "$corpus"} data/generated
   corpus=data/generated
 fi
-queue steps/import_corpus.sh --config "$config" "$corpus" data/all
-queue steps/make_folds.sh --config "$config" data/all data/folds
-queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
+run steps/import_corpus.sh --config "$config" "$corpus" data/all
+run steps/make_folds.sh --config "$config" data/all data/folds
+run steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
 if [[ $layout == learned ]]; then
-  queue steps/learn_forms.sh --config "$config" data/all data/folds data/forms
+  run steps/learn_forms.sh --config "$config" data/all data/folds data/forms
 fi
-run_queued

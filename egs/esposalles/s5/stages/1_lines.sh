@@ -4,5 +4,4 @@ set -euo pipefail
 # shellcheck source=utils/experiment.sh
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
-queue steps/normalise_lines.sh --config "$config" data/all data/lines
-run_queued
+run steps/normalise_lines.sh --config "$config" data/all data/lines

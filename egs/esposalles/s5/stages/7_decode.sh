@@ -6,12 +6,19 @@ source "$REGESTA_RECIPE/utils/experiment.sh"
 
 read_folds
 for fold in "${chosen_folds[@]}"; do
-  data=data/${features}_$augment/fold$fold
-  model=exp/$system/fold$fold/model
+  exp=exp/$system/fold$fold data=data/${features}_$augment/fold$fold
   for lm in "${language_models[@]}"; do
-    dir=exp/$system/fold$fold/${lm}_${vocab}_$level
-    queue steps/tune.sh --config "$config" "$model" "$dir/graph" "$data/valid" "$dir/tune"
-    queue steps/decode.sh --config "$config" "$model" "$dir/graph" "$dir/tune" "$data/test" "$dir/decode"
+    dir=$exp/${lm}_${vocab}_$level
+    queue steps/tune.sh --config "$config" "$exp/model" "$dir/graph" "$data/valid" "$dir/tune"
+  done
+done
+run_queued
+
+for fold in "${chosen_folds[@]}"; do
+  exp=exp/$system/fold$fold data=data/${features}_$augment/fold$fold
+  for lm in "${language_models[@]}"; do
+    dir=$exp/${lm}_${vocab}_$level
+    queue steps/decode.sh --config "$config" "$exp/model" "$dir/graph" "$dir/tune" "$data/test" "$dir/decode"
   done
 done
 run_queued

@@ -5,8 +5,7 @@ set -euo pipefail
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
 if [[ -z $corpus ]]; then
-  queue steps/generate_corpus.sh --config "$config" data/generated
-  run_queued
+  run steps/generate_corpus.sh --config "$config" data/generated
   corpus=data/generated
 fi
 exec "$REGESTA_RECIPE/utils/import_and_split.sh" "$corpus"

@@ -7,10 +7,11 @@ from regesta.base.arrays import Array
 from regesta.base.digests import digest
 from regesta.base.progress import progress
 from regesta.config.features import FeatureConfig
-from regesta.corpus.datadir import lines_by_page, link_tables, read_table, write_table
+from regesta.corpus.datadir import lines_by_page, read_table, write_table
 from regesta.features import extract
 from regesta.features.archive import cmvn_statistics, write_archive
 from regesta.image.files import read_grey
+from regesta.pipeline.linked_tables import link_tables
 from regesta.pipeline.step import IMAGES, Input, Step
 from regesta.pipeline.task import Task
 

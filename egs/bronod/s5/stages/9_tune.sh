@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/9_tune.sh

@@ -1,0 +1,1 @@
+../../../esposalles/s5/stages/9_self_train.sh
