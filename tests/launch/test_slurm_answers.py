@@ -79,7 +79,7 @@ def test_reasons_that_never_pass(launch, reason):
         launch(squeue=f"echo '1-3|PENDING|{reason}'")
 
 
-@pytest.mark.parametrize("reason", ["JobHeldUser", "QOSMaxJobsPerUserLimit"])
+@pytest.mark.parametrize("reason", ["JobHeldUser", "QOSMaxJobsPerUserLimit", "PartitionNodeLimit"])
 def test_reasons_that_pass_are_told_and_awaited(launch, capsys, reason):
     launch(squeue=after(f"1-3|PENDING|{reason}"))
     assert capsys.readouterr().err.count(reason) == 1 and not Path("scancel.calls").exists()

@@ -33,10 +33,15 @@ _CAUSES = {
 }
 # Limits on one job never pass. Those on a user or a group do, as other jobs end.
 _NEVER_STARTS = re.compile(
-    r"Partition(TimeLimit|NodeLimit|Config)|BadConstraints|DependencyNeverSatisfied|Invalid"
+    r"Partition(TimeLimit|Config)|BadConstraints|DependencyNeverSatisfied|Invalid"
     r"|NotAllowed|not permitted|MaxMemPerLimit|Per(Job|Node)|QOSMin|ReservationDeleted"
     r"|launch.failed|env.retrieval.failed|MaxRequeue"
 )
+_ADVICE = {
+    "Held": "scontrol release {} lets it go on",
+    # Each job needs one node, which is seldom outside a partition's limits.
+    "PartitionNodeLimit": "its nodes may be down or drained; sinfo -R says why",
+}
 _USUAL_WAITS = ("", "None", "Priority", "Resources", "JobArrayTaskLimit", "Prolog", "Cleaning")
 _UNANSWERED = re.compile(r"timed out|did not answer|Zero Bytes|Connection reset", re.IGNORECASE)
 _UNLISTED = "is no longer listed and left no status: it was cancelled, or its files are not shared"
@@ -175,7 +180,9 @@ class _Watch:
             raise RegestaError(f"Slurm will not start job {self.array.id}_{job}: {reason}")
         if reason not in self.told:
             self.told.add(reason)
-            advice = f"; scontrol release {self.array.id} lets it go on" if "Held" in reason else ""
+            advice = "".join(
+                f"; {text.format(self.array.id)}" for key, text in _ADVICE.items() if key in reason
+            )
             print(f"Slurm job {self.array.id} is waiting: {reason}{advice}", file=sys.stderr)
 
     def update(self, listed: dict[int, tuple[str, str]]) -> None:
