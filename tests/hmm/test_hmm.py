@@ -232,3 +232,13 @@ def test_a_transform_is_splicing_then_an_affine_map():
     )
     spliced = transform.splice(frames, offsets, mean[:4], matrix[:4, 0].copy())
     assert spliced == pytest.approx((stacked - np.tile(mean[:4], 3)) * np.tile(matrix[:4, 0], 3))
+
+
+@pytest.mark.parametrize("rows", [0, 12])
+def test_a_line_too_long_to_keep_its_scores_gives_the_same_statistics(monkeypatch, rows):
+    random = np.random.default_rng(0)
+    model, frames = random_model(random), random.normal(size=(70, 2)).astype(np.float32)
+    lines, how = [("", frames, UNITS)], Alignment(600, 0.7)
+    whole = gather(model, lines, how).sums
+    monkeypatch.setattr("regesta.hmm.gaussians._KEPT_ROWS", rows)
+    assert whole.any() and np.array_equal(gather(model, lines, how).sums, whole)

@@ -17,6 +17,8 @@ from numba.extending import intrinsic, models, register_model
 LANES = 16
 FEATURES = os.environ.get("NUMBA_CPU_FEATURES") or binding.get_host_cpu_features().flatten()
 FILLS_ONE_REGISTER = "+avx512f" in FEATURES
+# x86 without AVX: a value takes four of the sixteen registers.
+FILLS_FOUR_REGISTERS = "+sse" in FEATURES and "+avx" not in FEATURES
 Vector = Any  # such a value exists in compiled code only
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)

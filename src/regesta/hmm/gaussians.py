@@ -4,6 +4,8 @@ A frame x becomes the row (x, x*x, 1), so a diagonal Gaussian's log density is a
 its row of `weights`, and its statistics are a weighted sum of frame rows.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from regesta.base import vectors as v
@@ -11,10 +13,12 @@ from regesta.base.arrays import Array
 from regesta.base.compiled import inlined, kernel
 from regesta.base.vectors import LANES, Vector
 
-GROUP = 4  # the fewest Gaussians scored together: enough to hide the multiplier's latency
+GROUP = 4  # Gaussians are padded to a multiple of this: enough to hide the multiplier's latency
 MIN_POSTERIOR = 1e-3
 _SPAN = 8  # blocks whose frames stay in the first-level cache; even
+_KEPT_ROWS = 1 << 16  # 4 MB, which is room for a usual line with 64 Gaussians a state
 _PAIRED = v.FILLS_ONE_REGISTER  # then there is room for two blocks' sums, and need of them
+_IN_TWOS = v.FILLS_FOUR_REGISTERS  # the sums of more Gaussians would spill into memory
 Pair = tuple[Vector, Vector]  # for a block and the next
 
 
@@ -71,7 +75,7 @@ def _group(
     at: int,
     peaks: Pair,
 ) -> Pair:
-    """Four to six Gaussians, whose sums stay in registers. `count` must be a constant."""
+    """Two, or four to six Gaussians, whose sums stay in registers. `count` must be a constant."""
     width, zero = weights.shape[2], v.splat(np.float32(0))
     tile, following = block * width * LANES, min(block + 1, len(tiles) - 1) * width * LANES
     a = b = c = d = e = f = (zero, zero)
@@ -79,8 +83,9 @@ def _group(
         x = v.load(tiles, tile + k * LANES), v.load(tiles, following + k * LANES)
         a = _gain(a, x, weights, row + k)
         b = _gain(b, x, weights, row + width + k)
-        c = _gain(c, x, weights, row + 2 * width + k)
-        d = _gain(d, x, weights, row + 3 * width + k)
+        if count > 2:
+            c = _gain(c, x, weights, row + 2 * width + k)
+            d = _gain(d, x, weights, row + 3 * width + k)
         if count > 4:
             e = _gain(e, x, weights, row + 4 * width + k)
         if count > 5:
@@ -88,8 +93,9 @@ def _group(
     row += width - 1
     peaks = _keep(both, a, peaks, weights, row, each, at)
     peaks = _keep(both, b, peaks, weights, row + width, each, at + LANES)
-    peaks = _keep(both, c, peaks, weights, row + 2 * width, each, at + 2 * LANES)
-    peaks = _keep(both, d, peaks, weights, row + 3 * width, each, at + 3 * LANES)
+    if count > 2:
+        peaks = _keep(both, c, peaks, weights, row + 2 * width, each, at + 2 * LANES)
+        peaks = _keep(both, d, peaks, weights, row + 3 * width, each, at + 3 * LANES)
     if count > 4:
         peaks = _keep(both, e, peaks, weights, row + 4 * width, each, at + 4 * LANES)
     if count > 5:
@@ -117,8 +123,10 @@ def _densities(
     peaks = (lowest, lowest)
     while first < size:
         left, row, to = size - first, (state * weights.shape[1] + first) * width, at + first * LANES
+        if _IN_TWOS:
+            peaks, first = _group(2, both, tiles, block, weights, row, each, to, peaks), first + 2
         # Sixes are fastest. Only 1, 2, 3 and 7 Gaussians have no exact sum, and use the padding.
-        if left == 6 or (left > 9 and left != 13):
+        elif left == 6 or (left > 9 and left != 13):
             peaks, first = _group(6, both, tiles, block, weights, row, each, to, peaks), first + 6
         elif left % 4 == 1 and left > 1:
             peaks, first = _group(5, both, tiles, block, weights, row, each, to, peaks), first + 5
@@ -140,20 +148,30 @@ def _sum_below(peak: Vector, each: Array, at: int, size: int) -> Vector:
     return total
 
 
+class BlockScores(NamedTuple):
+    """The scores that the forward pass computed, so that `accumulate` need not compute them again.
+
+    A state's scores for a block are a row for the mixture and then a row a Gaussian. They begin at
+    row `firsts[block, state]`. 0 means that they were not kept: the first rows are for scratch.
+    """
+
+    rows: Array
+    firsts: Array
+
+    @classmethod
+    def empty(cls, blocks: int, weights: Array) -> "BlockScores":
+        rows = np.empty((_KEPT_ROWS + weights.shape[1] + 1, LANES), np.float32)
+        return cls(rows, np.zeros((blocks, len(weights)), np.int32))
+
+
 @kernel
 def score_block(
-    tiles: Array,
-    block: int,
-    weights: Array,
-    state: int,
-    size: int,
-    each: Array,
-    out: Array,
-    at: int,
+    tiles: Array, block: int, weights: Array, state: int, size: int, rows: Array, first: int
 ) -> None:
-    """Leave each Gaussian's scores in `each` and the mixture's at `out`'s flat offset `at`."""
-    peak = _densities(False, tiles, block, weights, state, size, each, 0)[0]
-    v.store(out, at, v.add(peak, v.log(_sum_below(peak, each, 0, size))))
+    """Write the mixture's scores in row `first` of `rows`, and its Gaussians' in the next ones."""
+    at = (first + 1) * LANES
+    peak = _densities(False, tiles, block, weights, state, size, rows, at)[0]
+    v.store(rows, first * LANES, v.add(peak, v.log(_sum_below(peak, rows, at, size))))
 
 
 @kernel
@@ -199,13 +217,17 @@ def accumulate(
     sizes: Array,
     occupancy: Array,
     occupied: Array,
+    scores: Array,
+    firsts: Array,
     sums: Array,
 ) -> None:
-    """Share `occupancy` (blocks x states x 16, valid where `occupied`) among the Gaussians."""
+    """Share `occupancy` (blocks x states x 16, valid where `occupied`) among the Gaussians.
+
+    `scores` and `firsts` are a `BlockScores`.
+    """
     size, padded = frames.shape[1], sums.shape[2]
     rows = np.zeros((LANES, padded), np.float32)
     each = np.empty((weights.shape[1], LANES), np.float32)
-    mixture = np.empty((1, LANES), np.float32)
     for block in range(len(tiles)):
         for lane in range(LANES):
             for k in range(2 * size + 1):
@@ -213,10 +235,13 @@ def accumulate(
         for state in range(len(sizes)):
             if not occupied[block, state]:
                 continue
-            score_block(tiles, block, weights, state, sizes[state], each, mixture, np.int64(0))
+            first = np.int64(firsts[block, state])
+            if not first:
+                score_block(tiles, block, weights, state, sizes[state], scores, first)
+            mixture = v.load(scores, first * LANES)
             for gaussian in range(sizes[state]):
-                at = gaussian * LANES
-                v.store(each, at, v.exp(v.subtract(v.load(each, at), v.load(mixture, 0))))
+                score = v.load(scores, (first + 1 + gaussian) * LANES)
+                v.store(each, gaussian * LANES, v.exp(v.subtract(score, mixture)))
             for lane in range(LANES):
                 share = occupancy[block, state, lane]
                 if share < MIN_POSTERIOR:

@@ -18,7 +18,7 @@ from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
 from regesta.base.vectors import LANES
 from regesta.corpus.alphabet import SPACE
-from regesta.hmm.gaussians import MIN_POSTERIOR, accumulate, score_all
+from regesta.hmm.gaussians import MIN_POSTERIOR, score_all
 from regesta.hmm.model import Gmm
 from regesta.hmm.statistics import Alignment, LineTrellis, Statistics
 from regesta.hmm.update import variance_floor
@@ -116,9 +116,7 @@ def gather_both(
         blocks = padded.reshape(len(line.tiles), LANES, -1)
         occupied = blocks.max(axis=1) >= MIN_POSTERIOR
         occupancy = np.ascontiguousarray(blocks.transpose(0, 2, 1))
-        accumulate(
-            frames, line.tiles, model.weights, model.sizes, occupancy, occupied, denominator.sums
-        )
+        line.accumulate(occupancy, occupied, denominator)
     return numerator, denominator
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.vectors import LANES
 from regesta.hmm import trellis
-from regesta.hmm.gaussians import accumulate, tile_frames
+from regesta.hmm.gaussians import BlockScores, accumulate, tile_frames
 from regesta.hmm.model import Gmm
 
 WIDEST_BEAM = 650.0  # what a float64 can hold
@@ -59,6 +59,7 @@ class LineTrellis:
         self.tiles = tile_frames(frames)
         self.states, self.moves = model.chain(units, how.space_probability)
         for beam in sorted({min(how.beam, WIDEST_BEAM), WIDEST_BEAM}):
+            self.scores = BlockScores.empty(len(self.tiles), model.weights)
             self.likelihood, self.bands, self.alpha, self.reach = trellis.forward(
                 self.tiles,
                 len(frames),
@@ -69,6 +70,7 @@ class LineTrellis:
                 how.scale,
                 beam,
                 how.viterbi,
+                *self.scores,
             )
             if self.aligned:
                 break
@@ -81,6 +83,11 @@ class LineTrellis:
         """Each frame's position in the chain of states."""
         return np.asarray(trellis.best_path(self.moves, self.bands, self.alpha))
 
+    def accumulate(self, occupancy: Array, occupied: Array, statistics: Statistics) -> None:
+        mixtures = (self.model.weights, self.model.sizes)
+        shares = (occupancy, occupied, *self.scores)
+        accumulate(self.frames, self.tiles, *mixtures, *shares, statistics.sums)
+
     def add_to(self, statistics: Statistics) -> None:
         model = self.model
         occupancy = np.empty((len(self.tiles), len(model.sizes), LANES), np.float32)
@@ -90,8 +97,7 @@ class LineTrellis:
             trellis.occupy_path(self.states, self.path(), *counted)
         else:
             trellis.backward(self.states, self.moves, self.bands, self.alpha, self.reach, *counted)
-        mixtures = (model.weights, model.sizes)
-        accumulate(self.frames, self.tiles, *mixtures, occupancy, occupied, statistics.sums)
+        self.accumulate(occupancy, occupied, statistics)
         statistics.likelihood += self.likelihood
         statistics.frames += len(self.frames)
 

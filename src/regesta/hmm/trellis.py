@@ -24,6 +24,7 @@ recognition", Proceedings of the IEEE 77(2), 1989.
 
 import numpy as np
 
+from regesta.base import vectors as v
 from regesta.base.arrays import Array
 from regesta.base.compiled import inlined, kernel
 from regesta.base.vectors import LANES
@@ -99,11 +100,13 @@ def forward(
     scale: float,
     beam: float,
     viterbi: bool,
+    kept: Array,
+    firsts: Array,
 ) -> tuple[float, Array, Array, Array]:
     """Return the log likelihood, each frame's band (first, last + 1, offset) and its cells.
 
     `reach` is the probability of arriving in a cell and `alpha` includes its emission; both are
-    scaled by frame.
+    scaled by frame. `kept` and `firsts` are a `BlockScores`, which is filled while it has room.
     """
     count = len(states)
     needed = _frames_needed(moves)
@@ -111,7 +114,7 @@ def forward(
     alpha, reach = np.empty(frames * count), np.empty(frames * count)  # little of it is touched
     scores = np.empty((len(sizes), LANES), np.float32)
     scored = np.zeros(len(sizes), np.int64)  # the block, counted from 1
-    each = np.empty((weights.shape[1], LANES), np.float32)
+    free = most = weights.shape[1] + 1  # the next row of `kept`, and the most that a state needs
     previous, arriving, emitted = np.zeros(count + 2), np.zeros(count + 2), np.zeros(count)
     low, high, used, total, covered = 0, min(2, count), 0, 0.0, 0
     arriving[0], arriving[1] = moves[0, START], moves[high - 1, START]
@@ -124,7 +127,11 @@ def forward(
             state = states[i]
             if scored[state] <= block:
                 scored[state] = block + 1
-                score_block(tiles, block, weights, state, sizes[state], each, scores, state * LANES)
+                first = free if free + most <= len(kept) else 0
+                score_block(tiles, block, weights, state, sizes[state], kept, first)
+                v.store(scores, state * LANES, v.load(kept, first * LANES))
+                firsts[block, state] = first
+                free += sizes[state] + 1 if first else 0
         covered = max(covered, high) if lane else high
         best = -np.inf
         for i in _span(low, high):
