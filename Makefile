@@ -3,7 +3,7 @@ BENCH_WORK ?= egs/esposalles/s5/exp/bench$(if $(SAINTGALL),-saintgall)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run install test lint defaults bench
+.PHONY: run install test test-slow lint defaults bench
 
 run:
 	egs/esposalles/s5/run.sh
@@ -11,10 +11,12 @@ run:
 install:
 	tools/install.sh
 
-test:
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow:
 	tools/install.sh test neural
 	$(BIN)/python -m compileall -q src local
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(BIN)/pytest -q -n 2 --dist worksteal -m "$(MARKS)"
 
 lint:
 	tools/install.sh test neural

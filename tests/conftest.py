@@ -1,7 +1,7 @@
-import fcntl
 import os
 import sys
 
+from regesta.base.locks import file_lock
 from regesta.launch.threads import limit_threads
 
 limit_threads()
@@ -27,8 +27,7 @@ def _once(factory, name, make):
     """Build a folder once, for all of pytest's workers."""
     base = factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    with open(base / f"{name}.lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with file_lock(base / f"{name}.lock"):
         if not (base / f"{name}.done").exists():
             make(base / name)
             (base / f"{name}.done").touch()

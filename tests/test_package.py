@@ -69,6 +69,7 @@ def test_the_public_names():
     }
 
 
+@pytest.mark.slow
 def test_the_wheel_and_a_git_url_install_the_same_runnable_recipe(tiny_run, tmp_path):
     listed = subprocess.run(
         ["git", "ls-files", "-co", "--exclude-standard"], cwd=ROOT, capture_output=True, text=True

@@ -111,7 +111,9 @@ def cluster():
                 daemon.wait()
 
 
-@pytest.mark.parametrize("launcher", [LOCAL, SLURM], ids=["local", "slurm"])
+@pytest.mark.parametrize(
+    "launcher", [LOCAL, pytest.param(SLURM, marks=pytest.mark.slow)], ids=["local", "slurm"]
+)
 def test_jobs_get_their_number_a_log_and_their_words_as_text(request, tmp_path, launcher):
     options = {
         "cwd": tmp_path,
@@ -194,6 +196,7 @@ def queue(cluster):
     return command("squeue", "-h", "-o", "%i %T", env=cluster).stdout.split()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["scancel", "interrupt", "time limit"])
 def test_a_job_that_is_ended_ends_the_launcher_and_the_reverse(cluster, tmp_path, how):
     words = [SLURM, "--time", "30", "JOB=1:1", "x.JOB.log", "sleep", "300"]
@@ -221,6 +224,7 @@ def test_a_job_that_is_ended_ends_the_launcher_and_the_reverse(cluster, tmp_path
     until(lambda: not queue(cluster))
 
 
+@pytest.mark.slow
 def test_all_jobs_are_cancelled_at_once_whatever_squeue_is_told_to_hide(cluster, tmp_path):
     words = [SLURM, "--max-jobs-run", "1", "JOB=1:5", "x.JOB.log", "sleep", "300"]
     own = cluster | {"SQUEUE_PARTITION": "other", "REGESTA_FILE_WAIT": "600"}
@@ -231,6 +235,7 @@ def test_all_jobs_are_cancelled_at_once_whatever_squeue_is_told_to_hide(cluster,
     until(lambda: not queue(cluster))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "message"),
     [(("--time", "9:00:00"), "Slurm will not start job"), (("--mem", "900G"), "Slurm refused")],
@@ -242,6 +247,7 @@ def test_a_job_that_can_never_run_does_not_hang(cluster, tmp_path, flags, messag
     )
 
 
+@pytest.mark.slow
 def test_results_are_the_same_with_two_jobs_on_slurm(cluster, tiny_run, tmp_path):
     recipe(
         "esposalles",

@@ -90,6 +90,7 @@ def start(finished, work):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(int(os.environ.get("REGESTA_KILLS", 3))))
 def test_a_killed_run_gives_the_same_results(finished, tmp_path, seed):
     process = start(finished, tmp_path)
@@ -101,6 +102,7 @@ def test_a_killed_run_gives_the_same_results(finished, tmp_path, seed):
     assert outcome(tmp_path) == outcome(finished[0] / "work")
 
 
+@pytest.mark.slow
 def test_a_second_run_is_refused_and_training_continues_from_its_checkpoint(finished, tmp_path):
     process = start(finished, tmp_path)
     try:
