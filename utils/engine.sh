@@ -40,19 +40,17 @@ ask_engine() {
   local name=$$-$RANDOM line
   printf '%s\0' "$@" >"$REGESTA_ENGINE/$name.words"
   mkfifo "$REGESTA_ENGINE/$name.reply"
-  exec 7<>"$REGESTA_ENGINE/$name.reply"
+  # Descriptor 6 stands in for the engine until it answers. From then on, its death ends the pipe.
+  # shellcheck disable=SC2094
+  exec 6<>"$REGESTA_ENGINE/$name.reply" 7<"$REGESTA_ENGINE/$name.reply"
   echo "$name" 1<>"$REGESTA_ENGINE/requests"
-  while true; do
-    if IFS= read -r -t 1 -u 7 line; then
-      [[ $line != $'\x1e'* ]] || return "${line:1}"
-      printf '%s\n' "$line" >&2
-    elif [[ $line == $'\x1e'?* ]]; then # the time ran out within a line
-      return "${line:1}"
-    elif engine_is_alive; then
-      printf '%s' "$line" >&2
-    else
-      echo "error: the run that started this step has ended" >&2
-      return 1
-    fi
+  # Any other time limit than 0 can make `read` lose a line that comes just then.
+  while ! read -r -t 0 -u 7 && engine_is_alive; do sleep 0.01; done
+  exec 6>&-
+  while IFS= read -r -u 7 line; do
+    [[ $line != $'\x1e'* ]] || return "${line:1}"
+    printf '%s\n' "$line" >&2
   done
+  echo "error: the run that started this step has ended" >&2
+  return 1
 }
