@@ -29,7 +29,6 @@ LAYERS = [
     "app",
     "pipeline warm_up",
     "training",
-    "train",
     "cli __init__",
     "__main__",
 ]

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from regesta.app.tag import tag
     from regesta.app.transcribe import Transcription, transcribe
     from regesta.app.validate import Validation, validate
+    from regesta.training import Progress, Training, train
 
 __all__ = [
     "Exported",
@@ -28,8 +29,10 @@ __all__ = [
     "Line",
     "Model",
     "Page",
+    "Progress",
     "Record",
     "RegestaError",
+    "Training",
     "Transcription",
     "Validation",
     "Word",
@@ -37,6 +40,7 @@ __all__ = [
     "open_folder",
     "search",
     "tag",
+    "train",
     "transcribe",
     "validate",
 ]
@@ -50,6 +54,7 @@ _HOMES = {
     "app.tag": ("tag",),
     "app.transcribe": ("Transcription", "transcribe"),
     "app.validate": ("Validation", "validate"),
+    "training": ("Progress", "Training", "train"),
 }
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import gc
 import io
 import sys
 from collections.abc import Iterable, Sequence
@@ -59,9 +60,15 @@ def _tag(options: argparse.Namespace) -> None:
 
 
 def _transcribe(options: argparse.Namespace) -> int:
-    from regesta.app.transcribe import transcribe
+    gc.disable()  # the imports make a million objects, and no garbage
+    from regesta.app.transcribe import run_transcription
 
-    result = transcribe(options.model, options.input, options.out, nj=options.nj, cmd=options.cmd)
+    gc.freeze()
+    gc.set_threshold(50_000)  # PyTorch is still to come
+    gc.enable()
+    given = (options.model, options.input, options.out, options.nj, options.cmd)
+    result = run_transcription(*given, own_process=True)
+    gc.freeze()  # or Python spends long on taking it all apart again
     status = _report_failures(result.failures)
     if result.failures or result.skipped_lines:
         counts = (
@@ -74,9 +81,9 @@ def _transcribe(options: argparse.Namespace) -> int:
 
 
 def _train(options: argparse.Namespace) -> int:
-    from regesta.train import train
+    from regesta.training import train_command
 
-    return train(options.corpus, options.out, options.recipe_flags)
+    return train_command(options.corpus, options.out, options.recipe_flags)
 
 
 def _search(options: argparse.Namespace) -> None:

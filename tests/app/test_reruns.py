@@ -200,6 +200,7 @@ def run_killed(step, *arguments):
         os._exit(0)
 
 
+@pytest.mark.slow
 def test_twenty_kills_lose_no_page_and_no_correction(release1, jobs_in_process):
     out, scans = release1 / "out", volume(release1, "one", 0, 1)
     api.transcribe(release1 / "gmm", scans, out)
@@ -217,6 +218,7 @@ def test_twenty_kills_lose_no_page_and_no_correction(release1, jobs_in_process):
     assert not (out / "edited").exists() and len(list(out.glob("crops/*/*.jpg"))) == 6
 
 
+@pytest.mark.slow
 def test_a_run_that_is_killed_with_its_jobs_goes_on_where_it_was(release1):
     out, scans = release1 / "out", volume(release1, "one", *range(6))
     words = [sys.executable, "-m", "regesta", "transcribe", release1 / "gmm", scans, "--out", out]
@@ -239,6 +241,7 @@ done
 """
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_loses_nothing(release1, jobs_in_process):
     """On a small file system that only this test's processes can see."""
     out, disk = release1 / "out", release1 / "disk"

@@ -34,10 +34,10 @@ class Delivery:
     failures: list[str]
     taken: int = 0  # how many of its scans went into the store
 
-    def send(self, folder: Path) -> None:
+    def send(self, folder: Path, out: Path) -> None:
         write_versioned(folder / _NOTE, "delivery", vars(self) | {"origin": vars(self.origin)})
-        DONE.mkdir(parents=True, exist_ok=True)
-        folder.rename(DONE / folder.name)
+        (out / DONE).mkdir(parents=True, exist_ok=True)
+        replace(folder, out / DONE / folder.name)
 
     @classmethod
     def read(cls, folder: Path) -> "Delivery":

@@ -3,11 +3,10 @@
 import os
 import secrets
 import shutil
-import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,8 +24,8 @@ from regesta.base.text import read_text
 from regesta.config.run import RunConfig
 from regesta.config.shared import OpticalKind
 from regesta.export.report import picture_name
-from regesta.launch.choose import cores, launcher_words
-from regesta.launch.threads import SINGLE_THREAD
+from regesta.launch.choose import cores, launcher_words, local_options
+from regesta.launch.jobs import run_jobs
 from regesta.lm.tokens import token_word
 from regesta.packed import Manifest, find_model
 from regesta.page.transcript import to_json
@@ -54,35 +53,50 @@ class Transcription:
 
 
 def _launch(store: Store, run: Path, jobs: int, launcher: list[str]) -> dict[str, Delivery]:
-    command = [*launcher, "--mem", "2G", f"JOB=1:{jobs}", "log/transcribe.JOB.log"]
+    command = ["--mem", "2G", f"JOB=1:{jobs}", "log/transcribe.JOB.log"]
     command += [sys.executable, "-m", "regesta.app.transcribe_job", str(run)]
-    own = {
-        "REGESTA_RUN_PROCESS": str(os.getpid()),
-        "REGESTA_RECIPE": os.getcwd(),
-        "PYTHONSAFEPATH": "1",
-        "PYTHONUTF8": "1",
-    }
+    environment = {"REGESTA_RECIPE": os.getcwd(), "PYTHONSAFEPATH": "1"}
     deliveries: dict[str, Delivery] = {}
-    with subprocess.Popen(
-        command, cwd=store.folder, env=os.environ | SINGLE_THREAD | own
-    ) as process:
-        try:
-            ended = False
-            while not ended:
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(_SECONDS_A_LOOK)
-                    ended = True
-                deliveries |= {item.ticket: item for item in take_deliveries(store)}
-                views.write_page_views(store)
-        finally:
-            process.terminate()
+    looked, own_error = time.monotonic(), False
+
+    def look(at_once: bool = False) -> None:
+        nonlocal looked, own_error
+        if at_once or time.monotonic() - looked > _SECONDS_A_LOOK:
+            own_error = True
+            deliveries.update((item.ticket, item) for item in take_deliveries(store))
+            views.write_page_views(store)
+            looked, own_error = time.monotonic(), False
+
+    try:
+        run_jobs(launcher, command, folder=store.folder, environment=environment, tick=look)
+    except RegestaError as error:
+        if own_error:
+            raise
+        print(f"error: {error}", file=sys.stderr)  # the pages of a failed job are told apart later
+    look(at_once=True)
     return deliveries
 
 
+def _work_here(store: Store, run: Path) -> dict[str, Delivery]:
+    from regesta.app.transcribe_job import work
+
+    log = store.folder / "log" / "transcribe.1.log"
+    with (
+        log.open("w", encoding="utf-8", errors="replace") as stream,
+        redirect_stdout(stream),
+        redirect_stderr(stream),
+    ):
+        work(store.folder, store.folder / run)
+    return {item.ticket: item for item in take_deliveries(store)}
+
+
 def _read(
-    store: Store, model: Path, pending: Sequence[Work], jobs: int, launcher: list[str]
+    store: Store, model: Path, pending: Sequence[Work], jobs: int, launcher: list[str] | None
 ) -> tuple[int, list[str]]:
-    """The number of pages read, and the failures. A page that kills its job costs no other."""
+    """The number of pages read, and the failures. Without a launcher, this process reads them.
+
+    A page that kills its job costs no other.
+    """
     count, barren, log = 0, 0, store.folder / "log"
     failures: list[str] = []
     while pending:
@@ -93,7 +107,10 @@ def _read(
         ]
         plan = to_json({"model": str(model.resolve()), "pages": pages})
         write_text(store.folder / run / "plan.json", plan)
-        deliveries = _launch(store, run, min(jobs, len(pending)), launcher)
+        if launcher is None:
+            deliveries = _work_here(store, run)
+        else:
+            deliveries = _launch(store, run, min(jobs, len(pending)), launcher)
         unclaimed = []
         for index, work in enumerate(pending):
             if delivery := deliveries.get(f"{run.name}-{index}"):
@@ -175,8 +192,20 @@ def transcribe(
     Finished pages are skipped, and corrections are kept. A page that cannot be read is reported in
     the result, not raised.
     """
-    model, out = find_model(Path(model)), Path(out)
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
+    return run_transcription(Path(model), paths, Path(out), nj, cmd)
+
+
+def run_transcription(
+    model: Path,
+    paths: Sequence[Path],
+    out: Path,
+    nj: int | None,
+    cmd: str,
+    own_process: bool = False,
+) -> Transcription:
+    """With `own_process`, this is the command's process, which may do a job's work itself."""
+    model = find_model(model)
     manifest = Manifest.read(model, verify=True)
     require_pytorch(manifest.settings.get(OpticalKind).optical != "gmm")
     model_digest = file_digest(model / "model.json")
@@ -204,7 +233,9 @@ def transcribe(
         pending, reused = planner.plan(sources)
         total = reused + sum(len(work.images) for work in pending)
         print(f"{total} pages, {reused} of them read already", file=sys.stderr)
-        count, lost = _read(store, model, pending, jobs, launcher)
+        # A job of its own keeps a page that crashes it from costing others. One page needs none.
+        here = own_process and len(pending) == 1 and local_options(launcher) is not None
+        count, lost = _read(store, model, pending, jobs, None if here else launcher)
         if count or reused or not store.fact("model"):
             _note_model(store, model, manifest, model_digest)
         failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)

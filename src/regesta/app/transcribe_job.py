@@ -15,6 +15,7 @@ from regesta.base.files import read_json
 from regesta.base.waiting import wait_for
 from regesta.export import pictures
 from regesta.launch.common import claimed
+from regesta.launch.processes import end_with_parent
 from regesta.launch.threads import keep_freed_memory
 from regesta.page.succession import mark_broken_words
 from regesta.store.origin import Origin
@@ -45,29 +46,38 @@ def _cause(error: Exception, file: str) -> str:
     return f"{file}: could not be read ({type(error).__name__}: {said})"
 
 
-def main() -> None:
-    run = Path(sys.argv[1])
+def work(out: Path, run: Path) -> None:
+    """`run` is the folder of the plan, and `out` the output folder."""
     wait_for(run / "plan.json")
     plan = read_json(run / "plan.json")
     sources = [Source(**item["source"]) for item in plan["pages"]]
-    survey = Survey(PageReader(Path(plan["model"])), sources, Path())
+    survey = Survey(PageReader(Path(plan["model"])), sources, out)
     keep_freed_memory()
     gc.freeze()  # or each full collection walks through all of PyTorch
+    gc.enable()
     for index, item in claimed(list(enumerate(plan["pages"])), run / "claims"):
         source, origin = sources[index], Origin(**item["origin"])
         print(f"page {index + 1}/{len(plan['pages'])}: {source.pages[0]}", flush=True)
         ticket = f"{run.name}-{index}"
-        (UNDER_WAY / ticket).mkdir(parents=True)
+        (folder := out / UNDER_WAY / ticket).mkdir(parents=True)
         try:
-            failures = _read(survey, source, UNDER_WAY / ticket, origin.fingerprint)
+            failures = _read(survey, source, folder, origin.fingerprint)
         except Exception as error:  # whatever it is, it costs this page alone
             if is_out_of_room(error):
                 raise
             failures = [_cause(error, source.files[0])]
         if failures:
             origin.fingerprint = ""
-        Delivery(ticket, item["page"], origin, failures).send(UNDER_WAY / ticket)
+        Delivery(ticket, item["page"], origin, failures).send(folder, out)
+
+
+def main() -> None:
+    work(Path(), Path(sys.argv[1]))
 
 
 if __name__ == "__main__":
-    sys.exit(run_command(main))
+    end_with_parent()
+    gc.disable()  # loading the model makes a million objects, and no garbage
+    status = run_command(main)
+    gc.freeze()  # or Python spends long on taking PyTorch apart again
+    sys.exit(status)
