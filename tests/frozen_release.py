@@ -24,6 +24,7 @@ releases', repeated here so that they stay as they were.
 import hashlib
 import json
 import os
+import re
 import shutil
 import sqlite3
 import sys
@@ -108,13 +109,16 @@ def _relocate_2(folder, old, new):
     parts = (folder / name for name in ("mine", "expected"))
     files = [p for part in parts for p in part.rglob("*") if p.is_file() and not p.is_symlink()]
     digests = _replace(files, {old: new})
-    for name in ("corpus", "seed"):
+    for name in ("corpus", "seed") if (folder / "seed").exists() else ():
         inside = sorted((folder / name).rglob("*"), key=lambda p: (len(p.parts), p))
         states = [
             (str(p.relative_to(folder / name)), *_state(p)[1:]) for p in inside if p.is_file()
         ]
         before, after = (_digest(ascii((f"{at}/{name}", states)).encode()) for at in (old, new))
         digests[before] = after
+    # An archive rounds the times of the seed's files, on which its digest depends.
+    for record in (p.read_text() for p in files if p.suffix == ".json" and "mine" in p.parts):
+        digests |= dict.fromkeys(re.findall(r'/seed": "(\w{20})"', record), after)
     _replace([path for path in files if path.suffix == ".json"], digests)
 
 

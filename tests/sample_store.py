@@ -5,6 +5,7 @@ import os
 import cv2
 import numpy as np
 
+from helpers import read_csv
 from regesta.corpus.xml import rectangle
 from regesta.export import pictures
 from regesta.export.rows import page_rows
@@ -121,6 +122,19 @@ def edit(out, name, change):
             change(transcript := store.transcript(number))
             store.correct({number: transcript}, "a test's edit")
         views.write_views(store)
+
+
+def read_again(out, transcript):
+    with open_store(out) as store:
+        stored = store.page_named(transcript.scans[0].page)
+        with store.writing():
+            store.replace_reading(stored.id, stored.origin, transcript)
+        views.write_views(store)
+    return read_csv(out / "records.csv")
+
+
+def table(out, *columns, file="records.csv"):
+    return [[row[name] for name in columns] for row in read_csv(out / file)]
 
 
 def by_id(transcript, name):

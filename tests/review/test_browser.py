@@ -105,6 +105,9 @@ def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, op
     assert again.column("column:Fee") == [row["Droits"] for row in rows]
 
     again.type("the first tab")
+    fresh = open_tab(again.page.url)
+    fresh.press("Control+z")
+    assert "no edit to undo" in fresh.text("#problem") and fresh.page.is_disabled("#undo")
     other.type("the second tab")
     assert "changed elsewhere" in other.text("#problem")
     assert "You had typed: the second tab" in other.text("#problem")

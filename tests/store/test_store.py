@@ -9,7 +9,7 @@ import pytest
 
 import regesta as api
 from frozen_release import EDITED_WORD
-from helpers import read_csv, regesta
+from helpers import regesta
 from regesta.app.folder import stored_pages
 from regesta.store import edits, history, listing, views
 from regesta.store.index import folded
@@ -17,16 +17,7 @@ from regesta.store.opening import open_store
 from regesta.store.origin import Origin
 from regesta.store.search import record_hits
 from regesta.store.store import Conflict
-from sample_store import by_id, edit, fill, filled, line, page, register, table_rows
-
-
-def read_again(out, transcript):
-    with open_store(out) as store:
-        stored = store.page_named(transcript.scans[0].page)
-        with store.writing():
-            store.replace_reading(stored.id, stored.origin, transcript)
-        views.write_views(store)
-    return read_csv(out / "records.csv")
+from sample_store import by_id, edit, fill, filled, line, page, read_again, register, table_rows
 
 
 def shouted(transcript):

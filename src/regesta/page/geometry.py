@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from regesta.corpus.model import Line, Points
 from regesta.corpus.order import level
-from regesta.page.transcript import UNMOVED, Affine, Box, ReadLine, Scan, Transcript
+from regesta.page.transcript import UNMOVED, Affine, Box, ReadLine, Scan, Transcript, union
 
 SAME_LINE = 0.7  # two lines that share this much of their joint width are one line
 _IN_THE_WAY = 0.3  # as a share of the shorter line
+_APART = 0.4  # of the page's width: no two cells of a row have such a gap between them
 _LEVEL = 0.4  # of a line's height: lines whose feet are closer stand on the same writing
 
 
@@ -51,6 +52,14 @@ def distance(a: ReadLine, b: ReadLine) -> float:
     """Mostly by height, since a table's row is wide and low."""
     (x0, _, x1, _), (x2, _, x3, _) = a.shape.box(), b.shape.box()
     return abs(level(a.shape) - level(b.shape)) + 0.02 * max(x0 - x3, x2 - x1, 0)
+
+
+def are_level(a: Sequence[ReadLine], b: Sequence[ReadLine], page_width: float) -> bool:
+    """Whether two groups of lines stand in one row of a table, on one side of a double page."""
+    (x0, y0, w0, h0), (x1, y1, w1, h1) = (union([line.box for line in group]) for group in (a, b))
+    near = max(x0 - x1 - w1, x1 - x0 - w0) < _APART * page_width
+    level = min(y0 + h0, y1 + h1) - max(y0, y1) > 0.5 * min(h0, h1)
+    return a[0].page == b[0].page and near and level
 
 
 def scaling(across: float, down: float) -> Affine:

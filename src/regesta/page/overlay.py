@@ -4,6 +4,7 @@ The page as the person left it gives the statements, and its other lines show wh
 A line of one page that stands on the same writing as a line of the other is called its twin.
 """
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from statistics import mean
@@ -12,7 +13,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.xml import rectangle
-from regesta.page.geometry import SAME_LINE, LineMap, distance, on_scans, same_columns
+from regesta.page.geometry import SAME_LINE, LineMap, are_level, distance, on_scans, same_columns
 from regesta.page.statements import Statements
 from regesta.page.transcript import ReadLine, Transcript, union
 
@@ -60,6 +61,14 @@ class _Overlay:
             if not line.role:
                 self.members.setdefault(line.record, []).append(place)
         self.kept = self._kept()
+        self.width = max((scan.size[0] for scan in corrected.scans), default=0)
+        # The kept records of which the new reading has no line.
+        self.unmatched = {
+            number: [self.old[place] for place in members]
+            for number, members in self.members.items()
+            if self.kept.issuperset(members)
+            and all(self._twin_in_record(place) is None for place in members)
+        }
         # For each new record, the lines of records that a person grouped which it reaches into.
         self.reached: dict[int, list[int]] = {}
         for place in (p for number in self.stated.grouped for p in self.members[number]):
@@ -77,8 +86,10 @@ class _Overlay:
         """The old lines that stay: the stated ones, and those that would be lost with them."""
         kept = set(self.stated.lines)
         for members in self.members.values():
-            if kept.intersection(members) and all(self._twin_in_record(p) is None for p in members):
-                kept.update(members)  # the new reading has no such record
+            # Left with only its checked lines, a record would pass for a checked one.
+            rest = [place for place in members if not self.old[place].checked]
+            if kept.intersection(members) and all(self._twin_in_record(p) is None for p in rest):
+                kept.update(members)
         waiting = list(kept)
         while waiting:  # a new line that gives way to one old line may cover its neighbour too
             for twin in self.new_twins[waiting.pop()]:
@@ -156,8 +167,12 @@ class _Overlay:
         ]
         if line.record in self.reached and beside:
             return self._record_of_old(min(beside, key=lambda p: distance(line, self.old[p])))
-        around = None if beside else self._finished_around(line)
-        return self._new_record(place) if around is None else ("old", around)
+        if not beside:
+            record = [other for other in self.new if other.record == line.record and not other.role]
+            row = (n for n, own in self.unmatched.items() if are_level(own, record, self.width))
+            if number := next(row, None) or self._finished_around(line):
+                return "old", number
+        return self._new_record(place)
 
     def _refreshed(self, place: int) -> ReadLine:
         """A kept line, with what the new reading says where the person said nothing."""
@@ -175,12 +190,27 @@ class _Overlay:
         if line.words and _plain(line.text) not in _plain(" ".join(n.text for n in known)):
             self.offered.append(line)
 
+    def _beginning(self, number: int, position: float) -> float:
+        """Where a record begins among the new lines, if they lack its first: after `position`."""
+        twins = (self._twin_in_record(place) for place in self.members[number])
+        if known := [twin for twin in twins if twin is not None]:
+            return max(position, min(known) - 0.5)
+        record = [self.old[place] for place in self.members[number]]
+        top, at = min(line.box[1] for line in record), math.floor(position) + 1
+        foot = max((level(n.shape) for n in self.new[max(at - 1, 0) : at]), default=0.0)
+        # Where the lines jump far up again, another page or block has begun.
+        while at < len(self.new) and foot - 0.2 * self.width < level(self.new[at].shape) < top:
+            foot, at = level(self.new[at].shape), at + 1
+        return max(position, at - 1 + 1e-3)
+
     def _placed_old(self) -> list[tuple[float, RecordKey, ReadLine]]:
         placed, position = [], -1.0
         for place, line in enumerate(self.old):
             twins = [t.place for t in self.new_twins[place]]
             twins = [t for t in twins if bool(self.new[t].role) == bool(line.role)]
             position = float(min(twins)) if twins else position + 1e-3
+            if not (twins or line.role) and place == self.members[line.record][0]:
+                position = self._beginning(line.record, position)
             if place in self.kept:
                 record = () if line.role else self._record_of_old(place)
                 placed.append((position, record, self._refreshed(place)))

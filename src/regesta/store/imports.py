@@ -124,6 +124,7 @@ class Import:
             raise RegestaError(f"{loss}, so it is left out; if that is meant, import it with --yes")
         with store.writing():
             now, earlier = store.transcript(page), exports.earlier_imports(store, candidates)
+            now.renumber()
             before = to_json(now)
             taken_back = _take_back(sent, back, now, earlier) if earlier else []
             merged = merge(sent, back.page, now, set().union(*(old for old, _ in earlier)))

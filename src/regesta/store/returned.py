@@ -1,5 +1,6 @@
 """What a person changed in an editor: the difference between two files, as edits of the page."""
 
+import re
 from collections import Counter
 from contextlib import suppress
 
@@ -113,12 +114,13 @@ class Return:
         sent, found = self.files.sent.lines, set(self.files.pairs)
         shown = {line.region_type for place, line in enumerate(sent) if place in found}
         redrawn = LineMap(list(map(as_read, self.files.back.lines)))
+        ids = set(re.findall(rb"\s(?:id|ID)=[\"']([^\"']*)", content))
         left_out: Counter[str] = Counter()
         for place, (line, target) in enumerate(zip(sent, self.targets, strict=True)):
             if place in found or target is None:
                 continue
             replaced = bool(redrawn.under(as_read(line)))
-            emptied = not shown or f'"{line.region}"'.encode() in content
+            emptied = not shown or line.region.encode() in ids
             if not self.files.is_in_sight(line):
                 left_out["outside the cropped page"] += 1
             elif replaced or emptied or line.region_type in shown:

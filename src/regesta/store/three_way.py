@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from regesta.base.digests import digest
-from regesta.page.geometry import SAME_LINE, LineMap, distance, on_scans, same_columns
+from regesta.page.geometry import SAME_LINE, LineMap, are_level, distance, on_scans, same_columns
 from regesta.page.overlay import beyond
 from regesta.page.transcript import ASIDE, ReadLine, ReadWord, Transcript, to_json
 from regesta.store import edits
@@ -147,8 +147,11 @@ class _Merge:
         nearest = min(mates, key=lambda k: distance(line, self.now[k]), default=None)
         added = deepcopy(line)
         added.record = 0 if line.role else self.targets[nearest].record if nearest else -1
-        if not line.role and not nearest and (own := [n for n in rivals if not n.role]):
-            added.record = own[0].record
+        if not line.role and not nearest and (key in self.was or rivals):
+            record = [other for other in self.now.values() if other.record == line.record]
+            width = self.ours.scans[0].size[0]
+            rows = (own[0] for own in self.ours.records() if are_level(own, record, width))
+            added.record = next((n.record for n in (*rivals, *rows) if not n.role), -1)
         self._cut_out(line, rivals)
         edits.add_line(self.ours, added)
         added.held, self.targets[key] = line.held, added

@@ -122,6 +122,7 @@ def _mark_stale(store: Store, page: int) -> None:
     if store.value("SELECT viewed = revision FROM pages WHERE id = ?", page):
         store.note_shown(page, store.transcript(page))
     store.db.execute("UPDATE pages SET viewed = 0, redraw = 1 WHERE id = ?", (page,))
+    store.set_fact("tables", None)
 
 
 def withdraw(store: Store, page: int) -> None:
