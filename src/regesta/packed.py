@@ -12,7 +12,7 @@ from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.settings import Settings
 from regesta.config.packed import ReadingConfig
 from regesta.config.values import START, START_FOLDER
-from regesta.decode.decoder import Weights
+from regesta.decode.weights import Weights
 from regesta.graph.columns import COLUMNS_FILE, read_columns
 
 FINDER, FORM = "finder.npz", "form.json"

@@ -14,29 +14,14 @@ from regesta.corpus.marks import join_graphemes
 from regesta.decode import search
 from regesta.decode.lattice import Lattice, topological_order
 from regesta.decode.links import incoming_arcs, lattice_links
+from regesta.decode.weights import Weights as Weights
 from regesta.graph.compose import Graph
 from regesta.graph.lang import BEGIN_LABEL, END_LABEL, SPELLED_END, is_letter
 from regesta.lm.tokens import RARE, UNKNOWN, is_class, token_word
 
-_SHARP_OPTICS = 2.4
 MAX_FRAMES = 60_000
 _LINKS_A_FRAME = 64  # a first guess
 _MAX_TOKENS = 1 << 26  # a gigabyte
-
-
-@dataclass(frozen=True)
-class Weights:
-    """Costs are in nats of the language model; the papers' grammar scale factor is 1 / scale."""
-
-    optical_scale: float
-    insertion_penalty: float = 0.0
-    letter_penalty: float = 0.0
-    label_penalty: float = 0.0
-
-    @property
-    def reach(self) -> float:
-        """Beams and lattices widen where the optics weigh so much that they would keep no rival."""
-        return max(1.0, self.optical_scale / _SHARP_OPTICS)
 
 
 @dataclass
