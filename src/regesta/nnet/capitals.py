@@ -2,6 +2,7 @@
 
 A few pages show few capitals, and a page of an index hardly more than one. Training on them alone
 teaches a network that the others do not occur. Grafts show it all of them, before any word.
+start/FONTS.txt credits the fonts, and gives their licences.
 """
 
 from collections import defaultdict

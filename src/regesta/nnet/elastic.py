@@ -26,9 +26,17 @@ def _warped(ink: Array, width: int, strength: float, random: np.random.Generator
     return cv2.remap(ink, columns.astype(np.float32), rows.astype(np.float32), cv2.INTER_LINEAR)
 
 
+def _shown_through(ink: Array, random: np.random.Generator) -> Array:
+    """The leaf's other side: mirrored, pale, and leaning, as its slant adds to the one removed."""
+    shear, lift = random.uniform(-0.3, 1.8), random.uniform(-0.4, 0.4) * len(ink)
+    mirror = np.array([[-1, shear, ink.shape[1]], [0, 1, lift]])
+    behind = cv2.warpAffine(ink, mirror, ink.shape[::-1], borderMode=cv2.BORDER_WRAP)
+    return np.asarray(np.maximum(ink, random.uniform(0.15, 0.5) * cv2.blur(behind, (3, 2))))
+
+
 def _inked(ink: Array, strength: float, random: np.random.Generator) -> Array:
     height, width = ink.shape
-    pen, blur, fade, rule, grain, gaps = random.random(6) / strength
+    pen, blur, fade, rule, behind, grain, gaps = random.random(7) / strength
     if pen < 0.3:
         other = (cv2.dilate if pen < 0.2 else cv2.erode)(ink, np.ones((2, 2), np.uint8))
         ink = ink + random.uniform(0.3, 1.0 if pen < 0.2 else 0.6) * (other - ink)
@@ -39,6 +47,8 @@ def _inked(ink: Array, strength: float, random: np.random.Generator) -> Array:
     ink = np.clip(ink, 0, 1) ** np.float32(np.exp(0.25 * strength * random.normal()))
     if fade < 0.3:
         ink = ink * (0.85 + 0.15 * _field((height, width), (3, 2 + 2 * width // height), random))
+    if behind < 0.12:
+        ink = _shown_through(ink, random)
     if rule < 0.12:
         rows = (random.uniform(0.3, 0.95) + random.normal(0, 0.03, 2)) * height
         ruled = np.zeros_like(ink)

@@ -33,7 +33,7 @@ from regesta.nnet.word_cuts import with_cuts
 
 _SHORTCUT = 0.2
 _VALIDATION_LINES = 1200
-_FINE_TUNING = 75_000  # line heights to train on, for 10,000 of writing
+_FINE_TUNING = 100_000  # line heights to train on, for 10,000 of writing
 _FULLY_TUNED = 13_000  # line heights, after which rare letters need their whole bonus
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 _MOST_SPLICED = 10_000  # nor are more lines than this

@@ -17,7 +17,7 @@ from regesta.corpus.alphabet import SPACE
 from regesta.image.files import read_grey
 
 _WIDTH_STEP = 1.2  # few distinct widths, because PyTorch prepares its kernels anew for each
-_STRETCH = 0.11
+_STRETCH = 0.13
 _MOST_LINES = 48
 _SMALL_HAND = 1000  # in line heights; smaller hands are not favoured further
 _SPLICED = 0.6  # the share of lines of several words that get other neighbours for them
