@@ -113,6 +113,11 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
 
 class SelfTrainingConfig(Config, group="network"):
     unlabelled_pages: int = setting(24, "The most scans of unlabelled that are read.", "1..100000")
+    keep_text: bool = setting(
+        False,
+        "Whether unlabelled has PAGE or ALTO files with another recogniser's text, which is then "
+        "trained on in place of the model's own reading.",
+    )
     confident_share: float = setting(
         0.65, "The share of their lines that is trained on, the surest first.", "0.01..1"
     )
