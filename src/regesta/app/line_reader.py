@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+from regesta.app.language_graphs import LanguageGraphs
 from regesta.app.placing import Placed
 from regesta.app.word_places import as_typed, box_on_scan
 from regesta.base.arrays import Array
@@ -12,19 +14,30 @@ from regesta.config.search import SearchConfig, UtteranceConfig
 from regesta.corpus.model import Line
 from regesta.corpus.xml import rectangle
 from regesta.decode.confidence import confidence, read_with_evidence
-from regesta.decode.lines import Decoders
+from regesta.decode.decoder import Decoder
+from regesta.decode.lines import Decoders, greedy_words
 from regesta.decode.utterance import JoinedLines
 from regesta.features import extract
 from regesta.image.normalise import normalise_scan
+from regesta.lm.languages import identify
 from regesta.optical import Optical
 from regesta.packed import Manifest
 from regesta.page.transcript import ReadLine, ReadWord, Scan
 
 Placements = dict[int, Placed]  # by the line's identity
 _LINES_A_SEARCH = 60
+_SURE_LANGUAGE = 10.0  # log odds
+
+
+class _PageLanguage(NamedTuple):
+    scan: Scan | None
+    frames: int  # that it was told from
+    code: str
 
 
 class LineReader:
+    """If the model has languages, it reads in `language`, or else in that of each page."""
+
     def __init__(self, folder: Path) -> None:
         self.manifest, self.optical = Manifest.read(folder), Optical.load(folder)
         stored = self.manifest.settings
@@ -32,6 +45,29 @@ class LineReader:
         self.right_to_left = self.lines.direction == "rtl"
         self.pieces = stored.get(UtteranceConfig)
         self.decoders = Decoders(folder / "graph", stored.get(SearchConfig))
+        self.languages = LanguageGraphs(folder, self.optical.topology, stored)
+        self.language = ""
+        self._page = _PageLanguage(None, 0, "")
+
+    def language_of(self, scores: Sequence[Array]) -> str:
+        """The code of the language that these lines are in. Empty if they say too little."""
+        if not self.languages.files:
+            return ""
+        alphabet = self.optical.topology.alphabet
+        words = (word.text for line in scores for word in greedy_words(line, alphabet, ()))
+        code, log_odds = identify(self.languages.counts, words)
+        return code if log_odds >= _SURE_LANGUAGE else ""
+
+    def _note_language(self, scan: Scan, scores: Sequence[Array]) -> None:
+        """A page may be placed in parts. Its largest part tells."""
+        frames = sum(map(len, scores))
+        if not self.language and (scan is not self._page.scan or frames > self._page.frames):
+            self._page = _PageLanguage(scan, frames, self.language_of(scores))
+
+    def _decoder(self, column: str) -> Decoder:
+        if code := self.language or self._page.code:
+            return self.languages.decoder(code)
+        return self.decoders[column]
 
     def place(
         self, scan: Scan, pixels: Array, lines: Sequence[Line], wanted: Sequence[Line] | None = None
@@ -42,6 +78,7 @@ class LineReader:
         chosen = set(map(id, lines if wanted is None else wanted))
         pairs = [pair for pair in zip(lines, normals, strict=True) if id(pair[0]) in chosen]
         scores = self.optical.scores_of([extract(n.image, self.features) for _, n in pairs])
+        self._note_language(scan, scores)
         return {
             id(line): Placed(scan, pixels, normal, own, line)
             for (line, normal), own in zip(pairs, scores, strict=True)
@@ -52,7 +89,7 @@ class LineReader:
         joined = JoinedLines(
             self.optical, [n.scores for n in here], self.pieces.lm_words == "tokens"
         )
-        decoder = self.decoders[lines[0].column]
+        decoder = self._decoder(lines[0].column)
         words, evidence = read_with_evidence(decoder, joined.scores, self.manifest.weights)
         chances = confidence(evidence, self.manifest.calibration).tolist()
         for word, chance in zip(words, chances, strict=True):

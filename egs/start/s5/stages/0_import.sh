@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# The three corpora that the starting model may see, and generated ruled pages.
+# The corpora that the starting model may see, and generated ruled pages.
 set -euo pipefail
 # shellcheck source=utils/experiment.sh
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
-for name in hands poilus repertoires/mixed; do
+for name in hands poilus repertoires/mixed public; do
   [[ -d $corpus/$name ]] || fail "--corpus DIR is needed, with the folder $name; see docs/starting-model.md"
   mkdir -p data/sources
   ln -sfn "$corpus/$name" "data/sources/${name#*/}"
