@@ -1,6 +1,6 @@
 """Reading lines on a scan with a packed model, whatever found and grouped them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ class _PageLanguage(NamedTuple):
 
 
 class LineReader:
-    """If the model has languages, it reads in `language`, or else in that of each page."""
+    """If the model has languages, it takes the user's `language`, the volume's, or each page's."""
 
     def __init__(self, folder: Path) -> None:
         self.manifest, self.optical = Manifest.read(folder), Optical.load(folder)
@@ -46,28 +46,29 @@ class LineReader:
         self.pieces = stored.get(UtteranceConfig)
         self.decoders = Decoders(folder / "graph", stored.get(SearchConfig))
         self.languages = LanguageGraphs(folder, self.optical.topology, stored)
-        self.language = ""
+        self.language = self.volume_language = ""
         self._page = _PageLanguage(None, 0, "")
 
-    def language_of(self, scores: Sequence[Array]) -> str:
-        """The code of the language that these lines are in. Empty if they say too little."""
+    def language_of(self, words: Iterable[str]) -> str:
+        """The code of their language. Empty if they say too little, or the model has none."""
         if not self.languages.files:
             return ""
-        alphabet = self.optical.topology.alphabet
-        words = (word.text for line in scores for word in greedy_words(line, alphabet, ()))
         code, log_odds = identify(self.languages.counts, words)
         return code if log_odds >= _SURE_LANGUAGE else ""
 
     def _note_language(self, scan: Scan, scores: Sequence[Array]) -> None:
         """A page may be placed in parts. Its largest part tells."""
-        frames = sum(map(len, scores))
-        if not self.language and (scan is not self._page.scan or frames > self._page.frames):
-            self._page = _PageLanguage(scan, frames, self.language_of(scores))
+        frames, alphabet = sum(map(len, scores)), self.optical.topology.alphabet
+        is_new = scan is not self._page.scan or frames > self._page.frames
+        if is_new and not (self.language or self.volume_language):
+            words = (word.text for line in scores for word in greedy_words(line, alphabet, ()))
+            self._page = _PageLanguage(scan, frames, self.language_of(words))
 
     def _decoder(self, column: str) -> Decoder:
-        if code := self.language or self._page.code:
-            return self.languages.decoder(code)
-        return self.decoders[column]
+        code = self.language or self.volume_language or self._page.code
+        return (
+            self.languages.decoder(code) if code in self.languages.files else self.decoders[column]
+        )
 
     def place(
         self, scan: Scan, pixels: Array, lines: Sequence[Line], wanted: Sequence[Line] | None = None
