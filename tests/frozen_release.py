@@ -111,12 +111,13 @@ def _relocate_2(folder, old, new):
     digests = _replace(files, {old: new})
     for name in ("corpus", "seed") if (folder / "seed").exists() else ():
         inside = sorted((folder / name).rglob("*"), key=lambda p: (len(p.parts), p))
+        inside = [path for path in inside if path.name != "provenance.json"]
         states = [
             (str(p.relative_to(folder / name)), *_state(p)[1:]) for p in inside if p.is_file()
         ]
         before, after = (_digest(ascii((f"{at}/{name}", states)).encode()) for at in (old, new))
         digests[before] = after
-    # An archive rounds the times of the seed's files, on which its digest depends.
+    # The seed's digest depends on times that an archive rounds, so the stored one is looked up.
     for record in (p.read_text() for p in files if p.suffix == ".json" and "mine" in p.parts):
         digests |= dict.fromkeys(re.findall(r'/seed": "(\w{20})"', record), after)
     _replace([path for path in files if path.suffix == ".json"], digests)

@@ -61,7 +61,7 @@ def rescan(out, name, scale=1.0, degrees=0.0, shift=(0, 0)):
         ("scans/p1.jpg", {}),
         ("scans/p1.png", {"shift": (60, 50), "degrees": 1.5}),
         ("better/p1.tif", {"scale": 1.5, "shift": (-10, 70)}),
-        ("scans/IMG_0815.jpg", {"scale": 0.8}),
+        ("scans/IMG_0815.jpg", {"scale": 0.8, "shift": (40, 60)}),
     ],
 )
 def test_corrections_follow_their_page_to_another_scan(out, name, change):
@@ -85,6 +85,14 @@ def test_old_text_never_meets_the_scan_of_another_page(out):
         assert not corpus.pages and "no longer shows the page p1" in corpus.skipped[0].reason
         assert transcribe(out, out.parent / "scans", lambda work: other) == ["p1", "p1_2"]
     assert ["70"] in table(out, "Fee")
+
+
+def test_a_page_that_is_put_in_front_of_a_corrected_one_takes_nothing_from_it(out):
+    moved, other = rescan(out, "scans/p2.jpg"), register(str(out.parent / "scans"))[1]
+    other.scans[0].image = str(out.parent / "scans/p1.png")
+    draw(other)
+    names = transcribe(out, out.parent / "scans", lambda work: moved if work.page else other)
+    assert names == ["p1_2", "p1"] and table(out, "page", "Fee")[-2] == ["p1", "70"]
 
 
 def test_a_removed_page_is_not_read_again_even_from_another_scan(out):

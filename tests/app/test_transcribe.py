@@ -29,6 +29,7 @@ from helpers import (
 from regesta.app.grouping import find_records
 from regesta.config.corpus import GroupingConfig, ImportConfig
 from regesta.corpus.datadir import read_table
+from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Line, Page
 from regesta.image.files import read_grey
 from regesta.importing import read_corpus
@@ -111,7 +112,7 @@ def test_line_images_give_the_recipes_text(tiny_run, tmp_path):
 @pytest.mark.parametrize("kind", ["page", "alto"])
 def test_exports_import_again_with_their_ids_shapes_labels_and_records(register, read, kind):
     given = read_corpus(register / "corpus/folio 7.xml", ImportConfig()).pages[0].lines
-    again = read_corpus(read / "out" / kind, ImportConfig()).pages[0].lines
+    again = read_files(list_files(read / "out" / kind)).pages[0].lines
     transcript = Transcript.read(read / "out/words/folio 7.json")
     assert [(n.id, n.polygon, n.baseline) for n in again] == [
         (n.id, n.polygon, n.baseline) for n in given

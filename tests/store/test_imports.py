@@ -216,7 +216,8 @@ def test_a_real_file_with_types_of_its_own_comes_back_unchanged(tmp_path, editor
         store.set_original(1, original.read_bytes())
     before = everything(out)
     api.open_folder(out).export(editor, tmp_path / "sent.zip")
-    assert take(out, tmp_path / "sent.zip") == api.Imported(1, 0, (), ())
+    for files in (tmp_path / "sent.zip", out / "page", out / "alto"):
+        assert take(out, files) == api.Imported(1, 0, (), ())
     assert everything(out) == before
 
 

@@ -166,14 +166,15 @@ def test_a_model_with_other_headers_takes_the_corrections_into_its_columns(tmp_p
     assert table(out, "Col_2", "Droits") == [["Vente", "12"], ["Bail", "7"]]
 
 
-def test_a_doubt_warns_and_a_title_names_a_numbered_column(tmp_path):
+def test_a_doubt_warns_and_a_title_is_offered(tmp_path):
     pages = [two_records(name=name).with_columns({"Fee": "column_4"}) for name in "pq"]
     pages[0].lines[0].words[0].confidence = 0.1
     pages[1].scans[0].doubt = "Its entries are hard to tell apart."
     pages[1].scans[0].titles = {"column_4": "Droits", "Act": "Nature"}
     out = fill(tmp_path, pages, TableForm(("No", "Act", "Parties", "column_4")))
     assert table(out, "warning", file="pages.csv") == [[""], ["Its entries are hard to tell apart"]]
-    assert table(out, "Act", "Droits")[0] == ["Vente", "12"]
+    assert table(out, "Act", "column_4")[0] == ["Vente", "12"]
+    assert api.open_folder(out).titles() == {"column_4": "Droits", "Act": "Nature"}
     state = create_app(out, "t", None, None).test_client().get("/api/state?token=t").json
     assert state["suggested"][0]["name"] == "q" and state["columns"][1]["title"] == "Nature"
 

@@ -46,6 +46,11 @@ class Folder:
                 for p in listing.all_summaries(store)
             ]
 
+    def titles(self) -> dict[str, str]:
+        """What the printed head reads above each column, by the column's name."""
+        with open_store(self.path, to_read=True) as store:
+            return {store.names.get(key, key): text for key, text in store.columns.titles.items()}
+
     def lines(self, page: str | None = None) -> Iterator[Line]:
         """Of one page, or of all."""
         with open_store(self.path, to_read=True) as store:

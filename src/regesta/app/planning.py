@@ -144,7 +144,7 @@ class Planner:
             return True  # an unreadable file replaces nothing
         return False
 
-    def _part_other_pages(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
+    def _match_changed_files(self, works: Sequence[Work], changed: Sequence[Work]) -> None:
         """A file that now shows another page replaces no corrections, and no whole volume."""
         other = [
             (work, work.page)
@@ -155,18 +155,27 @@ class Planner:
         ]
         differing = Counter(os.path.dirname(work.images[0]) for work, _ in other)
         known = Counter(os.path.dirname(work.images[0]) for work in works if work.page)
+        for work, _ in other:
+            work.page, work.origin.placement = None, UNMOVED
+        # First, since the pages may only have changed places, as in a PDF file with one more.
+        self._match_pictures(works, {page.id for _, page in other})
+        taken = {work.page.id for work in works if work.page}
         for work, page in other:
+            if work.page or page.id in taken:
+                continue
             folder = os.path.dirname(work.images[0])
             volume = differing[folder] >= max(_A_VOLUME, known[folder] / 2)
             if volume or self._holds_work(page):
-                work.page, outcome = None, f"the earlier one stays as {page.name}"
+                outcome = f"the earlier one stays as {page.name}"
             else:
-                outcome = f"its reading will replace that of {page.name}"
+                work.page, outcome = page, f"its reading will replace that of {page.name}"
             print(f"{work.images[0]} now shows another page; {outcome}", file=sys.stderr)
 
-    def _match_pictures(self, works: Sequence[Work]) -> None:
+    def _match_pictures(self, works: Sequence[Work], overwritten: set[int]) -> None:
         taken = {work.page.id for work in works if work.page}
-        rescans = Rescans(self.store, [page for page in self.pages if page.id not in taken])
+        rescans = Rescans(
+            self.store, [page for page in self.pages if page.id not in taken], overwritten
+        )
         new = [work for work in works if work.page is None and len(work.images) == 1]
         for work in counted(new if rescans.free else [], "new scans compared with known pages"):
             if found := rescans.find(work.images[0], work.origin.frame):
@@ -243,8 +252,7 @@ class Planner:
         self._match_contents(works, changed)
         for work in works:
             work.origin.placement = work.page.origin.placement if work.page else UNMOVED
-        self._part_other_pages(works, changed)
-        self._match_pictures(works)
+        self._match_changed_files(works, changed)
         self.files.save()
         works = self._without_removed(works)
         self._name(works)

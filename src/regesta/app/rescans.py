@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +20,7 @@ from regesta.store.store import Store, StoredPage
 _ANOTHER_VOLUME = 3  # after so many namesakes that differ, two folders are two volumes
 _MOST_SKETCHES, _SKETCH_SIDE = 2000, 96
 _SKETCHES_ALIKE = 0.3
+_SPARE_TRIES = 200  # comparisons on the off chance, at half a second each
 
 
 def _stem(image: str) -> str:
@@ -33,20 +34,31 @@ def _sketch(pixels: Array) -> Array:
 
 
 class Rescans:
-    """`pages` are those that no input has been matched with. Each is given out once."""
+    """`pages` are those that no input has been matched with. Each is given out once.
 
-    def __init__(self, store: Store, pages: Sequence[StoredPage]) -> None:
+    `overwritten` are the ids of those whose files now show other pages.
+    """
+
+    def __init__(
+        self, store: Store, pages: Sequence[StoredPage], overwritten: Container[int]
+    ) -> None:
+        self.overwritten = overwritten
         self.store, self.free = store, {p.id: p for p in pages if len(p.origin.images) == 1}
         self.namesakes: dict[tuple[str, int], list[StoredPage]] = defaultdict(list)
         for page in self.free.values():
             self.namesakes[_stem(page.origin.image), page.origin.frame].append(page)
         self.differing: Counter[tuple[str, str]] = Counter()
         self.alike: set[tuple[str, str]] = set()
+        self.spare_tries = _SPARE_TRIES
 
     @cached_property
     def _orphans(self) -> dict[int, Array]:
         """Sketches of the pages whose files are gone, the corrected ones first."""
-        gone = [page for page in self.free.values() if not os.path.exists(page.origin.image)]
+        gone = [
+            page
+            for page in self.free.values()
+            if page.id in self.overwritten or not os.path.exists(page.origin.image)
+        ]
         gone.sort(key=lambda page: not self.store.is_corrected(page.id))
         pictures = ((page.id, scans.likeness(self.store, page)) for page in gone[:_MOST_SKETCHES])
         return {page: _sketch(picture) for page, picture in pictures if picture is not None}
@@ -64,6 +76,10 @@ class Rescans:
                 score, best = max((float(own @ sketch), page) for page, own in orphans.items())
                 if score > _SKETCHES_ALIKE:
                     yield self.free[best]
+        for number in orphans:  # a sketch does not find a page that is cropped too
+            if self.spare_tries and number in self.free and self.store.is_corrected(number):
+                self.spare_tries -= 1
+                yield self.free[number]
 
     def find(self, image: str, frame: int) -> tuple[StoredPage, Affine] | None:
         """The known page that a file shows, and where it lies there."""

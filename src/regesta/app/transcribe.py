@@ -161,6 +161,13 @@ def _say_what_may_be_missed(store: Store) -> None:
         print(f"Gaps in the numbering: {gaps}; see {store.folder / 'gaps.csv'}", file=sys.stderr)
 
 
+def _say_titles(store: Store) -> None:
+    columns = store.columns
+    titles = [f"{key} = {text}" for key, text in columns.titles.items() if key not in columns.given]
+    if titles:
+        print(f"The head reads: {'; '.join(titles)}. Name the columns in review.", file=sys.stderr)
+
+
 def _say_what_was_not_used(unused: Sequence[str], out: Path) -> None:
     if unused:
         heading = f"Files that were not used: {len(unused)}; see {out / 'skipped.txt'}"
@@ -243,5 +250,6 @@ def run_transcription(
         write_lines(out / "skipped.txt", failures + skipped + unused)
         _say_what_was_not_used(unused, out)
         _clear_scratch(out)
+        _say_titles(store)
         _say_what_may_be_missed(store)
     return Transcription(count, reused, tuple(failures), tuple(skipped))

@@ -1,31 +1,16 @@
 """A column keeps its first header as its key for good. Names come and go, and models learn them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-
-from regesta.export.table import RESERVED_HEADERS
-
-_NUMBERED = re.compile(r"column_[0-9]+")
 
 
 @dataclass
 class Columns:
     order: Sequence[str] = ()  # the keys, as the register has them
     given: dict[str, str] = field(default_factory=dict)  # by a person
-    titles: dict[str, str] = field(default_factory=dict)  # read in the printed head
+    titles: dict[str, str] = field(default_factory=dict)  # of the printed head, to offer
     past: dict[str, list[str]] = field(default_factory=dict)  # every name that a key has had
-
-    @property
-    def names(self) -> dict[str, str]:
-        """A column that has only a number takes its title, unless another column has that name."""
-        names = dict(self.given)
-        for key, title in self.titles.items():
-            taken = (*RESERVED_HEADERS, *self.order, *self.titles, *names.values())
-            if key not in names and _NUMBERED.fullmatch(key) and title not in taken:
-                names[key] = title
-        return names
 
     def remember(self, names: Mapping[str, str]) -> None:
         for key, name in names.items():
@@ -34,7 +19,7 @@ class Columns:
 
     def key_of(self, name: str) -> str:
         """For what a person types today, which may be a key, a name, or a new column."""
-        keys = {given: key for key, given in self.names.items()}
+        keys = {given: key for key, given in self.given.items()}
         return name if name in self.order or name in self.given else keys.get(name, name)
 
     def keys_of(self, headers: Sequence[str]) -> dict[str, str]:
@@ -42,7 +27,6 @@ class Columns:
 
         Where a name has belonged to several columns, the order decides.
         """
-        names = self.names
         owners = {
             header: [key for key, past in self.past.items() if header in past]
             + ([header] if header in self.order else [])
@@ -58,7 +42,7 @@ class Columns:
             options = [best(first + 1, place), best(first, place + 1)]
             if key in owners[header]:
                 count, current, pairs = best(first + 1, place + 1)
-                current += names.get(key, key) == header
+                current += self.given.get(key, key) == header
                 options.append((count + 1, current, ((header, key), *pairs)))
             return max(options)
 

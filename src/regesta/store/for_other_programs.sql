@@ -2,7 +2,7 @@
 
 CREATE VIEW IF NOT EXISTS all_columns AS
 SELECT names.key AS key, names.value AS name
-FROM facts, json_each(facts.value) AS names WHERE facts.name = 'headers';
+FROM facts, json_each(facts.value) AS names WHERE facts.name = 'names';
 
 CREATE VIEW IF NOT EXISTS all_pages AS
 SELECT

@@ -11,6 +11,7 @@ from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Page
 from regesta.export.editors import ESCRIPTORIUM
 from regesta.export.stamp import Stamp, state_of_page
+from regesta.export.xml_pages import Sheet, page_tree, serialised
 from regesta.page.transcript import Transcript, to_json
 from regesta.store import exports, listing
 from regesta.store.exports import UNKNOWN, Export
@@ -36,12 +37,22 @@ def as_sent(export: Export) -> Page:
 def _candidates(store: Store, page: int, scan: str, stamp: Stamp | None) -> list[Export]:
     """The exports that a file can come from. If there is none, the page as it is becomes one."""
     state = stamp.state if stamp else None
-    if not exports.exports_of(store, page, scan, state):
-        now = store.transcript(page)
-        file = exports.editors_file(store, page, now, scan, ESCRIPTORIUM, "")
-        kind = ESCRIPTORIUM if state in (None, state_of_page(now)) else UNKNOWN
-        with store.writing():
+    now = store.transcript(page)
+    is_unknown, is_current = (
+        not exports.exports_of(store, page, scan, state),
+        state_of_page(now) == state,
+    )
+    with store.writing():
+        if is_unknown:
+            file = exports.editors_file(store, page, now, scan, ESCRIPTORIUM, "")
+            kind = ESCRIPTORIUM if is_current or not stamp else UNKNOWN
             exports.note_export(store, page, scan, kind, now, file, state)
+        if (is_current or (is_unknown and not stamp)) and store.original(page):
+            # It may be a copy of the folder's own file, which has our types and not the input's.
+            named = store.named(now)
+            own = next(other for other in named.scans if other.page == scan)
+            sheet = Sheet(own, named.written_lines(scan), "", now.continues)
+            exports.note_export(store, page, scan, "page", now, serialised(page_tree(sheet)))
     return exports.exports_of(store, page, scan, state)
 
 

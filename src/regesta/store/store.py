@@ -104,18 +104,18 @@ class Store:
 
     @property
     def names(self) -> dict[str, str]:
-        """The columns that are called by another name than their key."""
-        return dict(self.fact("headers", {}))
+        """The names that a person gave to columns, by their keys."""
+        return dict(self.fact("names", {}))
 
     def save_columns(self, columns: Columns) -> None:
-        columns.remember(names := columns.names)
-        if names != self.fact("headers", self.fact("names", {})):
+        columns.remember(columns.given)
+        if columns.given != self.names:
             self.db.execute("UPDATE pages SET viewed = 0")
             self.db.execute("UPDATE views SET revision = 0")
             self._note_change()
-        facts = {"names": columns.given, "titles": columns.titles, "past_names": columns.past}
-        for name, value in (facts | {"headers": names}).items():
-            self.set_fact(name, value)
+        self.set_fact("names", columns.given)
+        self.set_fact("titles", columns.titles)
+        self.set_fact("past_names", columns.past)
 
     def set_register(self, form: TableForm, labels: list[str]) -> None:
         """`form` has the headers of the model that read last."""
