@@ -5,13 +5,14 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.app.deliveries import UNDER_WAY, Delivery, take_deliveries
 from regesta.app.known_table import known_table
+from regesta.app.legibility import illegible_volumes
 from regesta.app.planning import Planner, Work
 from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
@@ -26,6 +27,7 @@ from regesta.config.shared import OpticalKind
 from regesta.export.report import picture_name
 from regesta.launch.choose import cores, launcher_words, local_options
 from regesta.launch.jobs import run_jobs
+from regesta.lm.languages import language_code
 from regesta.lm.tokens import token_word
 from regesta.packed import Manifest, find_model
 from regesta.page.transcript import to_json
@@ -91,11 +93,15 @@ def _work_here(store: Store, run: Path) -> dict[str, Delivery]:
 
 
 def _read(
-    store: Store, model: Path, pending: Sequence[Work], jobs: int, launcher: list[str] | None
+    store: Store,
+    reading: Mapping[str, object],
+    pending: Sequence[Work],
+    jobs: int,
+    launcher: list[str] | None,
 ) -> tuple[int, list[str]]:
     """The number of pages read, and the failures. Without a launcher, this process reads them.
 
-    A page that kills its job costs no other.
+    `reading` tells the jobs how to read. A page that kills its job costs no other.
     """
     count, barren, log = 0, 0, store.folder / "log"
     failures: list[str] = []
@@ -105,7 +111,7 @@ def _read(
             {"source": work.source, "origin": work.origin, "page": work.page and work.page.id}
             for work in pending
         ]
-        plan = to_json({"model": str(model.resolve()), "pages": pages})
+        plan = to_json({**reading, "pages": pages})
         write_text(store.folder / run / "plan.json", plan)
         if launcher is None:
             deliveries = _work_here(store, run)
@@ -193,6 +199,7 @@ def transcribe(
     *,
     nj: int | None = None,
     cmd: str = "local",
+    language: str | None = None,
 ) -> Transcription:
     """Read scans, PAGE or ALTO files, or line images with a packed model, into the folder `out`.
 
@@ -200,7 +207,7 @@ def transcribe(
     the result, not raised.
     """
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
-    return run_transcription(Path(model), paths, Path(out), nj, cmd)
+    return run_transcription(Path(model), paths, Path(out), nj, cmd, language)
 
 
 def run_transcription(
@@ -209,6 +216,7 @@ def run_transcription(
     out: Path,
     nj: int | None,
     cmd: str,
+    language: str | None,
     own_process: bool = False,
 ) -> Transcription:
     """With `own_process`, this is the command's process, which may do a job's work itself."""
@@ -216,6 +224,8 @@ def run_transcription(
     manifest = Manifest.read(model, verify=True)
     require_pytorch(manifest.settings.get(OpticalKind).optical != "gmm")
     model_digest = file_digest(model / "model.json")
+    code = language_code(model, language) if language else ""
+    reading = {"model": str(model.resolve()), "language": code}
     jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
     launcher, fresh = launcher_words(cmd), not out.exists()
     _check_folder(out, paths)
@@ -236,13 +246,13 @@ def run_transcription(
             raise
         views.take_in_edits(store)
         take_deliveries(store)  # what the jobs of a killed run left
-        planner = Planner(store, files, model_digest)
+        planner = Planner(store, files, model_digest + code)
         pending, reused = planner.plan(sources)
         total = reused + sum(len(work.images) for work in pending)
         print(f"{total} pages, {reused} of them read already", file=sys.stderr)
         # A job of its own keeps a page that crashes it from costing others. One page needs none.
         here = own_process and len(pending) == 1 and local_options(launcher) is not None
-        count, lost = _read(store, model, pending, jobs, None if here else launcher)
+        count, lost = _read(store, reading, pending, jobs, None if here else launcher)
         if count or reused or not store.fact("model"):
             _note_model(store, model, manifest, model_digest)
         failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)
@@ -252,4 +262,6 @@ def run_transcription(
         _clear_scratch(out)
         _say_titles(store)
         _say_what_may_be_missed(store)
+        for said in illegible_volumes(store):
+            print(said, file=sys.stderr)
     return Transcription(count, reused, tuple(failures), tuple(skipped))

@@ -52,6 +52,7 @@ def work(out: Path, run: Path) -> None:
     plan = read_json(run / "plan.json")
     sources = [Source(**item["source"]) for item in plan["pages"]]
     survey = Survey(PageReader(Path(plan["model"])), sources, out)
+    survey.reader.language = plan["language"]
     keep_freed_memory()
     gc.freeze()  # or each full collection walks through all of PyTorch
     gc.enable()
