@@ -1,0 +1,1 @@
+"""Generated scans of registers whose structure is known: paragraphs, forms, lists and tables."""
