@@ -21,7 +21,7 @@ LAYERS = [
     "image people",
     "features layout",
     "hmm lm table",
-    "entries graph score",
+    "entries graph legacy score",
     "optical",
     "decode export",
     "nnet store",

@@ -71,7 +71,9 @@ def test_a_training_that_was_stopped_goes_on_and_depends_on_no_test_page(trained
 
     first, second = (next(w.glob("exp/*/fold0/word*")) for w in (trained[0], tmp_path / "work"))
     packed = [json.loads((folder / "packed/model.json").read_text()) for folder in (first, second)]
-    assert {"final.npz", "finder.npz", "form.json", "graph/HCLG.fst"} <= packed[0]["files"].keys()
+    assert {"final.npz", "finder.npz", "entries.json", "graph/HCLG.fst"} <= packed[0][
+        "files"
+    ].keys()
     assert packed[0] == packed[1]
     assert (first / "decode/ref.txt").read_text() != (second / "decode/ref.txt").read_text()
 
@@ -109,7 +111,7 @@ def test_one_page_is_enough_and_the_other_scans_can_help(ruled, scans, tmp_path)
     flags = ("--out", tmp_path / "work", "--unlabelled", scans, "--unlabelled-pages", 1, *BRIEFLY)
     said = regesta("train", tmp_path / "one", *flags)
     assert "held out" in said.stdout and "bare scans" not in said.stdout
-    assert (tmp_path / "work/exp/model/form.json").exists()
+    assert (tmp_path / "work/exp/model/entries.json").exists()
     assert "Self-training takes the validation CER" in said.stderr and "folio_004" in said.stderr
     data = DataDir.read(tmp_path / "work/data/self_labelled")
     read = [data["text"][key] for key in data.pages()["unlabelled0000"]]

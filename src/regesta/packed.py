@@ -15,7 +15,8 @@ from regesta.config.values import START, START_FOLDER
 from regesta.decode.weights import Weights
 from regesta.graph.columns import COLUMNS_FILE, read_columns
 
-FINDER, FORM = "finder.npz", "form.json"
+FINDER, STRUCTURE, ENTRIES = "finder.npz", "structure.npz", "entries.json"
+FORM = "form.json"  # what release 2 had in the place of ENTRIES
 _OPTICAL_FILES = ("optical.json", "final.npz")
 _GRAPH_FILES = ("HCLG.fst", "words.txt", "graph.json")
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from regesta.app.entry_reader import EntryReader, Look
 from regesta.app.grouping import find_records
 from regesta.app.line_reader import LineReader, Placements
 from regesta.app.sources import Source
-from regesta.app.table_reader import TableReader
 from regesta.app.upside_down import is_upside_down
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
@@ -21,6 +21,7 @@ from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Line, Page, Points
 from regesta.corpus.turns import page_turn
 from regesta.decode.boundaries import RecordLoop
+from regesta.entries.form import Form
 from regesta.export.pictures import write_crops
 from regesta.image.pages import read_page, read_scan
 from regesta.image.polarity import positive
@@ -29,8 +30,6 @@ from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
 from regesta.layout.unread import unread_ink
 from regesta.page.transcript import ReadLine, Scan, Transcript
-from regesta.table.form import Form
-from regesta.table.frame import Frame
 
 _MOST_REGION_LINES = 12  # a drawn region with more lines is a text block, not a record
 _TURN_IT = "turn the scan upright"
@@ -42,11 +41,14 @@ def _scan_of(page: Page, pixels: Array) -> Scan:
 
 
 class PageReader(LineReader):
-    def __init__(self, folder: Path) -> None:
+    """With `keep_text`, the text of drawn lines is taken as their reading."""
+
+    def __init__(self, folder: Path, keep_text: bool = False) -> None:
         super().__init__(folder)
         stored = self.manifest.settings
         self.layout, self.grouping = stored.get(LayoutConfig), stored.get(GroupingConfig)
-        self.tables = TableReader(folder, self) if self.layout.layout == "learned" else None
+        is_learned = self.layout.layout == "learned" or keep_text
+        self.entries = EntryReader(folder, self, keep_text) if is_learned else None
 
     @cached_property
     def _loop(self) -> RecordLoop:
@@ -61,7 +63,7 @@ class PageReader(LineReader):
                 page.image, page.frame = Path(source.images[0]), source.frame
                 page.name, pixels = name, read_page(page, channel)[0]
                 page.lines = lines_on_scan(page, pixels.shape, corpus)
-                if self.tables and page_turn(page.lines, self.right_to_left):
+                if self.entries and page_turn(page.lines, self.right_to_left):
                     raise RegestaError(
                         f"{path}: most lines run up, down or upside down; {_TURN_IT}"
                     )
@@ -104,9 +106,8 @@ class PageReader(LineReader):
 
     def read_scan(self, page: Page, pixels: Array, form: Form | None = None) -> Transcript:
         """Lines are found if the page has none. `form` is for a model that has none."""
-        if self.tables:
-            scan = _scan_of(page, pixels)
-            transcript = self.tables.read(page, pixels, scan, self.tables.form or form)
+        if self.entries:
+            transcript = self.entries.read(page, pixels, _scan_of(page, pixels), form)
         elif page.lines:
             regions = [line.region for line in page.lines]
             in_blocks = any(regions.count(region) > _MOST_REGION_LINES for region in regions)
@@ -120,12 +121,11 @@ class PageReader(LineReader):
         scan.unread, scan.unread_boxes = unread_ink(pixels, lines, scan.size)
         return transcript
 
-    def frames(self, source: Source) -> list[Frame]:
-        """What a form can be learned from."""
-        assert self.tables
-        pages = self._pages(source, Corpus())
-        found = (self.tables.frame(page, pixels, _scan_of(page, pixels)) for page, pixels in pages)
-        return [self.tables.to_learn_from(frame, placed) for frame, placed in found if frame]
+    def look(self, source: Source) -> Look | None:
+        """At a source of one scan, for a survey."""
+        assert self.entries
+        page, pixels = next(self._pages(source, Corpus()))
+        return self.entries.look(page, pixels, _scan_of(page, pixels))
 
     def read_line(
         self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""

@@ -1,19 +1,27 @@
 """The form of a volume that the model has not been trained on, learned from a few of its pages."""
 
 import os
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
+from regesta.app.entry_reader import EntryReader, Look
 from regesta.app.known_table import FORMS
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import Source
+from regesta.base.arrays import Array
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
-from regesta.table.form import Form
-from regesta.table.learning import learn_form
+from regesta.entries.form import Form
+from regesta.entries.learning import learn_form
 
 _PAGES, _ENOUGH_PAGES = 6, 3
+
+
+def _scores(look: Look) -> list[Array]:
+    return [placed.scores for placed in look.first.placed.values()]
 
 
 class Survey:
@@ -25,30 +33,48 @@ class Survey:
     def __init__(self, reader: PageReader, sources: Sequence[Source], out: Path) -> None:
         self.reader, self.sources, self.out = reader, sources, out
         self.forms: dict[str, Form | None] = {}
+        self.asked_language = reader.language
 
-    def _learned(self, volume: str) -> Form | None:
+    def _looks(self, volume: str) -> dict[str, Look]:
+        pages = [s for s in self.sources if s.kind != "lines" and _volume(s) == volume]
+        print(f"looking for the columns and formulas of {volume}", flush=True)
+        count, looks = min(_PAGES, len(pages)), {}
+        for source in (pages[int((index + 0.5) * len(pages) / count)] for index in range(count)):
+            with suppress(RegestaError, OSError):  # the page's own reading reports it
+                if look := self.reader.look(source):
+                    looks[source.pages[0]] = look
+        return looks
+
+    def _language(self, looks: Sequence[Look]) -> str:
+        """Empty unless the pages agree, since a folder may hold pages of many books."""
+        codes = Counter(filter(None, (self.reader.language_of(_scores(look)) for look in looks)))
+        return next((code for code, count in codes.items() if count > 0.75 * codes.total()), "")
+
+    def _learned(self, volume: str, entries: EntryReader) -> Form | None:
         path = self.out / FORMS / f"{digest(os.fsencode(volume))}.json"
         with suppress(FileNotFoundError, RegestaError):
             if (kept := Form.read(path)).pages >= _ENOUGH_PAGES:
                 return kept
-        pages = [s for s in self.sources if s.kind != "lines" and _volume(s) == volume]
-        print(f"looking for the columns of {volume}", flush=True)
-        count, frames = min(_PAGES, len(pages)), []
-        for index in range(count):
-            with suppress(RegestaError, OSError):  # the page's own reading reports it
-                frames += self.reader.frames(pages[int((index + 0.5) * len(pages) / count)])
-        form = learn_form(frames) if frames else None
-        if form:
-            form.write(path)
+        entries.looks = self._looks(volume)
+        if not (looks := list(entries.looks.values())):
+            return None
+        form = learn_form([look.sheet for look in looks], entries.structure.judge)
+        form = replace(form, language=self._language(looks))
+        form.write(path)
         return form
 
     def form_of(self, source: Source) -> Form | None:
-        """None if the model has a form of its own, or takes none."""
-        if self.reader.tables is None or self.reader.tables.form or source.kind == "lines":
+        """None if the model has a form of its own, or takes none. Sets the reader's language."""
+        entries, self.reader.language = self.reader.entries, self.asked_language
+        if entries is None or entries.knows_form or source.kind == "lines":
             return None
         if _volume(source) not in self.forms:
-            self.forms[_volume(source)] = self._learned(_volume(source))
-        return self.forms[_volume(source)]
+            self.forms[_volume(source)] = self._learned(_volume(source), entries)
+        form, look = self.forms[_volume(source)], entries.looks.get(source.pages[0])
+        self.reader.language = self.asked_language or (form.language if form else "")
+        if look and not self.reader.language:
+            self.reader.language = self.reader.language_of(_scores(look))
+        return form
 
 
 def _volume(source: Source) -> str:

@@ -17,6 +17,7 @@ FORMAT_VERSIONS = {
     "weights": 1,
     "model": 1,
     "form": 1,
+    "entries": 1,
     "drawn": 1,
     "columns": 1,
     "scan_scores": 1,

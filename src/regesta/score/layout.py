@@ -1,5 +1,6 @@
 """Scores of a reading from bare scans: its lines, their text, and the cells of its table."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 
@@ -38,6 +39,37 @@ def match_lines(true: Sequence[Line], found: Sequence[Line]) -> list[tuple[int, 
     return sorted(pairs.items())
 
 
+def true_entries(true: Sequence[Line], found: Sequence[Line]) -> list[str | None]:
+    """For each found line, the record of the true line that holds its baseline's middle."""
+    boxes, entries = [line.box() for line in true], []
+    for line in found:
+        x = sum(_extent(line)) / 2
+        y = level(line, x)
+        holders = (
+            n for n, (a, b, c, d) in zip(true, boxes, strict=True) if a <= x <= c and b <= y <= d
+        )
+        nearest = min(holders, key=lambda other: abs(level(other, x) - y), default=None)
+        entries.append(nearest.record if nearest and not nearest.role else None)
+    return entries
+
+
+def right_entries(true: Sequence[object], found: Sequence[object], widths: Sequence[float]) -> int:
+    """How many true entries share 80% of their joint lines, by width, with one record.
+
+    `true` and `found` give each found line's entry and record, or None where it has none.
+    """
+    sizes: Counter[tuple[str, object]] = Counter()
+    shared: Counter[tuple[object, object]] = Counter()
+    for entry, record, width in zip(true, found, widths, strict=True):
+        sizes.update({("entry", entry): width, ("record", record): width})
+        if entry is not None and record is not None:
+            shared.update({(entry, record): width})
+    return sum(
+        width >= 0.8 * (sizes["entry", entry] + sizes["record", record] - width)
+        for (entry, record), width in shared.items()
+    )
+
+
 def cell_score(true: str, found: str) -> float:
     return max(0.0, 1 - character_errors(true, found) / len(true)) if true else 0.0
 
@@ -74,6 +106,9 @@ class ScanCounts:
     cells: int = 0  # the true ones, and the surplus
     exact_cells: int = 0
     cell_scores: float = 0.0
+    true_entries: int = 0
+    found_entries: int = 0
+    right_entries: int = 0
 
     def add_lines(self, true: Sequence[Line], found: Sequence[Line]) -> None:
         pairs = dict(match_lines(true, found))
@@ -88,6 +123,13 @@ class ScanCounts:
         surplus = set(range(len(found))) - set(pairs.values())
         self.errors += sum(len(" ".join(found[index].words)) for index in surplus)
 
+    def add_entries(self, true: Sequence[Line], found: Sequence[Line]) -> None:
+        records = [None if line.role else line.record for line in found]
+        widths = [_extent(line)[1] - _extent(line)[0] for line in found]
+        self.true_entries += len({line.record for line in true if not line.role})
+        self.found_entries += len(set(records) - {None})
+        self.right_entries += right_entries(true_entries(true, found), records, widths)
+
     def add_records(self, true: Sequence[Cells], found: Sequence[Cells]) -> None:
         self.true_records += len(true)
         self.found_records += len(found)
@@ -101,6 +143,10 @@ class ScanCounts:
             "line_f1": percent(2 * self.matched_lines, self.true_lines + self.found_lines),
             "cer": percent(self.errors, self.characters),
         }
+        if self.true_entries:
+            rates["entry_f1"] = percent(
+                2 * self.right_entries, self.true_entries + self.found_entries
+            )
         if self.cells:
             rates["cell_score"] = 100 * self.cell_scores / self.cells
             rates["exact_cells"] = percent(self.exact_cells, self.cells)

@@ -2,18 +2,33 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from regesta.base.arrays import Array
-from regesta.table.frame import KINDS, PIXELS, WORD, Frame, Placed, kind_of
+from regesta.table.placed import KINDS, PIXELS, WORD, Placed, kind_of
 
 STEP = 0.2  # between the places that an edge can have
 _OVERHANG = 0.15  # the share of a scan's width by which a table may stand out of it
 _RULE_REWARD, _CROSSING_COST, _TABLE_COST = 5.0, 0.7, 4.0
 _MOST_TABLES = 4
 _NARROWEST = 0.55  # of a column's usual width; else one rule could count as both its edges
+
+
+AnyPlaced = TypeVar("AnyPlaced", bound=Placed)
+
+
+class Upright(Protocol):
+    """A page set upright. `upright` is each place's chance of a column's edge, at PIXELS a unit."""
+
+    width: float
+    height: float
+    upright: Array
+
+    @property
+    def lines(self) -> Sequence[Placed]: ...
 
 
 @dataclass(frozen=True)
@@ -33,13 +48,13 @@ class Column:
         return self.kinds[kind] >= (max(self.kinds[:WORD]) if kind >= WORD else 0)
 
 
-def places(frame: Frame) -> Array:
-    return np.arange(-_OVERHANG * frame.width, (1 + _OVERHANG) * frame.width, STEP)
+def places(page: Upright) -> Array:
+    return np.arange(-_OVERHANG * page.width, (1 + _OVERHANG) * page.width, STEP)
 
 
-def rules_at(frame: Frame, xs: Array) -> Array:
+def rules_at(page: Upright, xs: Array) -> Array:
     reach = round(STEP * PIXELS / 2)
-    strongest = sliding_window_view(np.pad(frame.upright, reach), 2 * reach + 1).max(axis=1)
+    strongest = sliding_window_view(np.pad(page.upright, reach), 2 * reach + 1).max(axis=1)
     return np.asarray(np.interp(xs * PIXELS, np.arange(len(strongest)), strongest, 0, 0))
 
 
@@ -91,18 +106,18 @@ def _fit_at_scale(
     return best_score, [edges[start : start + size] for start in range(0, len(edges), size)]
 
 
-def fit_tables(frame: Frame, columns: Sequence[Column], gains: Array | None = None) -> list[Array]:
+def fit_tables(page: Upright, columns: Sequence[Column], gains: Array | None = None) -> list[Array]:
     """The edges of each table on the page, from the left. `gains` replace the affinities."""
-    xs, lines = places(frame), frame.lines
+    xs, lines = places(page), page.lines
     gains = affinities(lines, columns) if gains is None else gains
     summed = gains.T @ (np.array([line.middle for line in lines])[:, None] < xs)
     ruled = np.array([*(column.ruled for column in columns), columns[0].ruled])
     crossed = np.array([*(column.crossed for column in columns), 0])
-    edge_scores = _RULE_REWARD * np.outer(ruled, rules_at(frame, xs))
+    edge_scores = _RULE_REWARD * np.outer(ruled, rules_at(page, xs))
     edge_scores -= _CROSSING_COST * np.outer(
         np.maximum(1 - 2 * crossed, 0), crossings_at(lines, xs)
     )
-    usual = np.array([column.width for column in columns]) * frame.height / STEP
+    usual = np.array([column.width for column in columns]) * page.height / STEP
     spreads = np.array([column.spread for column in columns])
 
     def fit(change: float) -> tuple[float, list[list[int]]]:
@@ -114,10 +129,10 @@ def fit_tables(frame: Frame, columns: Sequence[Column], gains: Array | None = No
 
 
 def assign(
-    lines: Sequence[Placed], tables: Sequence[Array], columns: Sequence[Column]
-) -> list[list[Placed]]:
+    lines: Sequence[AnyPlaced], tables: Sequence[Array], columns: Sequence[Column]
+) -> list[list[AnyPlaced]]:
     """Each table's lines, with their column set. A line outside them all goes to the nearest."""
-    members: list[list[Placed]] = [[] for _ in tables]
+    members: list[list[AnyPlaced]] = [[] for _ in tables]
     for line, gains in zip(lines, affinities(lines, columns), strict=True):
         spans = np.array([np.diff(np.clip(edges, line.left, line.right)) for edges in tables])
         shares = spans / (line.right - line.left)

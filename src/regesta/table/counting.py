@@ -2,12 +2,36 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 _NUMBER = re.compile(r"\d{1,6}")
 _GAP_COST, _JUMP_COST = 5.0, 8.0  # in nats: a few entries were missed; anything else
 _REACH = 4
+
+
+def follows(before: int, number: int) -> bool:
+    """A long number may have one misread digit, but not its last: that one shows the count."""
+    due, read = str(before + 1), str(number)
+    if len(due) != len(read) or due[-1] != read[-1]:
+        return False
+    return sum(map(str.__ne__, due, read)) <= (1 if len(due) > 2 else 0)
+
+
+def number_of(text: str) -> int | None:
+    """None unless `text` is little more than a number, such as `N° 12`, `B. 7` or `511 bis`."""
+    found = re.fullmatch(r"\D{0,4}(\d{1,6})\D{0,5}", text)
+    return int(found[1]) if found else None
+
+
+def counts_up(columns: Sequence[Sequence[str]]) -> bool:
+    """`columns` are the texts of one column on each page, from the top."""
+    numbers = [[n for n in map(number_of, texts) if n is not None] for texts in columns]
+    steps = [follows(*pair) for own in numbers for pair in pairwise(own)]
+    # Days count up too, but most entries repeat theirs with a word or a sign.
+    numbered = len(steps) > sum(len(texts[1:]) for texts in columns) / 2
+    return numbered and len(steps) > 2 and sum(steps) > len(steps) / 2
 
 
 def _with_number(text: str, number: int) -> str:

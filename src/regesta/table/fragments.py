@@ -1,17 +1,41 @@
-"""Joining found lines that are pieces of one."""
+"""Joining found lines that are pieces of one, and taking a part of one."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from regesta.corpus.model import Line
-from regesta.table.frame import Placed
+from regesta.corpus.model import Line, Points
+from regesta.table.placed import Placed
 
 _LEVEL = 0.3  # the most by which the facing ends differ in height
 _TOUCHING = 1.0
 _WIDEST_SPACE = 3.0
 _LED = 0.25  # of the places where lines touch; with so many led by dots, the faint rest are too
+
+
+Span = tuple[str, float, float]  # a word, and the shares of its line at which it begins and ends
+
+
+def _clipped(points: Points, left: float, right: float) -> Points:
+    """Of a line of points that runs from left to right."""
+    xs, ys = np.array(points).T
+    kept = [left, *xs[(left < xs) & (xs < right)], right]
+    return [(round(x), round(np.interp(x, xs, ys))) for x in kept]
+
+
+def part_of(line: Line, number: int, first: float, last: float, spans: Sequence[Span]) -> Line:
+    words = [text for text, begin, end in spans if first < (begin + end) / 2 < last]
+    start, width = line.baseline[0][0], line.baseline[-1][0] - line.baseline[0][0]
+    left, right, half = start + first * width, start + last * width, len(line.polygon) // 2
+    upper, lower = line.polygon[:half], line.polygon[half:][::-1]
+    return replace(
+        line,
+        id=f"{line.id}_{number}",
+        words=words,
+        baseline=_clipped(line.baseline, left, right),
+        polygon=_clipped(upper, left, right) + _clipped(lower, left, right)[::-1],
+    )
 
 
 def _gap(left: Placed, right: Placed) -> float | None:
@@ -38,9 +62,7 @@ def _joined(first: Line, second: Line) -> Line:
     )
 
 
-def _chained(
-    lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], bool]
-) -> list[Line]:
+def chained(lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], bool]) -> list[Line]:
     chains: list[tuple[Line, Placed]] = []  # each with its last piece
     for line in sorted(lines, key=lambda line: line.left):
         gaps = ((_gap(last, line), index) for index, (_, last) in enumerate(chains))
@@ -55,13 +77,13 @@ def _chained(
 
 def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
     """Pieces that stand level in one column of a table, such as francs and centimes."""
-    return _chained(
+    return chained(
         lines, lambda left, right, gap: left.column == right.column >= 0 and gap < _WIDEST_SPACE
     )
 
 
 def joined_across_rules(lines: Sequence[Placed]) -> list[Line]:
-    return _chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
+    return chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
 
 
 def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:

@@ -5,18 +5,25 @@ from copy import deepcopy
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
+from regesta.base.files import write_bytes
 from regesta.base.progress import progress
 from regesta.config.image import FormConfig
+from regesta.config.values import START_FOLDER
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.drawn import read_drawn, write_drawn
 from regesta.corpus.model import Page
+from regesta.entries.analysis import analyse
+from regesta.entries.arranging import arrange
+from regesta.entries.form import Form
+from regesta.entries.judging import Judge
+from regesta.entries.learning import learn_form
+from regesta.entries.sheet import Sheet
 from regesta.image.pages import read_page
-from regesta.packed import FORM
+from regesta.nnet.devices import use_threads
+from regesta.nnet.structure import Structure
+from regesta.packed import ENTRIES, STRUCTURE
 from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
-from regesta.table.form import Form
-from regesta.table.frame import Frame
-from regesta.table.learning import arrange_page, learn_form
 
 STEP = Step(
     "Learn columns, headings and records, and write the folds again with them.",
@@ -28,16 +35,17 @@ STEP = Step(
 )
 
 
-def _fresh(page: Page, frame: Frame) -> Frame:
+def _fresh(page: Page, sheet: Sheet) -> Sheet:
     """With copies of the page's lines, so that one fold leaves no trace for the next."""
     lines = deepcopy(page.lines)
     for line in lines:
         line.record = line.record if page.has_records else ""
-    return frame.with_lines(lines)
+    return sheet.with_lines(lines)
 
 
-def _arranged(page: Page, frame: Frame, form: Form) -> Page:
-    arrangement = arrange_page(form, _fresh(page, frame))
+def _arranged(page: Page, sheet: Sheet, form: Form, judge: Judge) -> Page:
+    sheet = _fresh(page, sheet)
+    arrangement = arrange(sheet, analyse(sheet, form, judge), form)
     numbers: dict[object, int] = {}
     for index, line in enumerate(arrangement.lines):
         number = numbers.setdefault(line.record or index, len(numbers) + 1)
@@ -66,24 +74,29 @@ def _described(form: Form, pages: Sequence[Page]) -> str:
 
 
 def run(task: Task, config: FormConfig) -> None:
-    drawn, frames = {page.name: page for page in read_drawn(task.inputs[0])}, {}
+    use_threads(task.threads)
+    structure = Structure.load(START_FOLDER / STRUCTURE)
+    drawn, sheets = {page.name: page for page in read_drawn(task.inputs[0]) if page.lines}, {}
     for page in progress(list(drawn.values()), "scans"):
         scan, size = read_page(page)
-        frames[page.name] = Frame(scan, page.lines, size)
+        sheets[page.name] = Sheet.of(structure.mark, scan, page.lines, size, page.name)
     for fold in sorted(path for path in task.inputs[1].iterdir() if (path / "train").is_dir()):
         parts = {path.name: DataDir.read(path) for path in sorted(fold.iterdir())}
         known = [n for part in ("train", "valid") for n in parts[part].pages() if n in drawn]
         arranged, form = {}, Form()
         if known:
-            taught = [_fresh(drawn[name], frames[name]) for name in dict.fromkeys(known)]
-            form = learn_form(taught, config.column_names)
+            taught = [_fresh(drawn[name], sheets[name]) for name in dict.fromkeys(known)]
+            form = learn_form(taught, structure.judge, config.column_names, binding=True)
             if config.column_names and tuple(form.names) != config.column_names:
                 raise RegestaError(
                     f"column_names has {len(config.column_names)} names, but the pages have "
                     f"{len(form.columns)} columns: {', '.join(form.names)}"
                 )
-            form.write(task.out / fold.name / FORM)
-            arranged = {name: _arranged(drawn[name], frames[name], form) for name in drawn}
+            form.write(task.out / fold.name / ENTRIES)
+            # A form holds for the networks that it was learned with, so they stay together.
+            write_bytes(task.out / fold.name / STRUCTURE, (START_FOLDER / STRUCTURE).read_bytes())
+            arranged = {n: _arranged(drawn[n], sheets[n], form, structure.judge) for n in drawn}
             task.notify(_described(form, list(arranged.values())))
+        has_columns = any(line.column for page in arranged.values() for line in page.lines)
         for part, data in parts.items():
-            _write_part(data, arranged, bool(form.columns), task.out / fold.name / part)
+            _write_part(data, arranged, has_columns, task.out / fold.name / part)

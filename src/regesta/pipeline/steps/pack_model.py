@@ -17,7 +17,7 @@ from regesta.decode.lines import Decoders
 from regesta.decode.utterance import JoinedLines
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
-from regesta.packed import FINDER, FORM, Manifest
+from regesta.packed import ENTRIES, FINDER, FORM, STRUCTURE, Manifest
 from regesta.pipeline.fields import calibrate_fields, in_register_order
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import GRAPH, MODEL, TUNING_GRAPH, VALID, WEIGHTS, Input, Step
@@ -34,7 +34,7 @@ STEP = Step(
         WEIGHTS,
         VALID,
         Input("finder", 5, ("finder.npz",), carries=False),
-        Input("form", 0, ("form.json?",), carries=False),
+        Input("form", 0, ("form.json?", "entries.json?", "structure.npz?"), carries=False),
         MODEL._replace(name="refitted", stage=9, carries=False),
         GRAPH._replace(name="its_graph", stage=9, carries=False),
     ),
@@ -87,6 +87,9 @@ def run(task: Task, config: ReadingConfig) -> None:
         in_register_order(labels, utterances.data.sentences(by_cell=False)),
         calibrate_fields(zip(truths, readings, strict=True), bool(labels)),
     )
-    folders = ((task.optional(4), FINDER), (task.optional(5), FORM))
+    folders = (
+        (task.optional(4), FINDER),
+        *((task.optional(5), name) for name in (FORM, ENTRIES, STRUCTURE)),
+    )
     extras = [folder / name for folder, name in folders if folder and (folder / name).exists()]
     manifest.pack(task.out, packed_model, packed_graph, extras)

@@ -1,40 +1,17 @@
 """Parting a found line that runs from one cell into the next."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.corpus.model import Line, Points
+from regesta.corpus.model import Line
 from regesta.table.columns import Column
-from regesta.table.frame import Placed, kind_of
+from regesta.table.fragments import Span, part_of
+from regesta.table.placed import Placed, kind_of
 
 _USUALLY_CROSSED = 0.35
 _NEAR_RULE = 0.7  # a gap between words this near a rule is the rule's
-
-Span = tuple[str, float, float]  # a word, and the shares of its line at which it begins and ends
-
-
-def _clipped(points: Points, left: float, right: float) -> Points:
-    """Of a line of points that runs from left to right."""
-    xs, ys = np.array(points).T
-    kept = [left, *xs[(left < xs) & (xs < right)], right]
-    return [(round(x), round(np.interp(x, xs, ys))) for x in kept]
-
-
-def _part(line: Line, number: int, first: float, last: float, spans: Sequence[Span]) -> Line:
-    words = [text for text, begin, end in spans if first < (begin + end) / 2 < last]
-    start, width = line.baseline[0][0], line.baseline[-1][0] - line.baseline[0][0]
-    left, right, half = start + first * width, start + last * width, len(line.polygon) // 2
-    upper, lower = line.polygon[:half], line.polygon[half:][::-1]
-    return replace(
-        line,
-        id=f"{line.id}_{number}",
-        words=words,
-        baseline=_clipped(line.baseline, left, right),
-        polygon=_clipped(upper, left, right) + _clipped(lower, left, right)[::-1],
-    )
 
 
 def parted(
@@ -63,6 +40,6 @@ def parted(
         return [line.line]
     gap = 0.08 / width
     return [
-        _part(line.line, number, a + gap * (a > 0), b - gap * (b < 1), words)
+        part_of(line.line, number, a + gap * (a > 0), b - gap * (b < 1), words)
         for number, (a, b) in enumerate(zip(shares, shares[1:], strict=False), 1)
     ]

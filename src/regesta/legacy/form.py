@@ -13,11 +13,12 @@ from regesta.base.formats import read_versioned, write_versioned
 from regesta.base.logistic import chance
 from regesta.corpus import order
 from regesta.corpus.model import ASIDE, HEADING, Line, Points
-from regesta.table import rows as evidence
+from regesta.legacy import rows as evidence
+from regesta.legacy.frame import Frame
+from regesta.legacy.numbering import entry_number, with_numbers
+from regesta.legacy.rows import Row, find_rows, folded, likeness
 from regesta.table.columns import Column, assign, fit_tables
-from regesta.table.frame import Frame, Placed
-from regesta.table.numbering import entry_number, with_numbers
-from regesta.table.rows import Row, find_rows, folded, likeness
+from regesta.table.placed import Placed
 
 _SAME_TEXT = 0.8
 _ONE_ROW = 0.9  # in distances between lines

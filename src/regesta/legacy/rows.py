@@ -10,7 +10,7 @@ from rapidfuzz import fuzz, process
 
 from regesta.base.arrays import Array
 from regesta.corpus.marks import without_accents
-from regesta.table.frame import PIXELS, Placed
+from regesta.table.placed import PIXELS, Placed
 
 RULE = 0.6  # the share of a table's width that a rule between two rows covers
 _LEVEL_WITH_SPINE, _LEVEL_WITH_OTHERS = 0.7, 0.5

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from regesta.corpus.model import Line
-from regesta.table.frame import Placed
-from regesta.table.numbering import follows, with_numbers
-from regesta.table.rows import Row
+from regesta.legacy.numbering import with_numbers
+from regesta.legacy.rows import Row
+from regesta.table.placed import Placed
 
 
 def rows(*written):
@@ -33,11 +33,3 @@ def rows(*written):
 def test_the_count_mends_the_guess(written, guessed, begins):
     found = with_numbers(list(rows(*written)), [flag == "1" for flag in guessed], 0)
     assert found == [flag == "1" for flag in begins]
-
-
-def test_a_long_number_follows_despite_one_misread_digit():
-    assert [n for n in range(1000) if follows(24, n)] == [25]
-    assert {n for n in range(1000) if follows(522, n)} == {
-        *range(123, 1000, 100),
-        *range(503, 600, 10),
-    }

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from regesta.table.frame import NUMBER, SMALL_NUMBER, kind_of
-from regesta.table.rows import Row
+from regesta.legacy.rows import Row
+from regesta.table.placed import NUMBER, SMALL_NUMBER, kind_of
 
 _INSERTED = re.compile(r"(?<=\d)\W*(bis|ter|quater)\W*$", re.IGNORECASE)
 _FIRST_NUMBER = re.compile(r"\D*(\d{0,9})")
@@ -21,14 +21,6 @@ def entry_number(text: str) -> int | None:
     """None unless `text` is little more than a number, such as `N° 12` or `511 bis`."""
     is_number = kind_of(_INSERTED.sub("", text)) in (NUMBER, SMALL_NUMBER)
     return _first_number(text) if is_number else None
-
-
-def follows(before: int, number: int) -> bool:
-    """A long number may have one misread digit, but not its last: that one shows the count."""
-    due, read = str(before + 1), str(number)
-    if len(due) != len(read) or due[-1] != read[-1]:
-        return False
-    return sum(map(str.__ne__, due, read)) <= (1 if len(due) > 2 else 0)
 
 
 def _numbers(rows: Sequence[Row], anchor: int) -> list[int | None]:

@@ -1,0 +1,1 @@
+"""Training the starting model's networks that find leaves, entries and columns."""

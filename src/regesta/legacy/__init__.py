@@ -1,0 +1,1 @@
+"""How the forms of release 2 sort a page. Such forms are still read, and no longer made."""
