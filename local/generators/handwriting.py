@@ -11,7 +11,7 @@ from HersheyFonts import HersheyFonts
 from regesta.base.arrays import Array
 
 HEIGHT = 88
-_BASELINE = 54.0
+BASELINE = 54.0
 _UNIT = 1.75  # pixels a font unit; the body of a letter is 9 units high
 _SUBPIXEL_BITS = 4
 _ACCENTS = {
@@ -122,7 +122,5 @@ def write_line(
     placed = []
     for across, down in (stroke.T for stroke in strokes):
         wave = 1.3 * noise * np.sin(across / period + phase) + slope * (across - x / 2)
-        placed.append(
-            np.column_stack([across - slant * down, down + wave]) * _UNIT + (0, _BASELINE)
-        )
+        placed.append(np.column_stack([across - slant * down, down + wave]) * _UNIT + (0, BASELINE))
     return _inked(placed, int((x + 10) * _UNIT), noise, random), spans

@@ -129,7 +129,10 @@ def invent(config: GeneratorConfig) -> list[Sentence]:
     return records
 
 
-def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> None:
+def licences(config: GeneratorConfig) -> list[Sentence]:
     table = config.generator_text
-    records = to_sentences(read_entries(table)) if table else invent(config)
-    write_records(folder, records[shard::shards], config)
+    return to_sentences(read_entries(table)) if table else invent(config)
+
+
+def generate(folder: Path, config: GeneratorConfig, shard: int, shards: int) -> None:
+    write_records(folder, licences(config)[shard::shards], config)
