@@ -53,6 +53,14 @@ def test_a_corrected_fee_stays_in_its_record(tmp_path, fate):
     assert table(out, "No", "Fee", "checked") == [["1", "13", "partly"], ["2", "7", ""]]
 
 
+def test_a_corrected_line_that_is_missed_stays_below_one_that_is_found(tmp_path):
+    third = (1, {"Parties": "third"})
+    out = fill(tmp_path, [page("p", (1, {"No": "1"}), (1, {"Parties": "second"}), third)])
+    edit(out, "p", lambda t: edits.retype(t.lines[1], "Second"))
+    read_again(out, page("p", (1, {"No": "1", "Parties": "first"}), (1, {}), third))
+    assert table(out, "Parties") == [["first Second third"]]
+
+
 def test_a_record_that_loses_its_unchecked_lines_does_not_become_checked(tmp_path):
     out = fill(tmp_path, [two_records()])
     edit(out, "p", lambda t: edits.retype(by_id(t, "Fee0"), "13"))

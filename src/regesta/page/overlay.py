@@ -203,6 +203,19 @@ class _Overlay:
             foot, at = level(self.new[at].shape), at + 1
         return max(position, at - 1 + 1e-3)
 
+    def _down_the_cell(self, line: ReadLine, position: float) -> float:
+        """Move a position on past the next new lines, while they stand right above a line."""
+        (x, _, width, _), at = line.box, math.floor(position) + 1
+        for other in self.new[at:]:
+            left, _, across, _ = other.box
+            above = (
+                left < x + width and x < left + across and level(other.shape) < level(line.shape)
+            )
+            if not above or other.column != line.column:
+                break
+            position, at = at + 1e-3, at + 1
+        return position
+
     def _placed_old(self) -> list[tuple[float, RecordKey, ReadLine]]:
         placed, position = [], -1.0
         for place, line in enumerate(self.old):
@@ -211,6 +224,8 @@ class _Overlay:
             position = float(min(twins)) if twins else position + 1e-3
             if not (twins or line.role) and place == self.members[line.record][0]:
                 position = self._beginning(line.record, position)
+            if not twins and place in self.kept:
+                position = self._down_the_cell(line, position)
             if place in self.kept:
                 record = () if line.role else self._record_of_old(place)
                 placed.append((position, record, self._refreshed(place)))

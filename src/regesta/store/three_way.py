@@ -152,7 +152,19 @@ class _Merge:
             width = self.ours.scans[0].size[0]
             rows = (own[0] for own in self.ours.records() if are_level(own, record, width))
             added.record = next((n.record for n in (*rivals, *rows) if not n.role), -1)
-        self._cut_out(line, rivals)
+        if line.typed:  # it stands for its whole cell, in which a line may have been found since
+            rivals = [
+                n
+                for n in self.ours.lines
+                if n.record == added.record and n.column == line.column != ""
+            ]
+            if any(other.corrected for other in rivals):
+                self._conflict(line, f"its cell was corrected, so “{line.text}” is not taken")
+                return
+            self.ours.offered += rivals
+            self.ours.lines = [n for n in self.ours.lines if all(n is not r for r in rivals)]
+        else:
+            self._cut_out(line, rivals)
         edits.add_line(self.ours, added)
         added.held, self.targets[key] = line.held, added
         self.result.lines.add(key)
