@@ -67,7 +67,7 @@ def _transcribe(options: argparse.Namespace) -> int:
     gc.set_threshold(50_000)  # PyTorch is still to come
     gc.enable()
     given = (options.model, options.input, options.out, options.nj, options.cmd)
-    result = run_transcription(*given, options.language, own_process=True)
+    result = run_transcription(*given, options.language, options.keep_text, own_process=True)
     gc.freeze()  # or Python spends long on taking it all apart again
     status = _report_failures(result.failures)
     if result.failures or result.skipped_lines:
@@ -233,6 +233,11 @@ def _parser() -> argparse.ArgumentParser:
         "--language",
         metavar="CODE",
         help="the language of the pages, such as de or German; by default the model start finds it",
+    )
+    transcribe.add_argument(
+        "--keep-text",
+        action="store_true",
+        help="take the text of PAGE or ALTO files as the reading",
     )
     search = command(_search, "search", "find a word in transcribed pages, misread or not", "dir")
     search.add_argument("query", metavar="QUERY")

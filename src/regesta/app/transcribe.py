@@ -171,7 +171,7 @@ def _say_titles(store: Store) -> None:
     columns = store.columns
     titles = [f"{key} = {text}" for key, text in columns.titles.items() if key not in columns.given]
     if titles:
-        print(f"The head reads: {'; '.join(titles)}. Name the columns in review.", file=sys.stderr)
+        print(f"The head reads: {'; '.join(titles)}\nName the columns in review.", file=sys.stderr)
 
 
 def _say_what_was_not_used(unused: Sequence[str], out: Path) -> None:
@@ -200,14 +200,15 @@ def transcribe(
     nj: int | None = None,
     cmd: str = "local",
     language: str | None = None,
+    keep_text: bool = False,
 ) -> Transcription:
     """Read scans, PAGE or ALTO files, or line images with a packed model, into the folder `out`.
 
     Finished pages are skipped, and corrections are kept. A page that cannot be read is reported in
-    the result, not raised.
+    the result, not raised. With `keep_text`, the text of PAGE and ALTO files is the reading.
     """
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
-    return run_transcription(Path(model), paths, Path(out), nj, cmd, language)
+    return run_transcription(Path(model), paths, Path(out), nj, cmd, language, keep_text)
 
 
 def run_transcription(
@@ -217,15 +218,16 @@ def run_transcription(
     nj: int | None,
     cmd: str,
     language: str | None,
+    keep_text: bool,
     own_process: bool = False,
 ) -> Transcription:
     """With `own_process`, this is the command's process, which may do a job's work itself."""
     model = find_model(model)
     manifest = Manifest.read(model, verify=True)
-    require_pytorch(manifest.settings.get(OpticalKind).optical != "gmm")
+    require_pytorch(keep_text or manifest.settings.get(OpticalKind).optical != "gmm")
     model_digest = file_digest(model / "model.json")
     code = language_code(model, language) if language else ""
-    reading = {"model": str(model.resolve()), "language": code}
+    reading = {"model": str(model.resolve()), "language": code, "keep_text": keep_text}
     jobs = cores(Settings().with_values(nj="auto" if nj is None else nj).get(RunConfig))
     launcher, fresh = launcher_words(cmd), not out.exists()
     _check_folder(out, paths)
@@ -246,7 +248,7 @@ def run_transcription(
             raise
         views.take_in_edits(store)
         take_deliveries(store)  # what the jobs of a killed run left
-        planner = Planner(store, files, model_digest + code)
+        planner = Planner(store, files, model_digest + code + (" kept" if keep_text else ""))
         pending, reused = planner.plan(sources)
         total = reused + sum(len(work.images) for work in pending)
         print(f"{total} pages, {reused} of them read already", file=sys.stderr)
@@ -262,6 +264,6 @@ def run_transcription(
         _clear_scratch(out)
         _say_titles(store)
         _say_what_may_be_missed(store)
-        for said in illegible_volumes(store):
+        for said in [] if keep_text else illegible_volumes(store):
             print(said, file=sys.stderr)
     return Transcription(count, reused, tuple(failures), tuple(skipped))

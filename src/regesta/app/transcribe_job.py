@@ -51,7 +51,7 @@ def work(out: Path, run: Path) -> None:
     wait_for(run / "plan.json")
     plan = read_json(run / "plan.json")
     sources = [Source(**item["source"]) for item in plan["pages"]]
-    survey = Survey(PageReader(Path(plan["model"])), sources, out)
+    survey = Survey(PageReader(Path(plan["model"]), plan["keep_text"]), sources, out)
     survey.reader.language = plan["language"]
     keep_freed_memory()
     gc.freeze()  # or each full collection walks through all of PyTorch
