@@ -1,5 +1,6 @@
 """The run's engine and its workers, as stage scripts and jobs meet them."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -67,6 +68,15 @@ def test_a_recipes_own_scripts_run_in_their_order_and_old_links_get_all_of_stage
     said = command(recipe / "utils/run_recipe.sh", recipe, *flags).stderr
     ran = [line.split()[-1] for line in said.splitlines() if line.startswith("== stage 9")]
     assert ran == ["first", "tune", "pack", "zip"]
+
+
+def test_an_output_of_an_earlier_revision_of_its_step_is_made_again(tiny_run, tmp_path):
+    step = (ROOT / "steps/make_folds.sh", "--fold-count", 2, tiny_run / "data/all", tmp_path / "f")
+    command(*step)
+    record = tmp_path / "f/provenance.json"
+    record.write_text(json.dumps(json.loads(record.read_text()) | {"revision": 0}))
+    assert "because this release makes it in another way" in command(*step).stderr
+    assert "up to date" in command(*step).stderr
 
 
 JOB = """import os, sys, time

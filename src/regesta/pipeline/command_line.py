@@ -100,6 +100,7 @@ def describe_task(name: str, line: Sequence[str], run: Settings) -> dict[str, An
             raise RegestaError(f"{path}: no such file")
     return {
         "step": name,
+        "revision": step.revision,
         "arguments": arguments,
         "out": out,
         "settings": used,

@@ -61,6 +61,8 @@ def _reason(task: dict[str, Any]) -> str:
         return "new"
     if record["step"] != task["step"]:
         raise RegestaError(f"{out} holds the output of {record['step']}; name another directory")
+    if record.get("revision", 1) < task["revision"]:
+        return "this release makes it in another way"
     forced = os.environ.get("REGESTA_FORCE") and record["run"] != os.environ.get("REGESTA_RUN")
     edited = record.get("code", task["code"]) != task["code"]
     if provenance.is_from_release_1(record) and _is_shipped(find_step(task["step"]).plugins):

@@ -22,6 +22,7 @@ class Step(NamedTuple):
     heavy: bool = False  # whether its jobs ask for large_job_memory
     uses_gpus: bool = False
     plugins: str = ""  # the modules that extend it, by setting; editing one makes its outputs stale
+    revision: int = 1  # raise it when outputs of earlier releases must be made again
     implies: tuple[Config, ...] = ()  # what holds for every output, such as optical=gmm
     recomputes: tuple[type[Config], ...] = ()  # a flag may differ from the inputs' values of these
     configs: tuple[type[Config], ...] = ()  # filled in from the parameters of `run`

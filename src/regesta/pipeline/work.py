@@ -47,7 +47,8 @@ def package_versions() -> dict[str, str]:
 def write_record(task: dict[str, Any], run: str | None, versions: dict[str, str]) -> None:
     out = Path(task["out"])
     (out / "checkpoint.npz").unlink(missing_ok=True)
-    kept = {name: task[name] for name in ("step", "arguments", "settings", "inputs", *NOTED)}
+    names = ("step", "revision", "arguments", "settings", "inputs", *NOTED)
+    kept = {name: task[name] for name in names}
     write_versioned(
         out / RECORD,
         "provenance",
