@@ -20,6 +20,6 @@ def require_pytorch(needed: bool = True) -> None:
         invalidate_caches()
     if not find_spec("torch"):
         raise RegestaError(
-            "a network needs PyTorch: run tools/install.sh neural, or install Regesta's extra "
-            "`neural`"
+            "a network needs PyTorch: install Regesta again with its extra `neural`, as in "
+            'pipx install --force ".[neural]", or in a checkout run tools/install.sh neural'
         )

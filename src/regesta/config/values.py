@@ -1,5 +1,6 @@
 """What each kind of setting accepts, and how its value is spelled as text."""
 
+import os
 import re
 import shlex
 import unicodedata
@@ -58,7 +59,8 @@ def checked(declared: str, value: str, base: Path) -> str:
             return str(START_FOLDER)
         return _absolute(value, base)
     if kind == "files":
-        pairs = [item.partition("=") for item in shlex.split(value)]
+        # To shlex, the backslashes of a Windows path would be escapes.
+        pairs = [item.partition("=") for item in shlex.split(value.replace(os.sep, "/"))]
         if not all(name and path for name, _, path in pairs):
             raise ValueError("CLASS=FILE pairs")
         return shlex.join(f"{name}={_absolute(path, base)}" for name, _, path in pairs)

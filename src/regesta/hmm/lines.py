@@ -1,7 +1,7 @@
 """Training lines, read from disk on every pass so that memory does not grow with the corpus."""
 
-import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
@@ -20,6 +20,7 @@ from regesta.features.transform import Transform, normaliser
 
 Result = TypeVar("Result")
 
+_BYTES_A_VALUE = 4  # float32
 _CHUNK = 48  # fixed, so that sums are added in the same order with any number of threads
 
 
@@ -32,6 +33,7 @@ class TrainingLines:
         }
         self.threads = threads
         self._file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115 - see close()
+        self._reading = threading.Lock()  # threads share the file's position
         self._transform: Transform | None = None
         self._extents: dict[str, tuple[int, int]] = {}
         self._prepared = 0
@@ -59,7 +61,7 @@ class TrainingLines:
         """Transform these lines once, into a scratch file."""
         if transform is not self._transform:
             self._transform, self._extents, self._prepared = transform, {}, 0
-            self._file.seek(0)
+        self._file.seek(self._prepared * transform.matrix.shape[1] * _BYTES_A_VALUE)
         missing = [key for key in keys if key not in self._extents]
         transformed = self.map(lambda chunk: [transform(self.raw(key)) for key in chunk], missing)
         for key, frames in zip(missing, chain.from_iterable(transformed), strict=True):
@@ -76,7 +78,9 @@ class TrainingLines:
         """Frames by their number, counted through the lines in the order of their preparing."""
         assert self._transform is not None
         frames = np.empty((count, self._transform.matrix.shape[1]), np.float32)
-        os.preadv(self._file.fileno(), [frames.data], start * frames.shape[1] * frames.itemsize)
+        with self._reading:
+            self._file.seek(start * frames.shape[1] * _BYTES_A_VALUE)
+            self._file.readinto(frames.data)
         return frames
 
     def frames(self, key: str) -> Array:
