@@ -1,7 +1,6 @@
 import os
 import sys
 
-from regesta.base.locks import file_lock
 from regesta.launch.threads import limit_threads
 
 limit_threads()
@@ -11,7 +10,7 @@ import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
 import frozen_release  # noqa: E402
-from helpers import SMALL_MODEL, TINY, draw_register, licences, recipe  # noqa: E402
+from helpers import SMALL_MODEL, TINY, draw_register, licences, made_once, recipe  # noqa: E402
 
 settings.register_profile(
     "seeded",
@@ -23,21 +22,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def _once(factory, name, make):
-    """Build a folder once, for all of pytest's workers."""
-    base = factory.getbasetemp()
-    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
-    with file_lock(base / f"{name}.lock"):
-        if not (base / f"{name}.done").exists():
-            make(base / name)
-            (base / f"{name}.done").touch()
-    return base / name
-
-
 @pytest.fixture(scope="session")
 def tiny_run(tmp_path_factory):
     """The main recipe, all stages. Not to be changed."""
-    return _once(tmp_path_factory, "tiny run é", lambda work: recipe("esposalles", work, *TINY))
+    return made_once(tmp_path_factory, "tiny run é", lambda work: recipe("esposalles", work, *TINY))
 
 
 @pytest.fixture(scope="session")
@@ -51,7 +39,7 @@ def register(tmp_path_factory):
         flags = ("--lms", "word auto", "--records", "region", "--augment", "none", *SMALL_MODEL)
         recipe("custom", folder / "work", "--corpus", folder / "corpus", *flags, "--gaussians", 4)
 
-    return _once(tmp_path_factory, "register", make)
+    return made_once(tmp_path_factory, "register", make)
 
 
 @pytest.fixture
@@ -65,4 +53,4 @@ def ruled(tmp_path_factory):
     """Four generated pages of a ruled register. Not to be changed."""
     from sample_register import write_register
 
-    return _once(tmp_path_factory, "ruled", write_register)
+    return made_once(tmp_path_factory, "ruled", write_register)

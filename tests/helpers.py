@@ -13,6 +13,7 @@ from PIL import Image
 
 from local.generators.handwriting import write_line
 from local.generators.licences import invent
+from regesta.base.locks import file_lock
 from regesta.config.corpus import GeneratorConfig
 from regesta.corpus.datadir import Sentence
 from regesta.lm.tokens import category, person
@@ -31,6 +32,17 @@ def real_corpus(name):
     if not folder.exists():
         pytest.skip(f"REGESTA_CORPORA has no {name}")
     return folder
+
+
+def made_once(factory, name, make):
+    """Build a folder once, for all of pytest's workers."""
+    base = factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    with file_lock(base / f"{name}.lock"):
+        if not (base / f"{name}.done").exists():
+            make(base / name)
+            (base / f"{name}.done").touch()
+    return base / name
 
 
 def command(*words, ok=True, **options):

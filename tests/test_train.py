@@ -9,7 +9,7 @@ import pytest
 from rapidfuzz import fuzz, process
 
 import regesta as library
-from helpers import ROOT, pooled, read_csv, recipe, regesta
+from helpers import ROOT, made_once, pooled, read_csv, recipe, regesta
 from regesta.config.corpus import ImportConfig
 from regesta.config.values import START_FOLDER
 from regesta.corpus.datadir import DataDir
@@ -43,8 +43,12 @@ def test_start_gives_a_table_with_no_training(ruled, scans, tmp_path):
 
 @pytest.fixture(scope="module")
 def trained(ruled, tmp_path_factory):
-    work = tmp_path_factory.mktemp("trained") / "my model"
-    return work, regesta("train", ruled, "--out", work, *BRIEFLY).stdout
+    def make(folder):
+        said = regesta("train", ruled, "--out", folder / "my model", *BRIEFLY).stdout
+        (folder / "said").write_text(said)
+
+    folder = made_once(tmp_path_factory, "trained", make)
+    return folder / "my model", (folder / "said").read_text()
 
 
 def test_a_training_that_was_stopped_goes_on_and_depends_on_no_test_page(trained, ruled, tmp_path):

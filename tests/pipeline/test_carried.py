@@ -66,7 +66,7 @@ def test_a_flag_that_contradicts_an_earlier_stage_is_refused_before_anything_is_
 
 
 def test_a_setting_that_changes_no_frame_retrains_nothing_and_still_travels(work):
-    assert "train_gmm: up to date" in run(work, "--columns-per-height", 40)
+    assert "train_gmm: up to date" in run(work, "--columns-per-height", 40, "--stop-stage", 8)
     run(work, "--stage", 9)
     assert packed(work)["columns_per_height"] == "40"
 

@@ -11,7 +11,7 @@ import time
 
 import pytest
 
-from helpers import SMALL_MODEL, licences, read_csv, recipe, recipe_words
+from helpers import SMALL_MODEL, licences, made_once, read_csv, recipe, recipe_words
 from local.generators.iehhr_layout import write_records
 from regesta.config.corpus import GeneratorConfig
 
@@ -36,11 +36,16 @@ MODEL = "exp/gmm_prhlt_character/fold0/model"
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
     """A corpus, a run on it, and how long that took."""
-    folder = tmp_path_factory.mktemp("resume")
-    write_records(folder / "corpus", licences(6, 3), GeneratorConfig().with_values(hand_noise=0.6))
-    started = time.monotonic()
-    recipe("esposalles", folder / "work", "--corpus", folder / "corpus", *FLAGS)
-    return folder, time.monotonic() - started
+
+    def make(folder):
+        config = GeneratorConfig().with_values(hand_noise=0.6)
+        write_records(folder / "corpus", licences(6, 3), config)
+        started = time.monotonic()
+        recipe("esposalles", folder / "work", "--corpus", folder / "corpus", *FLAGS)
+        (folder / "seconds").write_text(str(time.monotonic() - started))
+
+    folder = made_once(tmp_path_factory, "resume", make)
+    return folder, float((folder / "seconds").read_text())
 
 
 def outcome(work):

@@ -49,7 +49,7 @@ def test_a_copied_recipe_finds_its_work_up_to_date_and_decodes_again(release1):
     before = results.read_text()
     assert "making" not in command(run, *GMM_FLAGS).stderr
     assert "making" not in command(run, *NETWORK_FLAGS, "--stop-stage", 8).stderr
-    assert "decode: making" in command(run, *GMM_FLAGS, "--stage", 7).stderr
+    assert "decode: making" in command(run, *GMM_FLAGS, "--stage", 7, "--stop-stage", 8).stderr
     assert results.read_text() == before
 
 
