@@ -51,8 +51,9 @@ def work(out: Path, run: Path) -> None:
     wait_for(run / "plan.json")
     plan = read_json(run / "plan.json")
     sources = [Source(**item["source"]) for item in plan["pages"]]
-    survey = Survey(PageReader(Path(plan["model"]), plan["keep_text"]), sources, out)
-    survey.reader.language = plan["language"]
+    reader = PageReader(Path(plan["model"]), plan["keep_text"])
+    reader.language = plan["language"]
+    survey = Survey(reader, sources, out)
     keep_freed_memory()
     gc.freeze()  # or each full collection walks through all of PyTorch
     gc.enable()
