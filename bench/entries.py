@@ -4,11 +4,13 @@ python -m bench.entries MODEL BOXES.tsv SCANS
 
 BOXES.tsv has a row for each box: the scan's file `name`, then `left`, `top`, `right` and `bottom`
 in percent of the scan, and `continued`, which is 1 if the entry began on an earlier page or column.
-With a column `edges`, the percents at which a row's columns begin, the columns are scored too.
+`rise` is how much lower a slanting box is at its right. With `edges`, the places between a row's
+columns, the columns are scored too. table_rows.tsv, beside this file, is model-labelled.
 """
 
 import argparse
 import csv
+from bisect import bisect
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -37,11 +39,12 @@ def _middle(line: ReadLine, size: tuple[float, float]) -> tuple[float, float]:
 
 def _box_of(x: float, y: float, boxes: Boxes) -> int | None:
     """Where boxes overlap, the one that has the point deepest inside."""
-    depths = [
-        (min(y - float(box["top"]), float(box["bottom"]) - y), index)
-        for index, box in enumerate(boxes)
-        if float(box["left"]) <= x <= float(box["right"])
-    ]
+    depths = []
+    for index, box in enumerate(boxes):
+        left, top, right, bottom = (float(box[side]) for side in ("left", "top", "right", "bottom"))
+        if left <= x <= right:
+            height = y - float(box.get("rise", 0)) * (x - left) / (right - left)
+            depths.append((min(height - top, bottom - height), index))
     depth, index = max(depths, default=(-1, 0))
     return index if depth >= 0 else None
 
@@ -49,17 +52,17 @@ def _box_of(x: float, y: float, boxes: Boxes) -> int | None:
 def counts(lines: Sequence[ReadLine], size: tuple[float, float], boxes: Boxes) -> Counter[str]:
     """A box that goes on from the one before it on the same scan is of the same entry."""
     entries = np.cumsum([box["continued"] == "0" for box in boxes]).tolist()
-    middles = [_middle(line, size) for line in lines]
-    places = [_box_of(x, y, boxes) for x, y in middles]
+    places = [_box_of(*_middle(line, size), boxes) for line in lines]
     true = [None if place is None else entries[place] for place in places]
     found = [line.record or None for line in lines]
     right = right_entries(true, found, [line.box[2] for line in lines])
     result = Counter(right=right, true=len(set(entries)), found=len(set(found) - {None}))
-    # Each found column stands for the true one that it has most lines of, if no other has more.
+    # Each found column stands for the true one that it has most words of, if no other has more.
     pairs = Counter(
-        (line.column, int(np.searchsorted(np.array(boxes[place]["edges"].split(), float), x)))
-        for line, (x, _), place in zip(lines, middles, places, strict=True)
-        if place is not None and boxes[place].get("edges")
+        (line.column, bisect(list(map(float, edges)), 100 * (x + width / 2) / size[0]))
+        for line, place in zip(lines, places, strict=True)
+        if place is not None and (edges := boxes[place].get("edges", "").split())
+        for x, _, width, _ in (word.box for word in line.words)
     )
     taken: set[object] = set()
     for pair, count in pairs.most_common():
@@ -73,7 +76,7 @@ def _figures(total: Counter[str]) -> str:
     text = f"{total['right']} of {total['true']} entries right, in {total['found']} records"
     text += f"; F1 {200 * total['right'] / (total['true'] + total['found']):.1f}"
     if total["cells"]:
-        text += f"; {100 * total['placed'] / total['cells']:.1f}% of lines in their columns"
+        text += f"; {100 * total['placed'] / total['cells']:.1f}% of words in their columns"
     return text
 
 
