@@ -11,7 +11,6 @@ from regesta.app.entry_reader import EntryReader, Look
 from regesta.app.known_table import FORMS
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import Source
-from regesta.base.arrays import Array
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.entries.form import Form
@@ -20,8 +19,8 @@ from regesta.entries.learning import learn_form
 _PAGES, _ENOUGH_PAGES = 6, 3
 
 
-def _scores(look: Look) -> list[Array]:
-    return [placed.scores for placed in look.first.placed.values()]
+def _words(look: Look) -> list[str]:
+    return [word for line in look.sheet.lines for word in line.line.words]
 
 
 class Survey:
@@ -33,7 +32,6 @@ class Survey:
     def __init__(self, reader: PageReader, sources: Sequence[Source], out: Path) -> None:
         self.reader, self.sources, self.out = reader, sources, out
         self.forms: dict[str, Form | None] = {}
-        self.asked_language = reader.language
 
     def _looks(self, volume: str) -> dict[str, Look]:
         pages = [s for s in self.sources if s.kind != "lines" and _volume(s) == volume]
@@ -47,7 +45,7 @@ class Survey:
 
     def _language(self, looks: Sequence[Look]) -> str:
         """Empty unless the pages agree, since a folder may hold pages of many books."""
-        codes = Counter(filter(None, (self.reader.language_of(_scores(look)) for look in looks)))
+        codes = Counter(filter(None, (self.reader.language_of(_words(look)) for look in looks)))
         return next((code for code, count in codes.items() if count > 0.75 * codes.total()), "")
 
     def _learned(self, volume: str, entries: EntryReader) -> Form | None:
@@ -65,15 +63,14 @@ class Survey:
 
     def form_of(self, source: Source) -> Form | None:
         """None if the model has a form of its own, or takes none. Sets the reader's language."""
-        entries, self.reader.language = self.reader.entries, self.asked_language
+        entries, self.reader.volume_language = self.reader.entries, ""
         if entries is None or entries.knows_form or source.kind == "lines":
             return None
         if _volume(source) not in self.forms:
             self.forms[_volume(source)] = self._learned(_volume(source), entries)
         form, look = self.forms[_volume(source)], entries.looks.get(source.pages[0])
-        self.reader.language = self.asked_language or (form.language if form else "")
-        if look and not self.reader.language:
-            self.reader.language = self.reader.language_of(_scores(look))
+        own = self.reader.language_of(_words(look)) if look else ""
+        self.reader.volume_language = (form.language if form else "") or own
         return form
 
 
