@@ -65,15 +65,16 @@ queue() {
 # Runs the queued steps in the order of their first mention, and each step's commands side by side.
 # shellcheck disable=SC2120 # its arguments are options for all the steps
 run_queued() {
-  local step index words
-  for step in "${queued_steps[@]}"; do
+  local step index words in_order=("${queued_steps[@]}")
+  queued_steps=() # now, or an interrupted script would be told that it lacks run_queued
+  for step in "${in_order[@]}"; do
     words=()
     for index in "${!queued_words[@]}"; do
       if [[ ${step_of_word[index]} == "$step" ]]; then words+=("${queued_words[index]}"); fi
     done
     "$regesta_root/$step" "$@" "${words[@]:1}"
   done
-  queued_steps=() queued_words=() step_of_word=()
+  queued_words=() step_of_word=()
 }
 
 lanes=()
