@@ -26,7 +26,6 @@ from regesta.page.transcript import ReadLine, ReadWord, Scan
 
 Placements = dict[int, Placed]  # by the line's identity
 _LINES_A_SEARCH = 60
-_SURE_LANGUAGE = 10.0  # log odds
 
 
 class _PageLanguage(NamedTuple):
@@ -51,10 +50,7 @@ class LineReader:
 
     def language_of(self, words: Iterable[str]) -> str:
         """The code of their language. Empty if they say too little, or the model has none."""
-        if not self.languages.files:
-            return ""
-        code, log_odds = identify(self.languages.counts, words)
-        return code if log_odds >= _SURE_LANGUAGE else ""
+        return identify(self.languages.counts, words)
 
     def _note_language(self, scan: Scan, scores: Sequence[Array]) -> None:
         """A page may be placed in parts. Its largest part tells."""

@@ -85,6 +85,10 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
         for record in text.neighbours:
             for word in filter(str.isalpha, record.words):
                 spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), record.page)
+        for word in text.common_words:
+            spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), "")
+        if text.common_words and NO_LABEL not in lists:
+            lists[NO_LABEL].update(text.common_words)
     letters = {letter for words in spellings.values() for word in words for letter in word}
     alphabet = sorted(letters | set(map(letter_token, [UNKNOWN, *text.letters])))
     # The papers' closed vocabulary puts each word in its own class alone.

@@ -17,6 +17,7 @@ from regesta.base.errors import NewerFormat, RegestaError
 from regesta.base.files import write_bytes
 from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
+from regesta.corpus.folds import spread
 from regesta.lm.ngram import events, kneser_ney
 from regesta.lm.text import Text, TokenModel
 from regesta.lm.tokens import RARE
@@ -29,6 +30,8 @@ NAMES = {
 }  # fmt: skip
 _VERSION = 1
 _SPELL_ORDER = 5
+_FURTHER_WORDS = 4000
+_SURE = 10.0  # log odds
 _UNSEEN = 1e-5  # the share of a run of letters that a language's text lacks
 
 
@@ -77,6 +80,15 @@ class Language:
         text = Text(records, settings, letters=letters, lists_words=False)
         return TokenModel(ngram.automaton(), text, ngram)
 
+    def common_words(self) -> dict[str, float]:
+        """To stand beside the words of a few pages. Counts are damped, as the texts differ."""
+        counts: Counter[str] = Counter()
+        for (_, token), count in self.pairs.items():
+            counts[token] += count
+        weights = dict.fromkeys(spread(self.words, _FURTHER_WORDS), 0.3)
+        weights |= {token: count**0.5 for token, count in counts.items()}
+        return {word: weight for word, weight in weights.items() if word.isalpha()}
+
     @cached_property
     def _total(self) -> int:
         return sum(self.runs.values())
@@ -118,8 +130,8 @@ def language_code(model: Path, name: str) -> str:
     return code
 
 
-def identify(languages: Mapping[str, Language], texts: Iterable[str]) -> tuple[str, float]:
-    """By naive Bayes on runs of letters: the likeliest language, and its log odds over the next."""
-    runs = letter_runs(texts)
+def identify(languages: Mapping[str, Language], texts: Iterable[str]) -> str:
+    """The likeliest language, by naive Bayes on runs of letters. Empty if it is in doubt."""
+    runs = letter_runs(texts) if languages else {}
     ranked = sorted(((own.likelihood(runs), code) for code, own in languages.items()), reverse=True)
-    return ranked[0][1], ranked[0][0] - ranked[1][0] if ranked[1:] else math.inf
+    return ranked[0][1] if ranked[1:] and ranked[0][0] - ranked[1][0] >= _SURE else ""

@@ -1,7 +1,7 @@
 """Training text as tokens, and what every kind of language model returns."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -39,6 +39,7 @@ class Text:
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
     letters: Sequence[str] = ()  # that the optics know, though the records may lack them
     neighbours: Sequence[Sentence] = ()  # other columns, whose words teach spelling too
+    common_words: Mapping[str, float] = field(default_factory=dict)  # of the language, with counts
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
     lists_words: bool = True  # else every word is spelled
     borrows: bool = False  # let a class stand for words that were only seen outside it
