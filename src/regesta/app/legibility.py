@@ -11,7 +11,7 @@ from regesta.store.store import Store
 
 _PAGES, _FEWEST_WORDS = 8, 30
 _SHORTEST = 4  # letters; numbers and short words are read even where nothing else is
-_POOR, _ILLEGIBLE = 0.4, 0.2  # docs/starting-model.md sets such confidences beside the CER
+_POOR, _ILLEGIBLE = 0.42, 0.3  # docs/starting-model.md sets such confidences beside the CER
 _WHAT_TO_DO = (
     "Correct three to five pages in review and run regesta train on them. If another program has "
     "read these pages, transcribe its PAGE or ALTO files with --keep-text."
