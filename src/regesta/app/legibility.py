@@ -13,8 +13,9 @@ _PAGES, _FEWEST_WORDS = 8, 30
 _SHORTEST = 4  # letters; numbers and short words are read even where nothing else is
 _POOR, _ILLEGIBLE = 0.42, 0.3  # docs/starting-model.md sets such confidences beside the CER
 _WHAT_TO_DO = (
-    "Correct three to five pages in review and run regesta train on them. If another program has "
-    "read these pages, transcribe its PAGE or ALTO files with --keep-text."
+    "Correct three to five pages in review and run regesta train on them. With the model start, "
+    "naming the language with --language may help a little. If another program has read these "
+    "pages, transcribe its PAGE or ALTO files with --keep-text."
 )
 
 
