@@ -1,6 +1,5 @@
 """Whether the model can read a volume, by its confidence in a few pages' words."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable
 from statistics import fmean
@@ -29,10 +28,10 @@ def advice(words: Iterable[ReadWord]) -> str:
 
 
 def illegible_volumes(store: Store) -> list[str]:
-    """What to tell the user, if anything. A folder of scans is a volume."""
+    """What to tell the user, if anything."""
     volumes = defaultdict(list)
     for page in store.pages():
-        volumes[os.path.dirname(page.origin.image)].append(page.id)
+        volumes[page.origin.volume_name].append(page.id)
     said = []
     for volume, pages in volumes.items():
         lines = (line for page in spread(pages, _PAGES) for line in store.reading(page).lines)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from regesta.app.rescans import Rescans
 from regesta.app.sources import Source
+from regesta.app.stated_pages import StatedPages
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
 from regesta.base.progress import counted
@@ -46,11 +47,13 @@ class Planner:
         self.failures: list[str] = []
         self.removed = {page.id: page for page in store.removed_pages()}
         self.pages = [*store.pages(), *self.removed.values()]
+        self.last_page = max((page.id for page in self.pages), default=0)
+        self._copies: set[str] = set()
         self._earlier_files = cache(self._list_earlier_files)
 
-    @staticmethod
-    def _list_earlier_files(folder: str) -> dict[str, str]:
-        images = (path for path in Path(folder).iterdir() if is_image(path) and path.name[0] != ".")
+    def _list_earlier_files(self, folder: str) -> dict[str, str]:
+        files = (path for path in Path(folder).iterdir() if str(path) not in self._copies)
+        images = (path for path in files if is_image(path) and path.name[0] != ".")
         names = [p.name for p in sorted(images, key=lambda p: (natural_key(p.stem), p.name))]
         return dict(zip(names, ["", *names], strict=False))
 
@@ -67,6 +70,9 @@ class Planner:
             source.index if drawn else 0,
             self._earlier_files(folder).get(name),
             str(self.store.folder.absolute()),
+            volume=source.volume,
+            unpacked=tuple(source.unpacked),
+            after=source.after,
         )
         return Work(source, origin)
 
@@ -85,7 +91,8 @@ class Planner:
                 places[image, page.origin.frame].append(page)
         changed, taken = [], set()
         for work in works:
-            here = (p for image in work.images for p in places.get((image, work.origin.frame), ()))
+            files = (*work.images, *work.source.copies)  # an earlier run may have read a copy
+            here = (p for image in files for p in places.get((image, work.origin.frame), ()))
             free = [page for page in here if page.id not in taken]
             same = [page for page in free if self._content(page) == work.origin.content]
             if work_page := next(iter(same + free), None):
@@ -214,6 +221,17 @@ class Planner:
             work.source.pages = names
             work.origin.images = dict(zip(names, work.images, strict=True))
 
+    def _heed_stated(self, works: Sequence[Work]) -> None:
+        stated = StatedPages(self.store)
+        for work in works:
+            origin = work.origin
+            if work.page:
+                origin.keep_stated(work.page.origin)
+            stated.apply(origin)
+            work.source.turn = origin.turn
+            if origin.turn is not None:
+                origin.fingerprint = digest(f"{origin.fingerprint} {origin.turn}".encode())
+
     def _is_read(self, work: Work) -> bool:
         if work.page is None:
             return False
@@ -232,10 +250,11 @@ class Planner:
                 or origin.placement != page.origin.placement
             ):
                 return
-            origin = replace(origin, fingerprint=page.origin.fingerprint)
+            origin = replace(origin, fingerprint=page.origin.fingerprint, turn=page.origin.turn)
         elif not page.origin.content and work.source.kind == "xml":
             self.store.set_original(page.id, Path(work.source.files[0]).read_bytes())
-        if page.origin.images != origin.images or page.origin.before not in (None, origin.before):
+        old, new = ((o.images, o.position, o.volume, o.after) for o in (page.origin, origin))
+        if old != new or page.origin.before not in (None, origin.before):
             self.store.move_page(page.id, origin)
         else:
             self.store.set_origin(page.id, origin)
@@ -243,6 +262,7 @@ class Planner:
     def plan(self, sources: Sequence[Source]) -> tuple[list[Work], int]:
         """The work that is left, and the number of pages that were read already."""
         works = []
+        self._copies = {copy for source in sources for copy in source.copies}
         for source in counted(sources, "inputs compared with the store"):
             try:
                 works.append(self._work(source))
@@ -256,6 +276,7 @@ class Planner:
         self.files.save()
         works = self._without_removed(works)
         self._name(works)
+        self._heed_stated(works)
         states = [(work, self._is_read(work)) for work in works]
         moved = [(w, read) for w, read in states if w.page and w.page.origin != w.origin]
         batches = [moved[i : i + _PAGES_A_COMMIT] for i in range(0, len(moved), _PAGES_A_COMMIT)]

@@ -1,14 +1,16 @@
 """Sorting the inputs of `regesta transcribe` into units of work."""
 
 import os
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from regesta.app.volumes import is_next_part, volume_of
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
 from regesta.base.progress import counted
@@ -20,7 +22,9 @@ from regesta.corpus.pairing import Description, ImageFinder, one_a_scan
 from regesta.corpus.scan_files import is_image, page_frames
 from regesta.corpus.xml import is_xml
 from regesta.image.copies import find_copies, show_the_same
-from regesta.image.files import describe_image
+from regesta.image.files import describe_image, read_grey
+from regesta.image.shape import has_many_lines
+from regesta.store.origin import Origin
 
 _LINE_HEIGHT = 400  # a lower image that is wider than high is a line, not a page
 _LINES_TOGETHER = 60
@@ -43,6 +47,21 @@ class Source:
     index: int = 0
     images: list[str] = field(default_factory=list)
     frame: int = 0  # within the image's file
+    copies: list[str] = field(default_factory=list)  # of the image; they are not read
+    # These are as in `Origin`.
+    volume: str = ""
+    unpacked: list[str] = field(default_factory=list)
+    after: str = ""
+    turn: int | None = None
+
+    @property
+    def image(self) -> str:
+        return (self.images or self.files)[0]
+
+    @property
+    def origin(self) -> Origin:
+        """Enough to tell its place."""
+        return Origin({self.pages[0]: self.image}, self.frame, unpacked=tuple(self.unpacked))
 
     def release_1_fingerprint(self, model: str) -> str:
         states = [
@@ -100,6 +119,10 @@ def _derived(path: Path) -> str:
     folder = path.parent
     if folder.name == "words" and (folder.parent / "lines").is_dir():
         return "a word of one of the images in lines/"
+    if "@eaDir" in folder.parts or "@__thumb" in folder.parts:
+        return "a thumbnail that a file server made"
+    if folder.parent.name == "cache" and folder.name in ("thumbs", "automask", "speckles"):
+        return "one of ScanTailor's working files"
     in_workspace = folder.name.startswith("OCR-D-") and (folder.parent / "OCR-D-IMG").is_dir()
     return "made from a scan in OCR-D-IMG" if in_workspace and folder.name != "OCR-D-IMG" else ""
 
@@ -110,8 +133,8 @@ def _measure(path: Path) -> tuple[int, int, list[int]]:
 
 def _bare(
     images: Sequence[Path], drawn: Sequence[Source], found: Corpus, memory: Memory
-) -> dict[Path, tuple[int, int, list[int]]]:
-    """Each image's width, height and pages, without the copies of others."""
+) -> tuple[dict[Path, tuple[int, int, list[int]]], dict[Path, Path]]:
+    """Each image's width, height and pages; and apart from them, each copy with its original."""
     measures = {}
     for path in counted(images, "images looked at"):
         if reason := _derived(path):
@@ -127,17 +150,56 @@ def _bare(
         question = f"copy of {other} {status.st_size} {status.st_mtime_ns}"
         return path not in described and memory(question, path, partial(show_the_same, path, other))
 
-    def worth(path: Path) -> tuple[int, bool]:
+    def worth(path: Path) -> tuple[int, bool, int]:
         width, height, _ = measures[path]
-        return width * height, path.suffix.lower() in (".tif", ".tiff", ".png")
+        return width * height, path.suffix.lower() in (".tif", ".tiff", ".png"), -len(path.stem)
 
     described = dict.fromkeys(Path(source.images[0]) for source in drawn)
     others = sorted((path for path in measures if path not in described), key=worth, reverse=True)
     unpacked = {p for p in (*described, *others) if not set(p.parents).isdisjoint(found.archives)}
-    for copy, original in find_copies([*described, *others], unpacked, same).items():
+    copies = find_copies([*described, *others], unpacked, same)
+    for copy, original in copies.items():
         found.unused[copy] = f"a copy of {original}"
         del measures[copy]
-    return measures
+    return measures, copies
+
+
+def _is_line(path: Path, width: int, height: int, memory: Memory) -> bool:
+    """By its shape, unless it is seen to be a card, a slip or a strip of pages."""
+    if height < _LINE_HEIGHT / 2:
+        return True
+    if width <= (1.5 if height < _LINE_HEIGHT else 6) * height:
+        return False
+    with suppress(RegestaError):  # its reading says what is wrong
+        return not memory("many lines", path, lambda: has_many_lines(read_grey(path)))
+    return True
+
+
+def _note_volumes(
+    sources: Sequence[Source], frames: dict[str, list[int]], archives: dict[Path, Path]
+) -> None:
+    """`frames` are the pages of each file."""
+    kinds = Counter((os.path.dirname(file), os.path.splitext(file)[1]) for file in frames)
+    placed = []
+    for source in sources:
+        image, own = source.image, frames.get(source.image, [source.frame])
+        folders = (folder for folder in Path(image).parents if folder in archives)
+        if folder := next(folders, None) if archives else None:
+            source.unpacked = [str(folder), str(archives[folder])]
+        origin = source.origin
+        beside = kinds[os.path.dirname(image), os.path.splitext(image)[1]]
+        volume = volume_of(origin.given(image), len(own), beside)
+        source.volume = "" if volume == os.path.dirname(image) else volume
+        if source.volume:
+            placed.append((origin, source))
+    placed.sort(key=lambda pair: pair[0].position)
+    for (before, earlier), (origin, source) in pairwise(placed):
+        if earlier.image == source.image:
+            between = range(earlier.frame + 1, source.frame)  # previews, or pages that failed
+            adjoins = bool(between) and set(between).isdisjoint(frames.get(source.image, between))
+        else:
+            adjoins = is_next_part(*(os.path.dirname(o.given(o.image)) for o in (before, origin)))
+        source.after = before.source if adjoins else ""
 
 
 def find_sources(
@@ -155,13 +217,13 @@ def find_sources(
     described = {(Path(source.images[0]).resolve(), source.frame) for source in sources}
     images = [p for p in filter(is_image, files) if not (held_back and p.resolve() in held_back)]
     lines: dict[tuple[Path, str], list[Path]] = defaultdict(list)
-    for path, (width, height, frames) in _bare(images, sources, found, memory).items():
+    measures, copies = _bare(images, sources, found, memory)
+    for path, (width, height, frames) in measures.items():
         real = path.resolve() if described else path
-        is_low = height < _LINE_HEIGHT / 2 or width > (1.5 if height < _LINE_HEIGHT else 6) * height
         for number, frame in enumerate(frames, 1):
             if (real, frame) in described:
                 continue
-            if is_low and len(frames) == 1:
+            if len(frames) == 1 and _is_line(path, width, height, memory):
                 lines[path.parent, line_prefix(path.stem)].append(path)
             else:
                 name = f"{path.stem}_{number:04d}" if frames[1:] else path.stem
@@ -170,6 +232,12 @@ def find_sources(
         for start in range(0, len(group), _LINES_TOGETHER):
             paths = group[start : start + _LINES_TOGETHER]
             sources.append(Source("lines", list(map(str, paths)), [path.stem for path in paths]))
+    copies_of = defaultdict(list)
+    for copy, original in copies.items():
+        copies_of[str(original)].append(str(copy))
+    for source in sources:
+        source.copies = copies_of.get(source.image, [])
+    _note_volumes(sources, {str(path): own[2] for path, own in measures.items()}, found.archives)
     account_for(files, [Path(file) for s in sources for file in (*s.files, *s.images)], found)
     name_as_the_user_knows(found)
     if unused is not None:

@@ -26,7 +26,7 @@ def _words(look: Look) -> list[str]:
 class Survey:
     """All jobs look at the same pages, so a column has one number throughout a volume.
 
-    A folder is a volume. Its form is kept, so that pages which are added later get the same.
+    A volume's form is kept, so that pages which are added later get the same.
     """
 
     def __init__(self, reader: PageReader, sources: Sequence[Source], out: Path) -> None:
@@ -75,4 +75,4 @@ class Survey:
 
 
 def _volume(source: Source) -> str:
-    return os.path.dirname(source.files[0])
+    return source.volume or os.path.dirname(source.files[0])

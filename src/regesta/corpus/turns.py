@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from regesta.corpus.model import Line, Points
+from regesta.corpus.model import Line, Page, Points
 
 _SHORTEST = 20  # a shorter baseline, as under a ditto mark, has no direction
 _HANGING = 0.35  # an outline with less of its height above the baseline is upside down
@@ -25,6 +25,19 @@ def turned(line: Line, turn: int, size: Sequence[float] = (0, 0)) -> Line:
         return points
 
     return replace(line, polygon=moved(line.polygon), baseline=moved(line.baseline))
+
+
+def turned_page(page: Page, turn: int, size: Sequence[float]) -> Page:
+    """A copy, whose coordinates spanned `size` before."""
+    if not turn:
+        return page
+    outlines = {name: Line(name, polygon=points) for name, points in page.regions.items()}
+    return replace(
+        page,
+        lines=[turned(line, turn, size) for line in page.lines],
+        regions={name: turned(line, turn, size).polygon for name, line in outlines.items()},
+        size=page.size and turned_size(size, turn),
+    )
 
 
 def _extent(line: Line) -> tuple[float, float]:

@@ -33,23 +33,57 @@ class Origin:
     before: str | None = None  # the file before it in its folder; None if unknown
     home: str = ""  # where the output folder was
     placement: Affine = UNMOVED  # see `Scan`
+    volume: str = ""  # if that is not its folder; see app/volumes.py
+    unpacked: tuple[str, ...] = ()  # the folder that its ZIP file was unpacked into, and that file
+    after: str = ""  # the `source` of the page before it, where `before` and `frame` cannot tell
+    past_retake: str = ""  # the name of the page before it, if a retake between them is left out
+    turn: int | None = None  # as a person stated it; see `Scan`
+    place: str = ""  # the position that a person gave it
 
     def __post_init__(self) -> None:
-        self.placement = tuple(self.placement)  # JSON gives a list
+        self.placement = tuple(self.placement)  # JSON gives lists
+        self.unpacked = tuple(self.unpacked)
 
     @property
     def image(self) -> str:
         return next(iter(self.images.values()), "")
 
+    def given(self, image: str) -> str:
+        """The file as the user knows it: an unpacked one by its path in its ZIP file."""
+        return image.replace(self.unpacked[0], self.unpacked[1], 1) if self.unpacked else image
+
+    @property
+    def source(self) -> str:
+        return self.given(self.image) + (f"#page={self.frame + 1}" if self.frame else "")
+
+    @property
+    def volume_name(self) -> str:
+        return self.volume or os.path.dirname(self.image)
+
+    def keep_stated(self, earlier: "Origin") -> None:
+        """Take over what the files cannot tell."""
+        self.past_retake = earlier.past_retake
+        self.turn = earlier.turn if earlier.content in ("", self.content) else None
+        old, new = (_natural(os.path.dirname(o.given(o.image))) for o in (earlier, self))
+        self.place = earlier.place.replace(old, new, 1) if earlier.place else ""
+
     @property
     def position(self) -> str:
-        folder, name = os.path.split(self.image or next(iter(self.images), ""))
+        if self.place:
+            return self.place
+        folder, name = os.path.split(self.given(self.image) or next(iter(self.images), ""))
         parts = (folder, os.path.splitext(name)[0], name, str(self.frame))
         return "\x01".join(map(_natural, parts))
 
     def follows(self, other: "Origin") -> bool:
         """Whether no page of the volume, such as one that failed, lies between the two."""
         folder, name = os.path.split(other.image)
+        if self.volume_name != other.volume_name:
+            return False
+        if self.place or other.place or self.past_retake in other.images:
+            return True
+        if self.after:
+            return self.after == other.source
         if self.frame:
             return (other.image, other.frame) == (self.image, self.frame - 1)
         return folder == os.path.dirname(self.image) and self.before in (None, name)
