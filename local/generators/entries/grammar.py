@@ -84,6 +84,7 @@ class Grammar:
     """A language's rules, over those that all languages share."""
 
     def __init__(self, language: str) -> None:
+        self._words: dict[str, list[str]] = {}
         self.lines = _sections(DATA / "common.txt") | _sections(DATA / f"{language}.txt")
         self.lines |= {name: [title] for name, title in self.pairs("titles")}
         self.rules = {
@@ -94,7 +95,9 @@ class Grammar:
 
     def words(self, name: str) -> list[str]:
         """The alternatives of a rule that is a plain list."""
-        return [word for line in self.lines.get(name, ()) for word in line.split("|")]
+        if name not in self._words:
+            self._words[name] = [w for line in self.lines.get(name, ()) for w in line.split("|")]
+        return self._words[name]
 
     def pairs(self, name: str) -> list[tuple[str, str]]:
         """The alternatives of a rule that lists `old>new`."""

@@ -16,7 +16,7 @@ _FAKER = {
 }
 # How many of each a book mostly uses, and how often it takes one from the wider lists.
 _POOLS = {
-    "male": (30, 0.15), "female": (30, 0.15), "surname": (60, 0.75),
+    "male": (30, 0.3), "female": (30, 0.3), "surname": (60, 0.75),
     "place": (12, 0.4), "trade": (15, 0.3), "trade_f": (6, 0.3),
 }  # fmt: skip
 
@@ -45,9 +45,7 @@ class Names:
             kind: [names for names in (open_list(language, kind), more.get(kind)) if names]
             for kind in _POOLS
         }
-        self.pools = {
-            kind: [self._any(kind) for _ in range(size)] for kind, (size, _) in _POOLS.items()
-        }
+        self.pools: dict[tuple[str, int], str] = {}  # filled as they are drawn from
 
     def _any(self, kind: str) -> str:
         rng = self.rng
@@ -63,5 +61,7 @@ class Names:
     def draw(self, kind: str) -> str:
         if self.rng.random() < 0.5:
             return self._any(kind)
-        pool = self.pools[kind]
-        return pool[int(len(pool) * self.rng.random() ** 2)]
+        place = kind, int(_POOLS[kind][0] * self.rng.random() ** 2)
+        if place not in self.pools:
+            self.pools[place] = self._any(kind)
+        return self.pools[place]

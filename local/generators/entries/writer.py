@@ -10,13 +10,14 @@ from local.generators.entries.names import Names
 from local.generators.entries.numbers import in_words, year_in_words
 from local.generators.entries.text import Piece, Text
 
-# A slot is a field: its category, and the rule that writes it. B is any date but the entry's.
+# A slot is a field: its category, and the rule that writes it. B is any date but the entry's, and
+# S2 a person's further surname.
 FIELDS = {
     "G": ("given", "given_names"), "S": ("surname", "surnames"), "O": ("occupation", "occupation"),
     "P": ("place", "places"), "A": ("address", "address"), "D": ("date", "date"),
     "B": ("date", "other_date"), "DS": ("date", "short_date"), "DD": ("date", "day_alone"),
     "DM": ("date", "month_heading"), "DY": ("date", "year_heading"), "DL": ("date", "long_date"),
-    "STATE": ("state", "state"), "AGE": ("age", "age"),
+    "S2": ("surname", "surnames"), "STATE": ("state", "state"), "AGE": ("age", "age"),
 }  # fmt: skip
 _EITHER = ("child", "deceased", "party", "person", "other")
 _SAME_SURNAME = {"father": "child deceased party", "husbands_father": "husband"}
