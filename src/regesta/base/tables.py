@@ -65,6 +65,22 @@ def read_columns(path: Path, columns: Sequence[str]) -> list[Row]:
     raise RegestaError(f"{path}: no header row with the columns {', '.join(columns)}")
 
 
+def read_tables(path: Path) -> dict[str, list[Row]]:
+    """A workbook's sheets by their titles, or a text file's one table under ""."""
+    raw = decompressed(path.read_bytes(), path)
+    if raw.startswith(ZIP_MARKS):
+        return read_sheets(path, raw)
+    text = _CELL_OF_TWO_LINES.sub(r"\1 \2", decode_text(raw, path))
+    lines = [re.sub("^sep=.*", "", line) for line in text.split("\n")]
+
+    def regularity(sign: str) -> int:
+        """In how many rows the sign parts the same number of cells."""
+        widths = Counter(len(cells) for _, cells in _rows(lines[:200], sign) if len(cells) > 1)
+        return max(widths.values(), default=0)
+
+    return {"": _rows(lines, max(_DELIMITERS, key=regularity))}
+
+
 def read_word_list(path: Path, name: str = "") -> Counter[str]:
     """Words with counts. `name`, the list's class, may head the column of words."""
     raw = decompressed(path.read_bytes(), path)
