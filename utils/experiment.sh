@@ -8,7 +8,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/environment.sh"
 corpus=${corpus?} optical=${optical?} features=${features?} augment=${augment?}
 vocab=${vocab?} level=${level?} pack_lm=${pack_lm?} pack_vocab=${pack_vocab?}
 start_from_alignments=${start_from_alignments?} layout=${layout?} refit=${refit?} nj=${nj?}
-unlabelled=${unlabelled?}
+unlabelled=${unlabelled?} second_pass=${second_pass?}
 read -ra language_models <<<"${lms?}"
 read -ra copies <<<"${degradations?}"
 system=${optical}_${features}_$augment

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from regesta.app.labelling import label_page, labeller_of
 from regesta.app.language_graphs import LanguageGraphs
 from regesta.app.placing import Placed
 from regesta.app.word_places import as_typed, box_on_scan
@@ -22,10 +23,11 @@ from regesta.image.normalise import normalise_scan
 from regesta.lm.languages import identify
 from regesta.optical import Optical
 from regesta.packed import Manifest
-from regesta.page.transcript import ReadLine, ReadWord, Scan
+from regesta.page.transcript import Box, ReadLine, ReadWord, Scan, Transcript
 
 Placements = dict[int, Placed]  # by the line's identity
 _LINES_A_SEARCH = 60
+_LINES_KEPT = 1500  # whose scores wait for `label`, which not every caller calls
 
 
 class _PageLanguage(NamedTuple):
@@ -47,6 +49,8 @@ class LineReader:
         self.languages = LanguageGraphs(folder, self.optical.topology, stored)
         self.language = self.volume_language = ""
         self._page = _PageLanguage(None, 0, "")
+        self.labeller = labeller_of(folder)
+        self._scores: dict[tuple[str, Box], Array] = {}  # of the lines read since `label`
 
     def language_of(self, words: Iterable[str]) -> str:
         """The code of their language. Empty if they say too little, or the model has none."""
@@ -121,4 +125,15 @@ class LineReader:
             shape = line.polygon if line.polygon or line.baseline else rectangle(0, 0, *scan.size)
             described = (scan.page, line.id, record, line.region, shape, line.baseline)
             done.append(ReadLine(*described, words, line.column, line.role))
+            if words and self.labeller and self.optical.topology.kind != "gmm":
+                self._scores[done[-1].text, words[0].box] = placed[id(line)].scores
+        while len(self._scores) > _LINES_KEPT:
+            del self._scores[next(iter(self._scores))]
         return done
+
+    def label(self, transcript: Transcript) -> None:
+        """Find the fields and persons of the page that was read last."""
+        if self.labeller:
+            scores = None if self.right_to_left else self._scores
+            label_page(self.labeller, transcript, scores, self.optical.topology.alphabet.units)
+        self._scores.clear()

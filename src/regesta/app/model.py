@@ -60,6 +60,7 @@ class Model:
         """Find and read the lines of a page. `page` chooses among those of a PDF or TIFF file."""
         transcript = self._reader.read_scan(*self._load(image, page - 1))
         mark_broken_words(transcript)
+        self._reader.label(transcript)
         return lines_of(transcript)
 
     def read_line(self, image: PathLike | ArrayLike) -> Line:

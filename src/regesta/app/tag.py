@@ -1,4 +1,4 @@
-"""Labelling records that are already transcribed, with the graph that reads images."""
+"""Labelling transcribed records, with the graph that reads images and with the labeller."""
 
 import os
 from collections import defaultdict
@@ -13,9 +13,11 @@ from regesta.base.settings import Settings
 from regesta.base.text import natural_key
 from regesta.config.corpus import SplitConfig
 from regesta.config.language import LanguageConfig
+from regesta.config.people import LabellerConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.corpus.folds import spread
+from regesta.corpus.model import Line
 from regesta.corpus.word_table import in_reading_order, read_entries, to_sentences
 from regesta.decode.decoder import Decoder, Weights
 from regesta.graph.compose import Gap, make_graph
@@ -24,12 +26,15 @@ from regesta.graph.topology import text_topology
 from regesta.lm import kinds
 from regesta.lm.text import Text
 from regesta.lm.tokens import category, person
+from regesta.page.transcript import ReadLine, ReadWord
+from regesta.people.records import label_records, tagged_passage
+from regesta.people.teaching import SEARCH_TRUST, taught
 
 _BEAM, _MAX_ACTIVE = 24.0, 250
 _WRONG_LETTER = -1e4
 
 
-class Tagger:
+class GraphTagger:
     def __init__(self, records: Sequence[Sentence], kind: str, settings: Settings) -> None:
         language = settings.with_values(vocab="spell", level="record", lm=kind).get(LanguageConfig)
         groups = list(dict.fromkeys(record.page for record in records))
@@ -59,12 +64,35 @@ class Tagger:
         return [word.label for word in found] if fits else [NO_LABEL] * len(words)
 
 
+class Tagger(GraphTagger):
+    """With `auto`, the graph's labels are evidence for a labeller that has learned the same
+    records. The one knows their formula by heart, and the other what names and trades look like."""
+
+    def __init__(self, records: Sequence[Sentence], kind: str, settings: Settings) -> None:
+        super().__init__(records, kind, settings)
+        self.labeller = None
+        if kind == "auto" and settings.get(LabellerConfig).labeller == "auto":
+            lines = (Line(r.key, list(r.words), list(r.labels)) for r in records)
+            self.labeller = taught([tagged_passage([line]) for line in lines], SEARCH_TRUST)
+
+    def __call__(self, words: Sequence[str]) -> list[str]:
+        labels = super().__call__(words)
+        if not self.labeller:
+            return labels
+        read = [
+            ReadWord(word, label, 1.0, (0, 0, 1, 1), [])
+            for word, label in zip(words, labels, strict=True)
+        ]
+        label_records(self.labeller, [[ReadLine("", "", 1, "", [], [], read)]])
+        return [word.label for word in read]
+
+
 def tag_table(
     train: Path, source: Path, kind: str, settings: Settings
 ) -> list[tuple[str, str, str, str]]:
     entries = read_entries(source, labelled=False)
-    taught = sorted(to_sentences(read_entries(train)), key=lambda record: natural_key(record.key))
-    tagger = Tagger(taught, kind, settings)
+    known = sorted(to_sentences(read_entries(train)), key=lambda record: natural_key(record.key))
+    tagger = Tagger(known, kind, settings)
     records = defaultdict(list)
     for entry in in_reading_order(entries):
         records[entry.record].append(entry)

@@ -25,6 +25,7 @@ def _read(survey: Survey, source: Source, folder: Path, fingerprint: str) -> lis
     reader = survey.reader
     transcript, failures = reader.read(source, folder, survey.form_of(source))
     mark_broken_words(transcript)
+    reader.label(transcript)
     transcript.fingerprint = "" if failures else fingerprint
     transcript.calibration = list(reader.manifest.field_calibration)
     for scan in transcript.scans:

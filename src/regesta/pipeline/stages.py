@@ -14,6 +14,7 @@ from regesta.base.settings import Settings
 from regesta.base.text import read_text
 from regesta.config.image import AugmentConfig, LayoutMethod
 from regesta.config.network import NetworkConfig
+from regesta.config.people import SecondPass
 from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
 from regesta.config.shared import Refit
 from regesta.pipeline.migrate import separate_aligner
@@ -218,10 +219,12 @@ def _decode(e: Experiment) -> Script:
     """stages/7_decode.sh"""
     pairs = [(fold, search) for fold in e.folds for search in e.searches]
     yield Commands("tune", [_tuning(e.model(f), e.search(f, s), e.data(f)) for f, s in pairs])
-    yield Commands(
-        "decode",
-        [[*e.tuned(f, s), f"{e.data(f)}/test", f"{e.search(f, s)}/decode"] for f, s in pairs],
-    )
+    lines = []
+    for fold, search in pairs:
+        tags = [f"{e.splits}/{fold}/train"] if e.settings.get(SecondPass).second_pass else []
+        decoded = f"{e.search(fold, search)}/decode"
+        lines.append([*e.tuned(fold, search), f"{e.data(fold)}/test", *tags, decoded])
+    yield Commands("decode", lines)
 
 
 def _score(e: Experiment) -> Script:

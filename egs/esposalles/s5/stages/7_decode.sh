@@ -18,7 +18,10 @@ for fold in "${chosen_folds[@]}"; do
   exp=exp/$system/fold$fold data=data/${features}_$augment/fold$fold
   for lm in "${language_models[@]}"; do
     dir=$exp/${lm}_${vocab}_$level
-    queue steps/decode.sh --config "$config" "$exp/model" "$dir/graph" "$dir/tune" "$data/test" "$dir/decode"
+    tags=()
+    if [[ $second_pass == true ]]; then tags=("$splits/fold$fold/train"); fi
+    queue steps/decode.sh --config "$config" \
+      "$exp/model" "$dir/graph" "$dir/tune" "$data/test" "${tags[@]}" "$dir/decode"
   done
 done
 run_queued

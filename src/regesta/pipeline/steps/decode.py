@@ -20,15 +20,27 @@ from regesta.score.align import Utterance
 from regesta.score.details import write_utterances
 
 STEP = Step(
-    "Recognise and label.",
+    "Recognise and label. With <train>, a labeller that learns from it revises the result.",
     stage=7,
-    inputs=(MODEL, GRAPH, WEIGHTS, Input("data", 3, TEXT + FEATURES)),
+    inputs=(
+        MODEL,
+        GRAPH,
+        WEIGHTS,
+        Input("data", 3, TEXT + FEATURES),
+        Input("train", 0, TEXT, carries=False),
+    ),
+    optional=1,
     parallel="threads",
 )
 
 
 def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Fillers) -> None:
-    model, graph, tuned, test = task.inputs
+    model, graph, tuned, test = task.inputs[:4]
+    revise = None
+    if train := task.optional(4):
+        from regesta.pipeline.second_pass import Revision  # which most recipes do without
+
+        revise = Revision(train)
     utterances = Utterances(model, test, pieces)
     known = set(read_text(graph / "known.txt").split())
     decoders, data = Decoders(graph, search), utterances.data
@@ -44,7 +56,12 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
             except RegestaError as error:
                 raise RegestaError(f"{utterance.key}: {error}") from None
         widths = [describe_image(Path(data["images.scp"][line]))[0] for line in utterance.lines]
-        return joined.by_line(words, widths)
+        lines = joined.by_line(words, widths)
+        return (
+            revise(lines, joined, utterances.optical.topology, utterance.column)
+            if revise
+            else lines
+        )
 
     results, ctm = [], []
     decoded = utterances.map(recognise, utterances.all, task.threads)
