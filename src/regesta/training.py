@@ -13,12 +13,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from regesta.app.indexing import learn_from_index
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.base.pytorch import require_pytorch
 from regesta.base.resources import share_folder
 from regesta.base.settings import Settings, as_flag
 from regesta.config.corpus import ImportConfig
+from regesta.config.people import LabellerConfig
 from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
 from regesta.config.shared import Refit
 from regesta.config.values import spelled
@@ -118,6 +120,11 @@ def _settings(
     if (scans := given.get(PackConfig).unlabelled) and not scans.exists():
         raise RegestaError(f"{scans}: no such file or folder")
     _check_folder(corpus, out)
+    indexed = []
+    if index := given.get(LabellerConfig).index:
+        require_pytorch()
+        learned = learn_from_index(index, corpus, out, given.get(ImportConfig), say)
+        corpus, indexed = learned.corpus, learned.settings
     pages = read_transcripts(corpus, given.get(ImportConfig))
     require_text(pages, corpus)
     require_pytorch()
@@ -125,7 +132,7 @@ def _settings(
     if found:
         say(f"Found in the pages: {', '.join(found)}")
     with tempfile.TemporaryDirectory() as scratch:
-        write_lines(conf := Path(scratch, "found.conf"), found)
+        write_lines(conf := Path(scratch, "found.conf"), found + indexed)
         own = ("--config", _RECIPE / "conf/train.conf", "--config", conf)
         settings = resolve(_RECIPE, [*map(str, (*own, "--corpus", corpus, "--work", out)), *flags])
     for warning in check_run(settings):
