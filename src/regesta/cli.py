@@ -104,7 +104,7 @@ def _report_failures(failures: Sequence[str]) -> int:
 
 def _export(options: argparse.Namespace) -> int:
     result = _folder(options).export(options.format, options.out)
-    unit = "records" if options.format == "xlsx" else "pages"
+    unit = {"xlsx": "records", "gedcom": "people"}.get(options.format, "pages")
     print(f"{result.count} {unit} exported to {options.out}")
     return _report_failures(result.failures)
 
@@ -207,7 +207,10 @@ def _parser() -> argparse.ArgumentParser:
     train = command(_train, "train", "make a model from transcribed or checked pages", "corpus")
     train.add_argument("--out", type=Path, required=True, metavar="DIR")
     train.allow_abbrev = False
-    train.epilog = "Any flag of a recipe may follow, such as --nj 4 or --config FILE."
+    train.epilog = (
+        "Any flag of a recipe may follow, such as --nj 4 or --config FILE. With --index TABLE it "
+        "also learns from a spreadsheet of the entries, and CORPUS may be bare scans."
+    )
     transcribe = command(_transcribe, "transcribe", "read new pages")
     transcribe.add_argument(
         "model", type=Path, metavar="MODEL", help="start, or the folder that train made"
@@ -249,18 +252,28 @@ def _parser() -> argparse.ArgumentParser:
     )
     review = command(_review, "review", "correct transcribed pages in a browser", "dir")
     review.add_argument("--port", type=int, metavar="N", help="default: 8642, or any that is free")
-    export = command(_export, "export", "write a workbook, or the pages for an editor", "dir")
-    export.add_argument("--format", required=True, choices=("xlsx", "escriptorium", "transkribus"))
+    export = command(
+        _export, "export", "write a workbook or GEDCOM, or the pages for an editor", "dir"
+    )
+    export.add_argument(
+        "--format", required=True, choices=("xlsx", "gedcom", "escriptorium", "transkribus")
+    )
     export.add_argument(
         "--out",
         type=Path,
         required=True,
         metavar="PATH",
-        help="the workbook; for an editor, a folder or a file that ends in .zip",
+        help="the file; for an editor, a folder or a file that ends in .zip",
     )
-    returned = command(_import, "import", "take in pages that were corrected in an editor", "dir")
+    returned = command(
+        _import, "import", "take in what was corrected in an editor or a workbook", "dir"
+    )
     returned.add_argument(
-        "input", type=Path, nargs="*", metavar="INPUT", help="PAGE, ALTO, folders or ZIP files"
+        "input",
+        type=Path,
+        nargs="*",
+        metavar="INPUT",
+        help="PAGE, ALTO, folders, ZIP files or a workbook",
     )
     returned.add_argument(
         "--checked", action="store_true", help="every line of these pages is drawn and right"

@@ -5,6 +5,7 @@ import time
 
 import regesta as api
 from helpers import read_csv
+from sample_people import notary
 from sample_store import filled
 
 
@@ -112,3 +113,18 @@ def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, op
     assert "changed elsewhere" in other.text("#problem")
     assert "You had typed: the second tab" in other.text("#problem")
     assert other.column("column:Parties")[0] == "the first tab"
+
+
+def test_a_field_is_put_with_another_person(tmp_path, serve, open_tab):
+    out = notary(tmp_path)
+    server, address = serve(out)
+    tab = open_tab(address)
+    tab.click("td[data-row='1'][data-key='field:place']")
+    assert tab.page.input_value("#person") == "1: Jean Céleste Nicolle"
+    tab.press("Alt+g")
+    tab.type("2")
+    tab.click("td[data-row='1'][data-key='field:place']")
+    assert tab.page.input_value("#person") == "2: Louis Tissot" and not tab.errors
+    server.send_signal(signal.SIGINT)
+    assert server.wait(120) == 0
+    assert [row["place"] for row in read_csv(out / "people.csv")[:2]] == ["", "Paris"]

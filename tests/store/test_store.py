@@ -15,7 +15,7 @@ from regesta.store import edits, history, listing, views
 from regesta.store.index import folded
 from regesta.store.opening import open_store
 from regesta.store.origin import Origin
-from regesta.store.search import record_hits
+from regesta.store.search import entry_hits
 from regesta.store.store import Conflict
 from sample_store import by_id, edit, fill, filled, line, page, read_again, register, table_rows
 
@@ -117,7 +117,7 @@ def test_the_index_finds_what_scoring_every_word_finds(tmp_path):
     for query in [*names[:25], *phrases, "elise marel", ","]:
         for label in (None, "name"):
             parts = [folded(word) for word in query.split()]
-            every = [hit for record in records for hit in record_hits(record, parts, label)]
+            every = [hit for record in records for hit in entry_hits(record, parts, label)]
             every.sort(key=lambda hit: -hit.score)
             assert api.search(out, query, label=label, limit=1000) == every
             assert api.search(out, query, label=label, limit=5) == every[:5]

@@ -13,18 +13,19 @@ from regesta.base.errors import RegestaError
 from regesta.base.files import atomic, write_bytes
 from regesta.base.progress import counted
 from regesta.export import editors
+from regesta.export.gedcom import write_gedcom
 from regesta.export.workbook import write_workbook
 from regesta.store import exports, listing, scans, views
 from regesta.store.input_files import InputFiles
 from regesta.store.opening import open_store
 from regesta.store.store import Store
 
-FORMATS = ("xlsx", editors.ESCRIPTORIUM, editors.TRANSKRIBUS)
+FORMATS = ("xlsx", "gedcom", editors.ESCRIPTORIUM, editors.TRANSKRIBUS)
 
 
 @dataclass(frozen=True)
 class Exported:
-    """`count` is of records for a workbook, and else of pages. Each failure names its file."""
+    """`count` is of a workbook's records, GEDCOM's people, or pages. Failures name their files."""
 
     count: int
     failures: tuple[str, ...] = ()
@@ -99,6 +100,13 @@ def export(folder: Path, format: str, out: Path) -> Exported:
     with open_store(folder, to_read=True) as store:
         views.take_in_edits(store)
         views.write_views(store)
+        if format == "gedcom":
+            if not (table := listing.record_table(store)).labels:
+                raise RegestaError(
+                    f"{folder}: the model that read it finds no fields, and so no people"
+                )
+            with _whole_file(store, out) as scratch:
+                return Exported(write_gedcom(scratch, table.dated_rows()))
         if format != "xlsx":
             return _for_editor(store, format, out)
         table, pages = listing.record_table(store), listing.all_summaries(store)

@@ -93,7 +93,7 @@ class Folder:
         return pandas.DataFrame(rows, columns=[column.header for column in table.columns])
 
     def export(self, format: str, out: PathLike) -> Exported:
-        """Write a workbook (`xlsx`), or the pages for `escriptorium` or `transkribus`."""
+        """Write `xlsx` or `gedcom`, or the pages for `escriptorium` or `transkribus`."""
         return export(self.path, format, Path(out))
 
     def import_corrections(
@@ -102,7 +102,7 @@ class Folder:
         checked: bool = False,
         confirm: bool | Callable[[str], bool] = False,
     ) -> Imported:
-        """Take in what was changed in an editor. With `checked`, the rest is vouched for too.
+        """Take in an editor's or a workbook's changes. `checked` vouches for an editor's pages.
 
         A file that would blank or delete much of its page is a failure, unless `confirm` is true,
         or is a function that answers yes to the sentence that it is given.

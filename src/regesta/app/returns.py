@@ -1,4 +1,4 @@
-"""`regesta import`: pages that come back from an editor."""
+"""`regesta import`: pages that come back from an editor, and workbooks."""
 
 import os
 import re
@@ -21,6 +21,7 @@ from regesta.store import exports, views
 from regesta.store.imports import Import, read_returned
 from regesta.store.opening import open_store
 from regesta.store.store import Store
+from regesta.store.workbook_import import take_workbook
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def import_corrections(
     checked: bool,
     confirm: bool | Callable[[str], bool] = False,
 ) -> Imported:
-    changed, seen, failures, file, shown = 0, set(), [], Path(), ""
+    changed, seen, failures, file, shown = 0, set[str](), [], Path(), ""
 
     def agrees(loss: str) -> bool:
         return confirm(loss.replace(str(file), shown)) if callable(confirm) else confirm
@@ -84,6 +85,14 @@ def import_corrections(
         owners = {name: page.id for page in store.pages() for name in page.origin.images}
         what = f"the import of {printable(', '.join(path.name for path in paths[:3]))}"
         taking = Import(store, what, checked, agrees)
+        workbooks = [path for path in paths if path.suffix.lower() in (".xlsx", ".xlsm")]
+        for file in workbooks:
+            try:
+                names, count = take_workbook(taking, file)
+                seen, changed = seen | names, changed + count
+            except (RegestaError, OSError) as error:
+                failures.append(describe(error) if isinstance(error, OSError) else str(error))
+        paths = [path for path in paths if path not in workbooks]
         for file, shown in counted(_xml_files(paths, stack), "files imported"):
             try:
                 pages, bad_lines = read_returned(file)
@@ -96,7 +105,9 @@ def import_corrections(
             except (RegestaError, OSError) as error:
                 said = describe(error) if isinstance(error, OSError) else str(error)
                 failures.append(said.replace(str(file), shown))
-        if not seen and not failures:
-            raise RegestaError(f"{paths[0] if paths else 'the input'}: no PAGE or ALTO files")
+        if not seen and not failures and not workbooks:
+            raise RegestaError(
+                f"{paths[0] if paths else 'the input'}: no PAGE or ALTO files, nor a workbook"
+            )
         views.write_views(store)
     return Imported(len(seen), changed, tuple(failures), tuple(taking.notes))

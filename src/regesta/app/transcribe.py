@@ -12,6 +12,7 @@ from pathlib import Path
 
 from regesta.app.deliveries import UNDER_WAY, Delivery, take_deliveries
 from regesta.app.known_table import known_table
+from regesta.app.labelling import labeller_of
 from regesta.app.legibility import illegible_volumes
 from regesta.app.planning import Planner, Work
 from regesta.app.sources import find_sources
@@ -35,6 +36,7 @@ from regesta.store import listing, views
 from regesta.store.input_files import InputFiles
 from regesta.store.location import is_output_folder
 from regesta.store.opening import open_store
+from regesta.store.relabelling import keep_labeller
 from regesta.store.store import Store
 
 PathLike = str | os.PathLike[str]
@@ -145,7 +147,10 @@ def _clear_scratch(out: Path) -> None:
 def _note_model(store: Store, model: Path, manifest: Manifest, digest: str) -> None:
     """Review reads drawn lines with the last model, and offers the words that it knows."""
     with store.writing():
-        store.set_register(known_table(model, manifest, store.folder), list(manifest.labels))
+        labeller = None if manifest.labels else labeller_of(model)
+        labels = labeller.labels if labeller else manifest.labels
+        store.set_register(known_table(model, manifest, store.folder), list(labels))
+        keep_labeller(model, store.folder)
         if store.fact("model") != [str(model.resolve()), digest]:
             store.set_fact("model", [str(model.resolve()), digest])
             lexicon = model / "graph" / "words.txt"

@@ -23,7 +23,7 @@ def _text(value: object) -> str:
     return "" if value is None else " ".join(split_words(str(value)))
 
 
-def _sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
+def _sheets(path: Path, raw: bytes, hidden: bool) -> dict[str, list[Row]]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(raw)) as archive:
@@ -35,7 +35,7 @@ def _sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
             )
     sheets = {}
     for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
-        if sheet.sheet_state == "visible":
+        if hidden or sheet.sheet_state == "visible":
             sheet.reset_dimensions()  # some programs state them wrongly
             rows = zip(range(1, _MAX_ROWS + 1), sheet.iter_rows(values_only=True), strict=False)
             texts = ((number, list(map(_text, row[:_MAX_COLUMNS]))) for number, row in rows)
@@ -45,11 +45,11 @@ def _sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
     return {title: rows for title, rows in sheets.items() if rows}
 
 
-def read_sheets(path: Path, raw: bytes) -> dict[str, list[Row]]:
-    """The rows that hold anything, with their numbers, of each sheet that is not hidden."""
+def read_sheets(path: Path, raw: bytes, hidden: bool = False) -> dict[str, list[Row]]:
+    """The rows that hold anything, with their numbers, of each visible sheet, or of all."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _sheets(path, raw)
+            return _sheets(path, raw, hidden)
     except (RegestaError, ImportError):
         raise
     except Exception as error:  # openpyxl passes on whatever a damaged part makes it run into

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from regesta.base.files import atomic
+from regesta.export.people_table import PeopleTable
 from regesta.export.rows import Cell
 from regesta.export.table import RecordTable
 from regesta.page.transcript import Transcript
@@ -99,7 +100,7 @@ def _table(
 
 
 def write_records(folder: Path, table: RecordTable, replacing: Replacing = atomic) -> None:
-    """records.csv, entities.csv and, where a column counts upwards, gaps.csv."""
+    """records.csv, people.csv, entities.csv and, where a column counts upwards, gaps.csv."""
     counting = [column.key for column in table.columns if column.part == "gap"]
     with ExitStack() as stack:
 
@@ -108,11 +109,15 @@ def write_records(folder: Path, table: RecordTable, replacing: Replacing = atomi
 
         add_record = opened("records.csv", *(column.header for column in table.columns))
         add_entity = opened("entities.csv", *ENTITY_HEADERS, "source")
+        people = PeopleTable(table.labels)
+        add_person = opened("people.csv", *people.headers)
         if counting or (folder / "gaps.csv").exists():
             header = ("page", "record", "column", "after", "found", "note", "source")
             add_gap = opened("gaps.csv", *header)
         for index, (row, values) in enumerate(table.records()):
             add_record(*values)
+            for person in people.rows(row):
+                add_person(*person)
             for item in row.fields:
                 # Page and record name the row of records.csv; the source names the box's scan.
                 page = row.page if row.continued else item.page

@@ -10,6 +10,7 @@ from typing import Any
 
 from regesta.export.fields import Field, by_column, chance, fields
 from regesta.page.transcript import HEADING, ReadLine, Transcript
+from regesta.people.text import without_signs
 
 DOUBTFUL = 0.8  # a cell that is less likely than this to be right is marked
 NO_COLUMN = ""
@@ -38,6 +39,7 @@ class Row:
     parts: dict[str, int]  # its pages, each with the number that it has there
     continued: bool = False  # whether it goes on after a page break
     sources: dict[str, str] = field(default_factory=dict)  # of each of its pages
+    line_ids: list[str] = field(default_factory=list)  # on its first page
 
     @property
     def source(self) -> str:
@@ -68,15 +70,17 @@ class Row:
     @classmethod
     def of(cls, content: dict[str, Any]) -> "Row":
         cells = {column: Cell(**cell) for column, cell in content["cells"].items()}
-        return cls(**content | {"cells": cells, "fields": [Field(**f) for f in content["fields"]]})
+        # Release 2 stored its fields with the punctuation around them.
+        found = [Field(**f | {"text": without_signs(f["text"])}) for f in content["fields"]]
+        return cls(**content | {"cells": cells, "fields": found})
 
 
-def _text(lines: Sequence[ReadLine]) -> str:
+def text_lines(lines: Sequence[ReadLine]) -> list[ReadLine]:
     """An entry in prose begins with its margin note, its only column. That is not its text."""
     body = [line for line in lines if not line.column]
     in_prose = any(not line.typed for line in body) and len(by_column(lines)) == 2
     shown = body if in_prose and lines[0].column else lines
-    return " ".join(line.text for line in shown if line.words or not (line.column or line.typed))
+    return [line for line in shown if line.words or not (line.column or line.typed)]
 
 
 def _cell(lines: Sequence[ReadLine], calibration: Sequence[float]) -> Cell:
@@ -105,12 +109,13 @@ def _row(lines: Sequence[ReadLine], calibration: Sequence[float], usual: dict[st
         lines[0].page,
         lines[0].record,
         lines[0].role,
-        _text(lines),
+        " ".join(line.text for line in text_lines(lines)),
         min(parts or [word.confidence for word in words] or [float(done)]),
         cells,
         found,
         "yes" if done else "partly" if begun else "",
         {line.page: line.record for line in lines},
+        line_ids=[line.id for line in lines if line.page == lines[0].page],
     )
 
 

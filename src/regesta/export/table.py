@@ -3,10 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from regesta.export.entry_dates import Calendar, out_of_order
 from regesta.export.gaps import Gap, find_gaps, number_in
 from regesta.export.rows import NO_COLUMN, Cell, Row, volume_of
 from regesta.page.transcript import HEADING, TableForm
+from regesta.people.dates import Date
 
+OUT_OF_ORDER = "out of order"
 RESERVED_HEADERS = ("page", "record", "confidence", "text", "source")
 
 
@@ -38,6 +41,8 @@ class RecordTable:
         self.rows, self.names = rows, names or {}
         self._marks = {mark.casefold() for mark in form.ditto_marks}
         self.gaps: dict[tuple[int, str], Gap] = {}  # by the record's index and the column
+        self.dates: list[Date] = []  # by the record's index, like the next
+        self.doubtful_dates: set[int] = set()
         self.any_checked = self.any_role = self._any_heading = False
         self._found: set[tuple[str, str]] = set()
         self._dittoed: set[tuple[str, str]] = set()
@@ -57,27 +62,44 @@ class RecordTable:
 
     def _survey(self, counting: Sequence[str]) -> None:
         counts: dict[tuple[str, str], list[tuple[int, int | None]]] = {}
+        calendars: dict[str, tuple[Calendar, list[int]]] = {}
         index = 0
         for row in self.rows():
+            if (volume := volume_of(row.source)) not in calendars:
+                calendars[volume] = Calendar(counting, self._is_ditto), []
+            calendar, members = calendars[volume]
             self.any_checked |= bool(row.checked)
             self.any_role |= bool(row.role)
             self._any_heading |= row.role == HEADING
+            if row.role == HEADING:
+                calendar.turn_to(row.text)
             if row.role:
                 continue
+            self.dates.append(calendar.date_of(row))
+            members.append(index)
             cells = self._cells(row)
             self._found.update(cells)
             self._dittoed.update(key for key, cell in cells.items() if self._is_ditto(cell.text))
             for name in counting:
                 number = number_in(row.cells[name].text) if name in row.cells else None
-                counts.setdefault((volume_of(row.source), name), []).append((index, number))
+                counts.setdefault((volume, name), []).append((index, number))
             index += 1
+        for _, members in calendars.values():
+            self.doubtful_dates.update(
+                members[n] for n in out_of_order([self.dates[m] for m in members])
+            )
         for (_, name), column in counts.items():
             for place, gap in find_gaps([number for _, number in column]):
                 self.gaps[column[place][0], name] = gap
 
     def _columns(self, counting: Sequence[str]) -> list[Column]:
         before = ["page", "record", *(["heading"] if self._any_heading else [])]
-        after = ["confidence", "text", *(["checked"] if self.any_checked else []), "source"]
+        dated = (
+            ["iso_date", "iso_date_note"]
+            if any(date.month and date.day for date in self.dates)
+            else []
+        )
+        after = [*dated, "confidence", "text", *(["checked"] if self.any_checked else []), "source"]
         taken, middle = {*before, *after}, []
         for kind, keys in (("column", self.table_columns), ("field", self.labels)):
             for key in keys:
@@ -95,6 +117,12 @@ class RecordTable:
                     middle.append(Column(header, kind, key, part))
         return [*(Column(n, n) for n in before), *middle, *(Column(n, n) for n in after)]
 
+    def dated_rows(self) -> Iterator[tuple[Row, Date, bool]]:
+        """Each record with its date, and whether that breaks the book's order."""
+        records = (row for row in self.rows() if not row.role)
+        for index, (row, date) in enumerate(zip(records, self.dates, strict=False)):
+            yield row, date, index in self.doubtful_dates
+
     def records(self) -> Iterator[tuple[Row, list[object]]]:
         """Each record with a value a column: a Cell where it was read, and else plain."""
         volume, heading, index = None, "", 0
@@ -107,10 +135,14 @@ class RecordTable:
                 continue
             cells = self._cells(row)
             above |= {k: c.text for k, c in cells.items() if c.text and not self._is_ditto(c.text)}
+            # A job may have delivered a page since the survey.
+            date = self.dates[index] if index < len(self.dates) else Date()
             fixed = {
                 "page": row.page,
                 "record": row.number,
                 "heading": heading,
+                "iso_date": date.iso,
+                "iso_date_note": OUT_OF_ORDER if index in self.doubtful_dates else "",
                 "confidence": row.confidence,
                 "text": row.text,
                 "checked": row.checked,

@@ -1,8 +1,9 @@
-"""The table of records as an Excel workbook."""
+"""The tables of records and people as an Excel workbook."""
 
 import io
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +11,20 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from regesta.base.errors import RegestaError
+from regesta.base.text import split_words
 from regesta.export.csv_tables import PageSummary
 from regesta.export.paths import relative_path
+from regesta.export.people_table import PeopleTable
 from regesta.export.report import crop_name
-from regesta.export.rows import DOUBTFUL, Cell
+from regesta.export.rows import DOUBTFUL, Cell, Row
 from regesta.export.table import RecordTable
 
 _MOST_ROWS, _MOST_LINKS = 1_048_575, 65_530  # Excel's limits for a sheet
 _WIDEST = 60
+AS_EXPORTED = "as exported"
+WORKBOOK_VERSION = 1  # of that sheet
+_CELL_LETTERS = 30_000  # Excel's limit is 32,767
+_EDITABLE = ("column", "field", "text")
 
 
 class _Sheet:
@@ -69,6 +76,41 @@ class _Sheet:
             )
 
 
+class _AsExported:
+    """A hidden sheet that `regesta import` compares the others with.
+
+    Each row is JSON, cut into cells that begin and end with `|`. The first has the version. Then
+    come, for each sheet, its title with its columns, and its title with each row's lines and text.
+    """
+
+    def __init__(self, book: Any) -> None:
+        self.sheet, self.row = book.add_worksheet(AS_EXPORTED), 0
+        self.sheet.very_hidden()
+        self.add(WORKBOOK_VERSION)
+
+    def add(self, *content: object) -> None:
+        if self.row > _MOST_ROWS:
+            raise RegestaError(
+                f"a workbook holds {_MOST_ROWS} records and people at most; use the CSV files"
+            )
+        # Nothing in it may look like Excel's escapes, and no blanks may be run together.
+        text = (
+            json.dumps(content, separators=(",", ":"))
+            .replace("|", r"\u007c")
+            .replace("_x", r"\u005fx")
+        )
+        for column, start in enumerate(range(0, len(text), _CELL_LETTERS)):
+            self.sheet.write_string(self.row, column, f"|{text[start : start + _CELL_LETTERS]}|")
+        self.row += 1
+
+    def add_row(self, title: str, row: Row, values: Sequence[object]) -> None:
+        texts = (
+            v.text if isinstance(v, Cell) else None if isinstance(v, float) else str(v)
+            for v in values
+        )
+        self.add(title, row.line_ids, [text and " ".join(split_words(text)) for text in texts])
+
+
 def write_workbook(
     path: Path, folder: Path, table: RecordTable, pages: Iterable[PageSummary]
 ) -> int:
@@ -78,14 +120,39 @@ def write_workbook(
     headers = [column.header for column in table.columns]
     image = "image_" if "image" in headers else "image"
     records = _Sheet(book, "records", [*headers[:-1], image, headers[-1]])
+    persons = PeopleTable(table.labels)
+    people = _Sheet(book, "people", persons.headers) if table.labels else None
+    listed = _Sheet(book, "pages", ["page", "lines", "records", "unread", "note", "source"])
+    sent = _AsExported(book)
+    sent.add(
+        "records",
+        [
+            (c.header, c.kind if c.kind in _EDITABLE and not c.part else "", c.key)
+            for c in table.columns
+        ],
+    )
+    if people:
+        sent.add(
+            "people",
+            [
+                (h, "category" if c else "", c)
+                for h, c in zip(persons.headers, persons.keys, strict=True)
+            ],
+        )
     whole_text = [column.kind for column in table.columns].index("text")
     crops = relative_path(folder.resolve(), path.resolve().parent)
     for row, values in table.records():
         if not row.in_table and not row.fields:
             values[whole_text] = Cell(row.text, row.confidence)
         records.add([*values[:-1], Path(crops, crop_name(row.page, row.number)), values[-1]])
+        sent.add_row("records", row, values)
+        for person in persons.rows(row):
+            assert people
+            people.add(person)
+            sent.add_row("people", row, person)
     records.finish(len(headers))
-    listed = _Sheet(book, "pages", ["page", "lines", "records", "unread", "note", "source"])
+    if people:
+        people.finish(len(persons.headers) - 1)
     for page in pages:
         note = page.warning or ("checked" if page.checked else "")
         listed.add([page.page, page.lines, page.records, page.unread, note, page.source])

@@ -18,6 +18,7 @@ LineReader = Callable[[Transcript, Scan, Points, str], ReadLine]
 Value = TypeVar("Value")
 
 _LONGEST_TEXT = 5000
+_MOST_PERSONS = 999
 
 
 def given(change: Change, name: str, kind: type[Value]) -> Value:
@@ -87,6 +88,11 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             edits.retype(line(), _text(change, "text"), _span(change), label)
         case "label":
             edits.relabel(line(), _span(change), label_name(_text(change, "label")))
+        case "person":
+            number = None if change.get("person") is None else given(change, "person", int)
+            if not 0 <= (number or 0) <= _MOST_PERSONS:
+                raise RegestaError(f"a person's number is from 0 to {_MOST_PERSONS}")
+            edits.regroup(transcript, line(), _span(change), number)
         case "fill":
             place = (given(change, "record", int), _text(change, "column"))
             edits.fill_cell(transcript, *place, _text(change, "label"), _text(change, "text"))

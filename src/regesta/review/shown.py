@@ -1,17 +1,20 @@
 """What the browser is shown of a store, as plain data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from regesta.export.fields import fields_with_words
 from regesta.export.gaps import find_gaps, number_in
+from regesta.export.persons import persons
 from regesta.export.rows import NO_COLUMN
 from regesta.page.transcript import ReadLine, ReadWord, printable
+from regesta.people.grouping import NAMES
 from regesta.store import browsing, history, listing
-from regesta.store.entries import DOUBTFUL_STRUCTURE
+from regesta.store.entries import DOUBTFUL_STRUCTURE, Entry
 from regesta.store.search import find
 from regesta.store.store import Store, StoredPage
 
@@ -127,15 +130,38 @@ def _line(line: ReadLine) -> Data:
     return vars(line) | {"box": line.box, "words": list(map(_word, line.words))}
 
 
+def _persons(records: Iterable[Sequence[ReadLine]], lines: Sequence[ReadLine]) -> list[list[str]]:
+    """For each word of each line, its person as "2: Marie Roux (wife)", or ""."""
+    names: dict[int, str] = {}
+    for record in records:
+        found = list(fields_with_words(record))
+        words = {id(item): own for item, own in found}
+        for person in persons([item for item, _ in found]):
+            name = " ".join(text for kind in NAMES for text in person.of_kind(kind))
+            said = f"{person.number}: {name}" + (f" ({person.role})" if person.role else "")
+            names |= {id(word): said for item in person.fields for _, word in words[id(item)]}
+    return [[names.get(id(word), "") for word in line.words] for line in lines]
+
+
+def _whole_records(
+    store: Store, stored: StoredPage, entries: Sequence[Entry]
+) -> list[list[ReadLine]]:
+    """With the one that began on an earlier page, since persons are numbered through a record."""
+    records = [lines for row, lines in entries if not row.role]
+    if store.shared_transcript(stored.id).continues:
+        for earlier in store.adjoining(stored, -1):
+            if begun := [lines for row, lines in store.entries(earlier) if not row.role]:
+                return [begun[-1], *records]
+    return records
+
+
 def page(store: Store, number: int) -> Data:
     """A page's scans, lines and rows. Edits name a line by its index here, and the revision."""
     stored, transcript = store.page(number), store.shared_transcript(number)
     indices = {id(line): index for index, line in enumerate(transcript.lines)}
     listed = [_row(store, entry) for entry in browsing.entries_of(store, number)]
-    apart = [
-        [indices[id(line)] for line in lines] if lines[0].role else []
-        for _, lines in store.entries(stored)
-    ]
+    entries = store.entries(stored)
+    apart = [[indices[id(line)] for line in lines] if lines[0].role else [] for _, lines in entries]
     before, after = (store.neighbour(stored, step) for step in (-1, 1))
     return {
         "id": number,
@@ -146,6 +172,7 @@ def page(store: Store, number: int) -> Data:
         "continues": transcript.continues,
         "scans": [vars(scan) | {"image": printable(scan.source)} for scan in transcript.scans],
         "lines": list(map(_line, transcript.lines)),
+        "persons": _persons(_whole_records(store, stored, entries), transcript.lines),
         "offered": list(map(_line, transcript.offered)),
         "rows": listed,
         "lines_apart": apart,  # for each row that is no record, its lines

@@ -11,6 +11,7 @@ from regesta.corpus.order import level
 from regesta.corpus.prepare import unique_names
 from regesta.corpus.tokens import ends_broken
 from regesta.corpus.xml import rectangle
+from regesta.export.fields import fields_with_words
 from regesta.page.geometry import LineMap
 from regesta.page.transcript import ASIDE, Box, ReadLine, ReadWord, Transcript, union
 from regesta.score.align import align, character_errors
@@ -93,6 +94,18 @@ def relabel(line: ReadLine, span: slice, label: str) -> None:
         word.label, word.tagged, word.spans = label, True, []
     vouch_for_words(line.words[span])
     line.checked = all(word.checked for word in line.words)
+
+
+def regroup(transcript: Transcript, line: ReadLine, span: slice, person: int | None) -> None:
+    """Put the words' fields, whole, with the person of this number in their record. 0 is nobody,
+    and None leaves it to the labeller again."""
+    chosen = set(map(id, line.words[span]))
+    found = fields_with_words(record_of(transcript, line.record))
+    words = [w for _, own in found if any(id(w) in chosen for _, w in own) for _, w in own]
+    if not words:
+        raise RegestaError("only a field belongs to a person; give the word a class first")
+    for word in words:
+        word.person = person
 
 
 def check(lines: Iterable[ReadLine]) -> None:

@@ -94,3 +94,8 @@ def earlier_imports(store: Store, exports: list[Export]) -> list[tuple[set[str],
 def note_import(store: Store, export: int, edit: int, changes: list[str], confirmed: bool) -> None:
     values = (export, edit, to_json(changes), confirmed)
     store.db.execute("INSERT INTO imported VALUES (?, ?, ?, ?)", values)
+
+
+def imported_changes(store: Store, export: int) -> set[str]:
+    rows = store.db.execute("SELECT changes FROM imported WHERE export = ?", (export,)).fetchall()
+    return {name for (changes,) in rows for name in json.loads(changes)}

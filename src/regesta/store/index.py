@@ -44,7 +44,13 @@ def folded(word: str) -> str:
 
 def readings(word: ReadWord) -> list[tuple[str, str, float]]:
     rest = 1 - sum(share for _, _, share in word.alternatives)
-    return [(word.text, word.label, max(rest, 0.01)), *word.alternatives]
+    # A field may begin or end inside a glued word.
+    parts = [(word.text[span.start : span.end], span.label) for span in word.spans]
+    parts = [part for part in parts if folded(part[0]) != folded(word.text)]
+    return [
+        *((*own, max(rest, 0.01)) for own in ((word.text, word.label), *parts)),
+        *word.alternatives,
+    ]
 
 
 @lru_cache(maxsize=1 << 14)
@@ -189,6 +195,23 @@ def _phrase_starts(
         if len(costs) >= count:
             break
     return sorted(sorted(costs), key=costs.__getitem__)
+
+
+def entries_with_all(
+    db: sqlite3.Connection, parts: Sequence[str], label: str | None, count: int
+) -> list[int]:
+    """The `count` most promising entries that have all the words, wherever in them."""
+    words = [(0, _levels(db, part, label)) for part in sorted(parts, key=len, reverse=True)]
+
+    @cache
+    def entries(tokens: tuple[str, ...], _offset: int) -> list[int]:
+        return [document >> PLACE_BITS for document in _places(db, tokens)]
+
+    for budget in _BUDGETS:
+        costs = _phrase_costs(entries, words, budget, count)
+        if len(costs) >= count:
+            break
+    return sorted(sorted(costs), key=costs.__getitem__)[:count]
 
 
 def candidates(

@@ -20,6 +20,7 @@ from regesta.store.columns import Columns
 from regesta.store.database import packed, unpacked
 from regesta.store.entries import Entry, forget_page, update_page
 from regesta.store.origin import Origin
+from regesta.store.relabelling import relabel
 
 _PAGE = "SELECT id, name, revision, origin, position FROM pages"
 _PAGES_A_QUERY = 500  # a long query would keep writers waiting
@@ -185,7 +186,13 @@ class Store:
         left = Transcript.of(unpacked(content))
         if base == self.value("SELECT digest FROM readings WHERE page = ?", page):
             return left
-        return laid_over(self.reading(page), left)
+        reading = self.reading(page)
+        together = laid_over(reading.copy(), left)
+        self._relabel(together, reading)
+        return together
+
+    def _relabel(self, page: Transcript, before: Transcript) -> None:
+        relabel(self.folder, page, before, self.fact("model_headers", {}))
 
     def correction(self, page: int) -> tuple[str | None, bytes | None]:
         query = "SELECT base, content FROM corrections WHERE page = ?"
@@ -384,6 +391,7 @@ class Store:
         """
         edit = edit or self.next_edit()
         for page, transcript in transcripts.items():
+            self._relabel(transcript, self.shared_transcript(page))
             step = (edit, page, what, *self.correction(page))
             self.db.execute("INSERT OR IGNORE INTO history VALUES (?, ?, ?, ?, ?)", step)
             base = self.value("SELECT digest FROM readings WHERE page = ?", page)

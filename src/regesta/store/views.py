@@ -32,7 +32,14 @@ from regesta.store.store import Store, StoredPage
 
 _PAGES_A_WRITE = 20
 _NOT_REMOVED = "coalesce(page, 0) NOT IN (SELECT id FROM removed_pages)"
-_ALWAYS_THERE = ("records.csv", "entities.csv", "lines.csv", "pages.csv", "report.html")
+_ALWAYS_THERE = (
+    "records.csv",
+    "people.csv",
+    "entities.csv",
+    "lines.csv",
+    "pages.csv",
+    "report.html",
+)
 
 
 @contextmanager

@@ -75,6 +75,16 @@ function showOffers(token, known) {
   });
 }
 
+function showPerson(word) {
+  const { page, index } = current.piece;
+  $("person").disabled = !word || word.label === "-";
+  if (document.activeElement === $("person")) return;
+  $("person").value = word ? page.persons[index][page.lines[index].words.indexOf(word)] ?? "" : "";
+  const others = word ? page.persons.filter((_, other) => page.lines[other].record === page.lines[index].record).flat() : [];
+  $("persons").replaceChildren();
+  for (const person of new Set(others.filter(Boolean).sort())) add($("persons"), "option").value = person;
+}
+
 async function followCursor() {
   if (!current) return;
   const [token] = atCursor(current);
@@ -85,6 +95,7 @@ async function followCursor() {
   }
   if (document.activeElement !== $("label")) $("label").value = token?.word && token.word.label !== "-" ? token.word.label : "";
   $("label").disabled = !token;
+  showPerson(token?.word);
   showOffers(token, []);
   if (!token) return;
   const { words } = await get("words", { like: token.text }).catch(() => ({ words: [] }));
@@ -123,7 +134,7 @@ export function show(pieces, moved = () => {}) {
     paintMarks(box);
     return box;
   });
-  $("accept").disabled = $("label").disabled = !boxes.length;
+  $("accept").disabled = $("label").disabled = $("person").disabled = !boxes.length;
   const doubts = boxes.flatMap((box) => tokens(box).filter(({ word }) => isDoubtful(word)).map((token) => ({ box, token })));
   const [worst] = doubts.sort((a, b) => a.token.word.confidence - b.token.word.confidence);
   const box = worst?.box ?? boxes[0];
@@ -179,13 +190,20 @@ export function changes(all) {
   });
 }
 
-// The changes that give the words at the cursor a class, after saving what was typed.
-export function labelChanges(label) {
+// The changes that do something to the words at the cursor, after saving what was typed.
+function changesAtCursor(what, details) {
   const chosen = atCursor(current);
-  const { page, index, start, fill } = current.piece;
-  if (fill) return [change(page, "fill", { ...fill, label, text: typed(current) })];
+  const { page, index, start } = current.piece;
   if (!chosen.length) return [];
   const earlier = boxes.slice(0, boxes.indexOf(current)).filter(({ piece }) => piece.page === page && piece.index === index);
   const first = start + earlier.reduce((shift, box) => shift + tokens(box).length - wordsOf(box.piece).length, 0);
-  return [...changes(false), change(page, "label", { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, label })];
+  return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, ...details })];
 }
+
+export function labelChanges(label) {
+  const { page, fill } = current.piece;
+  return fill ? [change(page, "fill", { ...fill, label, text: typed(current) })] : changesAtCursor("label", { label });
+}
+
+// `person` begins with a number. An empty one is nobody.
+export const personChanges = (person) => changesAtCursor("person", { person: person.trim() ? Number(person.match(/^\s*\d+/)?.[0] ?? -1) : 0 });

@@ -155,6 +155,7 @@ const anywhere = {
   "Ctrl+F": afterSaving(async () => { if (inPageView()) await toTable(); focusOn("query"); }),
   "Alt+P": () => commands[inPageView() ? "to-table" : "to-page"](),
   "Alt+L": () => focusOn("label"),
+  "Alt+G": () => focusOn("person"),
   "Alt+C": afterSaving(async () => { await toPage(); focusOn("column"); }),
   "Alt+S": commands.split,
   "Alt+J": commands.join,
@@ -227,6 +228,11 @@ function place(belongs, column) {
 onEntry("label", (label) => run(async () => {
   $("label").blur();
   await save(editor.labelChanges(label));
+  await view().reload();
+}));
+onEntry("person", (person) => run(async () => {
+  $("person").blur();
+  await save(editor.personChanges(person));
   await view().reload();
 }));
 onEntry("column", (column) => place($("belongs").value, column));
