@@ -56,12 +56,15 @@ class Calendar:
 
     def _written(self, row: Row) -> Iterator[tuple[str, str]]:
         """The columns that may hold the row's date, each with its text."""
+        longest = max(row.cells, key=lambda column: len(row.cells[column].text), default="")
+        leads = True  # a number after the entry's text is a fee, an age or a page
         for column, cell in row.cells.items():
+            leads &= column != longest
             own = [item for item in row.fields if item.column == column]
             if column in self._counting:
                 continue
             if column and _BARE_DAY.fullmatch(cell.text):
-                if self.heading.month or any(map(is_date, own)):
+                if (self.heading.month and leads) or any(map(is_date, own)):
                     yield column, cell.text
             elif (
                 column
