@@ -17,7 +17,7 @@ def main() -> None:
     parser.add_argument("lists", type=Path, help="holds the three repositories of names")
     parser.add_argument("conf", type=Path, help="the start recipe's conf folder")
     parser.add_argument("out", type=Path)
-    parser.add_argument("--steps", type=int, default=5500)
+    parser.add_argument("--steps", type=int, default=4500)
     options = parser.parse_args()
     held_out = {
         page

@@ -21,9 +21,9 @@ from regesta.people.misreading import misread
 from regesta.people.network import CATEGORIES, ROLES, TAGS
 from regesta.people.text import CELL_BREAK, Mention, Passage, owners, tokenise
 
-_ERROR_RATES = (0, 0, 0.02, 0.05, 0.09, 0.14, 0.2, 0.26, 0.32)
+_ERROR_RATES = (0, 0, 0.02, 0.05, 0.09, 0.14, 0.22)
 _KINDS = (*PROSE, *PROSE, "marriage", *TABLES)
-_MOST_TOKENS = 190
+_MOST_TOKENS = 150
 # What each of Poilus' classes may be in ours. It tags no trades, and its persons include titles.
 _COARSE = {
     "person": ("surname", "given", "occupation", ""),
@@ -82,11 +82,6 @@ def _reworded(pieces: Sequence[Piece], words: Sequence[str], rng: random.Random)
     return [p if p.category else Piece(re.sub(r"[^\W\d_]{2,}", other, p.text)) for p in pieces]
 
 
-def _scrap(word: str, rng: random.Random) -> str:
-    letters = rng.choices(word + "ERO", k=rng.randint(1, 7))
-    return "".join(letter.upper() if rng.random() < 0.3 else letter for letter in letters)
-
-
 def _surname_in_capitals(piece: Piece) -> Piece:
     return replace(piece, text=piece.text.upper()) if piece.category == "surname" else piece
 
@@ -107,9 +102,6 @@ def generated(book: Book, rng: random.Random, phrases: Sequence[str] = ()) -> It
             cells = [tuple(map(_surname_in_capitals, cell)) for cell in cells]
         if rng.random() < 0.02:  # a note, or a page that is no register
             cells = [(Piece(" ".join(rng.choices(words, k=rng.randint(1, 25))).capitalize()),)]
-        if rng.random() < 0.15:  # flourishes, stamps and stains that were read as words
-            scraps = (_scrap(rng.choice(words), rng) for _ in range(rng.randint(1, 5)))
-            cells[-1] += (Piece(f" {' '.join(scraps)}"),)
         between = Piece(CELL_BREAK if rng.random() < 0.85 else " ")
         pieces = [piece for cell in cells if cell for piece in (between, *cell)][1:]
         yield _passage(_reworded(pieces, words, rng), book.kind not in ("act", "acts", "index"))

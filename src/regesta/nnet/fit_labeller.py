@@ -103,7 +103,7 @@ class Labeller(nn.Module):
         entropy = nn.functional.cross_entropy
         parts = [
             -self.tags(flat).log_softmax(1).masked_fill(~allowed, -1e4).logsumexp(1).sum(),
-            0.6 * entropy(self.roles(flat), roles, ignore_index=-1, reduction="sum"),
+            0.4 * entropy(self.roles(flat), roles, ignore_index=-1, reduction="sum"),
             entropy(self.language(states.mean(1)), languages, reduction="sum"),
             self._link_loss(states, batch),
         ]

@@ -34,7 +34,6 @@ def misread(passage: Passage, rng: random.Random, rate: float) -> Passage:
     Besides, blanks, capitals, superscripts and punctuation are lost or added."""
     written = list(passage.text)
     glue, recase = rng.choice((0, 0.02, 0.12)) + rate / 3, rng.choice((0, 0.03, 0.15))
-    capitals = rng.choice((0, 0, 0, rate))
     lost = {",": rng.choice((0, 0.2, 0.9)), "^": rng.choice((0, 0.3, 1)), "-": rng.choice((0, 0.5))}
     lost |= {".": lost[","], "(": rate + 0.03, ")": rate + 0.06}
     for word in re.finditer(r"\S+", passage.text):
@@ -45,11 +44,7 @@ def misread(passage: Passage, rng: random.Random, rate: float) -> Passage:
                 written[n] = " " if written[n] == "-" else ""
             elif own and rng.random() < own:
                 written[n] = _misread(written[n], rng)
-        if rng.random() < capitals:  # print is often read so
-            written[start:end] = [
-                c.upper() if rng.random() < 0.6 else c for c in written[start:end]
-            ]
-        elif rng.random() < recase:
+        if rng.random() < recase:
             written[start] = written[start].swapcase()
         if end < len(written) and written[end] == " ":
             draw = rng.random()
