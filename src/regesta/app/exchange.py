@@ -15,6 +15,7 @@ from regesta.base.progress import counted
 from regesta.export import editors
 from regesta.export.gedcom import write_gedcom
 from regesta.export.workbook import write_workbook
+from regesta.page.turning import file_scan
 from regesta.store import exports, listing, scans, views
 from regesta.store.input_files import InputFiles
 from regesta.store.opening import open_store
@@ -78,7 +79,7 @@ def _for_editor(store: Store, editor: str, path: Path) -> Exported:
             try:
                 transcript = scans.on_todays_scan(files, page)
                 for scan in transcript.scans:
-                    image, pixels = editors.image_file(editor, scan)
+                    image, pixels = editors.image_file(editor, file_scan(scan))
                     text = exports.editors_file(
                         store, page.id, transcript, scan.page, editor, image
                     )

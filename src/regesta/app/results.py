@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from regesta.page.transcript import Box, Transcript
+from regesta.page.turning import as_in_files
 
 
 @dataclass(frozen=True)
@@ -65,5 +66,5 @@ def lines_of(transcript: Transcript, page: str | None = None) -> list[Line]:
             *(n.page, n.id, n.text, n.confidence, n.record, n.column, n.role, n.checked, n.box),
             tuple(Word(w.text, w.label, w.confidence, (*w.box,)) for w in n.words),
         )
-        for n in transcript.written_lines(page)
+        for n in as_in_files(transcript).written_lines(page)
     ]

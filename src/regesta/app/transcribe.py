@@ -15,6 +15,7 @@ from regesta.app.known_table import known_table
 from regesta.app.labelling import labeller_of
 from regesta.app.legibility import illegible_volumes
 from regesta.app.planning import Planner, Work
+from regesta.app.retakes import leave_out_retakes
 from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
@@ -260,6 +261,7 @@ def run_transcription(
         # A job of its own keeps a page that crashes it from costing others. One page needs none.
         here = own_process and len(pending) == 1 and local_options(launcher) is not None
         count, lost = _read(store, reading, pending, jobs, None if here else launcher)
+        unused += leave_out_retakes(store, planner.last_page)
         if count or reused or not store.fact("model"):
             _note_model(store, model, manifest, model_digest)
         failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)

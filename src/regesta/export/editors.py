@@ -31,6 +31,7 @@ def image_file(editor: str, scan: Scan) -> tuple[str, bytes]:
         with Image.open(scan.image, formats=("JPEG", "PNG", "TIFF")) as image:
             image.seek(scan.frame)
             plain = image.size == (width, height) and image.getexif().get(_ORIENTATION, 1) == 1
+            plain = plain and not scan.turn
             suffix = _KEPT_FORMATS[editor].get(image.format or "")
             if plain and suffix and image.mode in ("L", "RGB"):
                 return scan.page + suffix, Path(scan.image).read_bytes()

@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from regesta.export.persons import Person, persons
-from regesta.export.rows import Row, volume_of
+from regesta.export.rows import Row
 from regesta.people.class_names import family_role, word_groups
 from regesta.people.dates import Date
 from regesta.people.text import fold
@@ -153,7 +153,7 @@ class _Writer:
         found = persons(row.fields)
         if not found:
             return
-        source = self.volumes.setdefault(volume_of(row.source), f"@S{len(self.volumes) + 1}@")
+        source = self.volumes.setdefault(row.volume, f"@S{len(self.volumes) + 1}@")
         entry, families = _Entry(row, date, doubtful, source), []
         people = [
             _Individual(f"@I{number}@", person, family_role(person.role))

@@ -1,7 +1,6 @@
 """From transcripts to the rows of the table: a row a record, joined over page breaks."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -40,6 +39,7 @@ class Row:
     continued: bool = False  # whether it goes on after a page break
     sources: dict[str, str] = field(default_factory=dict)  # of each of its pages
     line_ids: list[str] = field(default_factory=list)  # on its first page
+    volume: str = ""
 
     @property
     def source(self) -> str:
@@ -165,7 +165,3 @@ def page_rows(
     for row in rows:
         row.continued = not here.issuperset(row.parts)
     return list(zip(rows, found, strict=True))
-
-
-def volume_of(source: str) -> str:
-    return os.path.dirname(source)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from regesta.export.entry_dates import Calendar, out_of_order
 from regesta.export.gaps import Gap, find_gaps, number_in
-from regesta.export.rows import NO_COLUMN, Cell, Row, volume_of
+from regesta.export.rows import NO_COLUMN, Cell, Row
 from regesta.page.transcript import HEADING, TableForm
 from regesta.people.dates import Date
 
@@ -65,7 +65,7 @@ class RecordTable:
         calendars: dict[str, tuple[Calendar, list[int]]] = {}
         index = 0
         for row in self.rows():
-            if (volume := volume_of(row.source)) not in calendars:
+            if (volume := row.volume) not in calendars:
                 calendars[volume] = Calendar(counting, self._is_ditto), []
             calendar, members = calendars[volume]
             self.any_checked |= bool(row.checked)
@@ -128,8 +128,8 @@ class RecordTable:
         volume, heading, index = None, "", 0
         above: dict[tuple[str, str], str] = {}
         for row in self.rows():
-            if volume != volume_of(row.source):
-                volume, heading, above = volume_of(row.source), "", {}
+            if volume != row.volume:
+                volume, heading, above = row.volume, "", {}
             if row.role:
                 heading = row.text if row.role == HEADING else heading
                 continue

@@ -74,6 +74,11 @@ def chained(first: Affine, *later: Affine) -> Affine:
     return a, b, c, d, e, f
 
 
+def turning(turn: int) -> Affine:
+    """Quarter turns, anticlockwise, of a scan that is measured from 0 to 1."""
+    return chained(UNMOVED, *[(0.0, 1.0, 0.0, -1.0, 0.0, 1.0)] * (turn % 4))
+
+
 def inverse(move: Affine) -> Affine:
     a, b, c, d, e, f = move
     return tuple(n / (a * e - b * d) for n in (e, -b, b * f - c * e, -d, a, c * d - a * f))
@@ -101,10 +106,10 @@ def _moved_line(line: ReadLine, move: Affine) -> ReadLine:
 
 
 def _between(old: Scan, new: Scan) -> Affine:
-    if (*old.size, *old.placement) == (*new.size, *new.placement):
+    if (*old.size, *old.placement, old.turn) == (*new.size, *new.placement, new.turn):
         return UNMOVED
-    to_first = inverse(chained(old.placement, scaling(*old.size)))
-    return chained(to_first, new.placement, scaling(*new.size))
+    to_first = inverse(chained(old.placement, turning(old.turn), scaling(*old.size)))
+    return chained(to_first, new.placement, turning(new.turn), scaling(*new.size))
 
 
 def on_scans(transcript: Transcript, scans: Sequence[Scan]) -> Transcript:

@@ -125,6 +125,8 @@ class Scan:
     titles: dict[str, str] = field(default_factory=dict)  # the printed head's text, by header
     # From the page's first scan to this one, each measured from 0 to 1 across and down.
     placement: Affine = UNMOVED
+    # Quarter turns, anticlockwise, that set the file upright. `size` and all shapes are upright.
+    turn: int = 0
 
     @property
     def source(self) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from regesta.export import editors
 from regesta.export.stamp import state_of_page
 from regesta.page.transcript import Transcript, to_json
+from regesta.page.turning import as_in_files
 from regesta.store.database import packed, unpacked
 from regesta.store.store import Store
 
@@ -26,7 +27,7 @@ class Export:
 def editors_file(
     store: Store, page: int, transcript: Transcript, scan: str, editor: str, image: str
 ) -> bytes:
-    original, named = store.original(page), store.named(transcript)
+    original, named = store.original(page), as_in_files(store.named(transcript))
     gone = {n.id for n in store.reading(page).lines} - {n.id for n in transcript.lines}
     source = (original, store.page(page).origin.xml_index) if original else None
     sheet = next(other for other in named.scans if other.page == scan)

@@ -9,10 +9,12 @@ from pathlib import Path
 from regesta.base.errors import RegestaError
 from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Page
+from regesta.corpus.turns import turned_page, turned_size
 from regesta.export.editors import ESCRIPTORIUM
 from regesta.export.stamp import Stamp, state_of_page
 from regesta.export.xml_pages import Sheet, page_tree, serialised
 from regesta.page.transcript import Transcript, to_json
+from regesta.page.turning import as_in_files
 from regesta.store import exports, listing
 from regesta.store.exports import UNKNOWN, Export
 from regesta.store.pairing import Pairing
@@ -34,6 +36,14 @@ def as_sent(export: Export) -> Page:
         return read_returned(file)[0][0][0]
 
 
+def _paired(returned: Page, export: Export) -> Pairing:
+    """Both files with their pages upright, as the store has them."""
+    scan = export.transcript.scans[0]
+    size = turned_size(scan.size, scan.turn)
+    back, sent = (turned_page(p, scan.turn, p.size or size) for p in (returned, as_sent(export)))
+    return Pairing.of(back, sent)
+
+
 def _candidates(store: Store, page: int, scan: str, stamp: Stamp | None) -> list[Export]:
     """The exports that a file can come from. If there is none, the page as it is becomes one."""
     state = stamp.state if stamp else None
@@ -49,7 +59,7 @@ def _candidates(store: Store, page: int, scan: str, stamp: Stamp | None) -> list
             exports.note_export(store, page, scan, kind, now, file, state)
         if (is_current or (is_unknown and not stamp)) and store.original(page):
             # It may be a copy of the folder's own file, which has our types and not the input's.
-            named = store.named(now)
+            named = as_in_files(store.named(now))
             own = next(other for other in named.scans if other.page == scan)
             sheet = Sheet(own, named.written_lines(scan), "", now.continues)
             exports.note_export(store, page, scan, "page", now, serialised(page_tree(sheet)))
@@ -115,7 +125,7 @@ class Import:
         store, content = self.store, returned.source.read_bytes()
         stamp = Stamp.read(content)
         candidates = _candidates(store, page, scan, stamp)
-        pairings = [(export, Pairing.of(returned, as_sent(export))) for export in candidates]
+        pairings = [(export, _paired(returned, export)) for export in candidates]
         pairings = [(export, files) for export, files in pairings if files.is_same_page()]
         if not pairings:
             raise RegestaError(f"{returned.source}: its lines are not those of the page {scan}")

@@ -15,10 +15,11 @@ _OF_PAGE = "FROM entries JOIN entry_contents USING (id) WHERE page = ?"
 
 def _sources(store: Store, page: StoredPage) -> dict[str, str]:
     origin = page.origin
-    return {
-        name: Scan(name, origin.located(image, store.folder), (0, 0), frame=origin.frame).source
+    files = {
+        name: origin.given(image) if origin.unpacked else origin.located(image, store.folder)
         for name, image in origin.images.items()
     }
+    return {n: Scan(n, file, (0, 0), frame=origin.frame).source for n, file in files.items()}
 
 
 def rows(store: Store) -> Iterator[Row]:
@@ -27,7 +28,7 @@ def rows(store: Store) -> Iterator[Row]:
         query = f"SELECT row {_OF_PAGE} ORDER BY place"
         for (text,) in store.db.execute(query, (page.id,)).fetchall():
             row = Row.of(json.loads(text))
-            row.sources = dict(sources)
+            row.sources, row.volume = dict(sources), page.origin.volume_name
             for name in row.parts.keys() - sources.keys():
                 if later := store.page_named(name):
                     row.sources |= _sources(store, later)

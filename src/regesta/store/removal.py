@@ -21,7 +21,8 @@ def chosen(store: Store, pages: Sequence[StoredPage], wanted: Iterable[str]) -> 
             page
             for page in pages
             for image in page.origin.images.values()
-            for file in [Path(page.origin.located(image, store.folder))]
+            for known in (page.origin.located(image, store.folder), page.origin.given(image))
+            for file in [Path(known)]
             if item and places & {file, *file.parents}
         ]
         if not own:

@@ -12,10 +12,11 @@ import numpy as np
 from regesta.base.arrays import Array
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
+from regesta.corpus.turns import turned_size
 from regesta.export.pictures import crop
 from regesta.export.report import crop_name, picture_name
 from regesta.image.files import encode, read_grey
-from regesta.page.geometry import chained, inverse, on_scans, scaling
+from regesta.page.geometry import chained, inverse, on_scans, scaling, turning
 from regesta.page.transcript import UNMOVED, Affine, Box, Transcript
 from regesta.store.input_files import InputFiles
 from regesta.store.store import Store, StoredPage
@@ -71,7 +72,7 @@ def agreement(old: Array, new: Array, move: Affine, transcript: Transcript) -> t
     return float(np.quantile(scores, 0.25)), float(np.mean(offsets))
 
 
-def _fitted(old: Array, new: Array) -> Affine | None:
+def fitted_move(old: Array, new: Array) -> Affine | None:
     """By SIFT features (Lowe 2004), for a scan that is cropped, shifted or turned."""
     sift = cv2.SIFT.create(2000)
     (here, ours), (there, theirs) = (sift.detectAndCompute(image, None) for image in (old, new))
@@ -98,7 +99,7 @@ def _registered(old: Array, new: Array, transcript: Transcript) -> Affine | None
     score, offset = agreement(old, new, chained(inverse(to_old), to_new), transcript)
     if score > _ALIKE and offset < 0.5:
         return UNMOVED
-    if (move := _fitted(old, new)) and agreement(old, new, move, transcript)[0] > _ALIKE:
+    if (move := fitted_move(old, new)) and agreement(old, new, move, transcript)[0] > _ALIKE:
         return tuple(round(n, 6) for n in chained(to_old, move, inverse(to_new)))
     return UNMOVED if score > _ALIKE else None
 
@@ -148,13 +149,14 @@ def placement_on(store: Store, page: StoredPage, image: str, frame: int) -> Affi
         transcript = store.corrected(page.id, *store.correction(page.id))
     if len(transcript.scans) != 1:
         return None
+    turn = transcript.scans[0].turn
     with suppress(RegestaError, OSError):
-        pixels = read_grey(Path(image), frame)
+        pixels = np.rot90(read_grey(Path(image), frame), turn)
         if (old := likeness(store, page)) is not None:
             move = _registered(old, pixels, transcript)
         elif _matches_crop(store, transcript, pixels):
             move = UNMOVED
-    return move and chained(page.origin.placement, move)
+    return move and chained(page.origin.placement, turning(turn), move, turning(-turn))
 
 
 def on_todays_scan(files: InputFiles, page: StoredPage) -> Transcript:
@@ -168,5 +170,5 @@ def on_todays_scan(files: InputFiles, page: StoredPage) -> Transcript:
             f"{scan.image}: no longer shows the page {page.name} that was read, so that page is "
             "left out; put its scan back, or remove the page"
         )
-    height, width = read_grey(Path(scan.image), scan.frame).shape
-    return on_scans(transcript, [replace(scan, size=(width, height), placement=placement)])
+    size = turned_size(read_grey(Path(scan.image), scan.frame).shape[::-1], scan.turn)
+    return on_scans(transcript, [replace(scan, size=size, placement=placement)])

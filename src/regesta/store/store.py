@@ -302,6 +302,8 @@ class Store:
         reading = reading.copy()
         for scan in reading.scans:
             scan.placement = page.origin.placement
+            if scan.turn or self.fact(f"turn {scan.page}"):  # search loads no page to ask
+                self.set_fact(f"turn {scan.page}", [scan.turn, scan.size])
         before = before and on_scans(before, reading.scans)
         reading = self._with_keys(reading, before)
         if before and len(reading.scans) == 1 and not self.original(page.id):
@@ -359,7 +361,8 @@ class Store:
             self.set_origin(page, origin)
 
     def replace_reading(self, page: int, origin: Origin, reading: Transcript) -> None:
-        if self.page(page).origin.content != origin.content:
+        was = self.page(page).origin
+        if (was.content, was.turn) != (origin.content, origin.turn):
             self.db.execute("DELETE FROM likenesses WHERE page = ?", (page,))
         with self._changing(page):
             self.set_origin(page, origin)

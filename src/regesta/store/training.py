@@ -10,6 +10,7 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Corpus, Line, Page
 from regesta.export.xml_pages import Sheet
 from regesta.page.transcript import Scan, Transcript, to_json
+from regesta.page.turning import as_in_files
 from regesta.store import scans, views
 from regesta.store.input_files import InputFiles
 from regesta.store.opening import open_store
@@ -46,7 +47,7 @@ def _checked_pages(folder: Path, corpus: Corpus) -> Iterator[Page]:
         for stored in store.pages():
             if store.is_corrected(stored.id):
                 try:
-                    transcript = store.named(scans.on_todays_scan(files, stored))
+                    transcript = as_in_files(store.named(scans.on_todays_scan(files, stored)))
                 except RegestaError as error:
                     corpus.skip("page", error)
                     continue

@@ -23,6 +23,7 @@ from regesta.export.report import page_notes, write_records_report
 from regesta.export.stamp import Stamp, state_of_page
 from regesta.export.xml_pages import Sheet, alto_tree, page_tree, serialised
 from regesta.page.transcript import Transcript, printable
+from regesta.page.turning import as_in_files
 from regesta.store import listing, scans
 from regesta.store.exports import note_export
 from regesta.store.imports import Import, read_returned
@@ -53,7 +54,7 @@ def page_files(
     folder: Path, name: str, page: Transcript, names: dict[str, str]
 ) -> dict[str, bytes]:
     """`names` are those of the columns."""
-    transcript, state = page.with_columns(names), state_of_page(page)
+    transcript, state = as_in_files(page.with_columns(names)), state_of_page(page)
     files = {f"words/{name}.json": transcript.file_content()}
     for scan in transcript.scans:
         image = relative_path(Path(scan.image).resolve(), folder.resolve() / "page")
