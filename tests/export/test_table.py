@@ -100,7 +100,8 @@ def test_the_workbook(tmp_path):
     sheet = openpyxl.load_workbook(path)["records"]
     header, *rows = sheet.iter_rows()
     rows = [{name.value: cell for name, cell in zip(header, row, strict=True)} for row in rows]
-    assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref == "A1:P6"
+    assert sheet.freeze_panes == "A2" and sheet.auto_filter.ref == "A1:R6"
+    assert [row["Fee (number)"].value for row in rows] == [12, 7, 4, 9, 7]
     assert [(rows[4][n].value, rows[4][n].data_type) for n in ("Parties", "Fee")] == [
         ("=SUM(A1) <b>", "s"),
         ("007", "s"),

@@ -3,7 +3,9 @@
 import io
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from xlsxwriter.exceptions import FileCreateError
 from regesta.base.errors import RegestaError
 from regesta.base.text import split_words
 from regesta.export.csv_tables import PageSummary
+from regesta.export.numbers import number_columns, number_of, text_of
 from regesta.export.paths import relative_path
 from regesta.export.people_table import PeopleTable
 from regesta.export.report import crop_name
@@ -21,6 +24,7 @@ from regesta.export.table import RecordTable
 
 _MOST_ROWS, _MOST_LINKS = 1_048_575, 65_530  # Excel's limits for a sheet
 _WIDEST = 60
+_FITTING = 0.9  # the share of a column's cells that fit its width
 AS_EXPORTED = "as exported"
 WORKBOOK_VERSION = 1  # of that sheet
 _CELL_LETTERS = 30_000  # Excel's limit is 32,767
@@ -31,6 +35,7 @@ class _Sheet:
     def __init__(self, book: Any, name: str, headers: list[str]) -> None:
         self.sheet, self.row = book.add_worksheet(name), 0
         self.widths = [len(header) + 4 for header in headers]  # with room for the filter's button
+        self.lengths = [Counter[int]() for _ in headers]
         text = {"num_format": "@", "valign": "top", "text_wrap": True}
         self.text = book.add_format(text)
         self.doubtful = book.add_format(text | {"bg_color": "#FFE3A3"})
@@ -49,6 +54,8 @@ class _Sheet:
         for column, value in enumerate(values):
             if isinstance(value, Path):
                 self._add_link(column, value.as_posix().encode(errors="replace").decode())
+            elif isinstance(value, Decimal):
+                self.sheet.write_number(self.row, column, value, self.number)
             elif isinstance(value, int | float):
                 style = self.share if isinstance(value, float) else self.number
                 self.sheet.write_number(self.row, column, value, style)
@@ -57,7 +64,7 @@ class _Sheet:
                 text = cell.text.encode(errors="replace").decode()
                 style = self.doubtful if cell.confidence < DOUBTFUL else self.text
                 self.sheet.write_string(self.row, column, text, style)
-                self.widths[column] = max(self.widths[column], len(text) + 2)
+                self.lengths[column][len(text) + 2] += 1
 
     def _add_link(self, column: int, path: str) -> None:
         # A link is an address, in which # begins a place in the file and % an escape.
@@ -70,10 +77,11 @@ class _Sheet:
 
     def finish(self, unwrapped: int) -> None:
         self.sheet.autofilter(0, 0, self.row, len(self.widths) - 1)
-        for column, width in enumerate(self.widths):
-            self.sheet.set_column(
-                column, column, width if column == unwrapped else min(width, _WIDEST)
-            )
+        for column, least in enumerate(self.widths):
+            lengths = sorted(self.lengths[column].elements()) or [0]
+            usual = min(lengths[int(_FITTING * len(lengths))], _WIDEST)  # the others wrap
+            width = lengths[-1] if column == unwrapped else usual
+            self.sheet.set_column(column, column, max(least, width))
 
 
 class _AsExported:
@@ -119,7 +127,9 @@ def write_workbook(
     book = xlsxwriter.Workbook(content, {"constant_memory": True})
     headers = [column.header for column in table.columns]
     image = "image_" if "image" in headers else "image"
-    records = _Sheet(book, "records", [*headers[:-1], image, headers[-1]])
+    numbers = number_columns(table)
+    summed = [f"{headers[place]} (number)" for place in numbers]
+    records = _Sheet(book, "records", [*headers[:-1], image, headers[-1], *summed])
     persons = PeopleTable(table.labels)
     people = _Sheet(book, "people", persons.headers) if table.labels else None
     listed = _Sheet(book, "pages", ["page", "lines", "records", "unread", "note", "source"])
@@ -144,7 +154,9 @@ def write_workbook(
     for row, values in table.records():
         if not row.in_table and not row.fields:
             values[whole_text] = Cell(row.text, row.confidence)
-        records.add([*values[:-1], Path(crops, crop_name(row.page, row.number)), values[-1]])
+        picture = Path(crops, crop_name(row.page, row.number))
+        amounts = [number_of(text_of(values[source])) for source in numbers.values()]
+        records.add([*values[:-1], picture, values[-1], *amounts])
         sent.add_row("records", row, values)
         for person in persons.rows(row):
             assert people
