@@ -3,7 +3,7 @@ BENCH_WORK ?= egs/esposalles/s5/exp/bench$(if $(SAINTGALL),-saintgall)
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: run install test test-slow lint defaults bench
+.PHONY: run install test test-slow lint lint-front-end defaults bench
 
 run:
 	egs/esposalles/s5/run.sh
@@ -24,6 +24,10 @@ lint:
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	find .ci bench egs steps tools/*.sh utils -type f \( -name '*.sh' -o -path .ci/run \) -exec $(BIN)/shellcheck -x {} +
+
+# Only this needs Node.js.
+lint-front-end:
+	cd tools/front-end && npm ci --no-audit --no-fund && npm run --silent check
 
 defaults: install
 	$(BIN)/python -m regesta.config >conf/defaults.conf
