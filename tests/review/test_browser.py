@@ -24,12 +24,13 @@ def test_cells_are_corrected_by_keyboard_and_outlive_the_server(tmp_path, serve,
     tab.type("70")
     tab.page.keyboard.press("Control+a")
     tab.page.keyboard.insert_text("Morelz")
-    tab.page.wait_for_selector("#offers .known:has-text('Morels')")  # known since it was accepted
+    tab.page.wait_for_selector("#offers button:has-text('Morels')")  # known since it was accepted
     tab.type("Don")
     assert "no doubtful cell follows" in tab.text("#status")
     tab.press("Control+z")
     assert tab.text("td.selected") == "Bail"
     tab.press("Tab", "ArrowDown", "End", "Alt+l")  # the part of the cell on the second page
+    tab.page.once("dialog", lambda dialog: dialog.accept())  # it is a new class
     tab.type("métier")
     tab.click("td[data-row='5'][data-key='column:Fee']")
     tab.type("90", then="ArrowUp")
@@ -80,11 +81,12 @@ def test_lines_columns_and_records_are_corrected_on_the_page(tmp_path, serve, op
     tab.click("summary")
     tab.page.fill("[aria-label='Name of Fee']", "Droits")
     tab.press("Enter", "PageDown")
+    tab.click("summary")
     tab.choose_line("heading1")
     tab.page.select_option("#belongs", "aside")
     tab.settle()
     tab.choose_line("No3")
-    tab.press("Alt+o", "Control+Shift+Enter")
+    tab.press("Alt+o", "Control+Shift+Enter", "Control+Shift+Enter")
     tab.reload()
     assert "Page is checked" in tab.text("#check-page") and "1 of 2 pages" in tab.text("header")
     tab.press("Alt+p")
@@ -125,6 +127,42 @@ def test_a_field_is_put_with_another_person(tmp_path, serve, open_tab):
     tab.type("2")
     tab.click("td[data-row='1'][data-key='field:place']")
     assert tab.page.input_value("#person") == "2: Louis Tissot" and not tab.errors
+    tab.page.select_option("#rows-of", "people")
+    tab.settle()
+    assert tab.column("field:place")[:2] == ["", "Paris"]
+    tab.click("td[data-row='1'][data-key='field:surname']")
+    assert tab.page.locator("textarea").count() == 1 and "Tissot" in tab.page.input_value(
+        "textarea"
+    )
     server.send_signal(signal.SIGINT)
     assert server.wait(120) == 0
     assert [row["place"] for row in read_csv(out / "people.csv")[:2]] == ["", "Paris"]
+
+
+def test_a_page_is_corrected_and_labelled_by_key_and_a_mistake_is_fixed_once(
+    tmp_path, serve, open_tab
+):
+    tab = open_tab(serve(filled(tmp_path))[1])
+    tab.press("Alt+p")
+    assert tab.page.locator(".card svg").count() == 13
+    tab.press("Tab")  # selects the next marked word
+    tab.page.keyboard.insert_text("70")
+    tab.press("Enter")
+    tab.click(".card span:text-is('Roux')")
+    tab.press("Alt+m", "ArrowLeft", "3", "0", "Escape")
+    tab.click(".card span:text-is('Roux')")
+    tab.press("Home", "Delete", "Delete", "Delete")
+    tab.page.keyboard.insert_text("pour")
+    tab.press("Enter")
+    tab.click("#others")
+    tab.page.uncheck("#matches input >> nth=0")
+    tab.click("#replace-ticked")
+    tab.press("Alt+p")
+    assert [text.split()[0] for text in tab.column("column:Parties")[:4]] == ["par"] + 3 * ["pour"]
+    assert [tab.column(key)[1] for key in ("column:Fee", "field:place", "field:surname")] == [
+        "70",
+        "Anne",
+        "",
+    ]
+    tab.click("[data-sort='column:Fee']")
+    assert tab.column("column:Fee")[::4] == ["4", "70"]

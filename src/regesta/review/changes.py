@@ -9,7 +9,9 @@ from regesta.corpus.labels import label_name
 from regesta.corpus.model import Points
 from regesta.export.table import RESERVED_HEADERS
 from regesta.page.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
-from regesta.store import edits, listing
+from regesta.review.shown import record_stamps
+from regesta.store import classes, edits, listing
+from regesta.store.shapes import column_at
 from regesta.store.store import Conflict, Store
 
 Change = Mapping[str, Any]
@@ -39,20 +41,6 @@ def _span(change: Change) -> slice:
     return slice(given(change, "start", int), given(change, "end", int))
 
 
-def _column_at(scan: Scan, baseline: Points) -> str:
-    x, y = (sum(values) / len(baseline) for values in zip(*baseline, strict=True))
-    for header, outline in scan.columns:
-        edges = zip(outline, [*outline[1:], *outline[:1]], strict=True)
-        crossed = [
-            a[0] + (y - a[1]) * (b[0] - a[0]) / (b[1] - a[1])
-            for a, b in edges
-            if (a[1] > y) != (b[1] > y)
-        ]
-        if sum(edge > x for edge in crossed) % 2:
-            return header
-    return ""
-
-
 def read_drawn(store: Store, change: Change, reader: LineReader) -> ReadLine:
     """Done before the store is locked, since a model may take seconds to load."""
     transcript = store.transcript(given(change, "page", int))
@@ -68,7 +56,7 @@ def read_drawn(store: Store, change: Change, reader: LineReader) -> ReadLine:
         raise RegestaError("the request lacks a usable baseline") from None
     if length < 3:
         raise RegestaError("draw the line on the page, from where its writing begins to its end")
-    column = _column_at(scan, baseline)
+    column = column_at(scan, baseline)
     header = store.fact("model_headers", store.names).get(column, column)
     line = reader(transcript, scan, baseline, header)
     line.page, line.id, line.record, line.column, line.role = scan.page, "drawn", 0, column, ""
@@ -127,21 +115,34 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             raise RegestaError(f"there is no edit called {other}")
 
 
+def _on_todays_page(store: Store, change: Change) -> Change:
+    """A change to a line's words holds as long as its own record is as the tab showed it."""
+    page = store.page(given(change, "page", int))
+    if page.revision == given(change, "revision", int):
+        return change
+    if change.get("do") in ("retype", "label"):
+        transcript = store.shared_transcript(page.id)
+        stamps = record_stamps(transcript)
+        for index, line in enumerate(transcript.lines):
+            if [line.page, line.id, stamps[index]] == change.get("seen"):
+                return {**change, "line": index}
+    raise Conflict(f"{page.name} was changed elsewhere since this tab showed it")
+
+
 def save(store: Store, changes: Sequence[Change], drawn: ReadLine | None) -> tuple[int, list[int]]:
     """All the changes or none. Returns the edit's number, and the pages that it changed."""
     transcripts: dict[int, Transcript] = {}
     seen: dict[int, list[ReadLine]] = {}
     for change in changes:
         page = store.page(given(change, "page", int))
-        if page.revision != given(change, "revision", int):
-            raise Conflict(f"{page.name} was changed elsewhere since this tab showed it")
+        current = _on_todays_page(store, change)
         if page.id not in transcripts:
             transcripts[page.id] = store.transcript(page.id)
             seen[page.id] = list(transcripts[page.id].lines)
         if drawn and change is changes[0]:
             edits.add_line(transcripts[page.id], drawn)
         else:
-            _apply(store, transcripts[page.id], seen[page.id], change)
+            _apply(store, transcripts[page.id], seen[page.id], current)
     if not transcripts:
         raise RegestaError("the request holds no change")
     for transcript in transcripts.values():
@@ -160,3 +161,7 @@ def name_column(store: Store, change: Change) -> int:
     if (name or key) in (*RESERVED_HEADERS, *others):
         raise RegestaError(f"the table already has a column called {name}")
     return store.name_column(key, name or key)
+
+
+def rename_class(store: Store, change: Change) -> int:
+    return classes.rename_class(store, given(change, "was", str), label_name(_text(change, "name")))

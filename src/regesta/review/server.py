@@ -11,8 +11,9 @@ from werkzeug.exceptions import HTTPException
 
 from regesta.base.errors import RegestaError, describe
 from regesta.export.editors import ESCRIPTORIUM, image_file
-from regesta.review import changes, shown
+from regesta.review import changes, matches, reshaping, shown
 from regesta.review.changes import LineReader, given
+from regesta.review.offers import offers
 from regesta.review.shown import Data
 from regesta.store import browsing, history
 from regesta.store.opening import open_store
@@ -42,7 +43,7 @@ def _guard(app: Flask, token: str) -> None:
             abort(403, "requests from other sites are refused")
         offered = request.args.get("token", "").encode(errors="replace")
         if request.endpoint != "static" and not hmac.compare_digest(offered, token.encode()):
-            abort(403, "open the address that regesta review printed, with its token")
+            abort(403, "open the address that regesta printed, with its token")
 
     @app.after_request
     def protect(response: Response) -> Response:
@@ -91,13 +92,14 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
 
     @app.get("/api/state")
     def state() -> Data:
-        return read(shown.state)
+        return read(shown.state) | {"has_project": app.config.get("HAS_PROJECT", False)}
 
     @app.get("/api/rows")
     def rows() -> Data:
-        by_doubt, query = request.args.get("order") == "doubt", request.args.get("query", "")
+        order, query = request.args.get("order", "page"), request.args.get("query", "")
+        filters = {key: text for key, text in request.args.items() if ":" in key and text}
         offset = max(0, request.args.get("offset", 0, int))
-        return read(lambda store: shown.rows(store, by_doubt, query, offset))
+        return read(lambda store: shown.rows(store, order, query, filters, offset))
 
     @app.get("/api/next-doubtful")
     def next_doubtful() -> Data:
@@ -117,12 +119,28 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
         typed = request.args.get("like", "")[:100]
         return read(lambda store: {"words": shown.known_words(store, typed)})
 
+    @app.get("/api/offers")
+    def offered() -> Data:
+        text, asked = request.args.get("like", "")[:100], request.args
+        readings = list(zip(asked.getlist("read"), asked.getlist("share", float), strict=False))
+        return read(
+            lambda store: {"words": offers(text, readings, set(browsing.known_words(store)))}
+        )
+
+    @app.get("/api/matches")
+    def matched() -> Data:
+        text, only_same = request.args.get("text", "")[:200], "same" in request.args
+        return read(lambda store: matches.matches(store, text, only_same))
+
     @app.get("/api/pages/<int:number>/scans/<int:index>")
     def scan(number: int, index: int) -> Response:
         with open_store(folder) as store:
-            scans = store.transcript(number).scans
+            scans, origin = store.transcript(number).scans, store.page(number).origin
         if index >= len(scans):
             abort(404, "the page has no such scan")
+        if box := request.args.getlist("box", int):
+            picture = matches.picture(scans[index], origin.content, box)
+            return Response(picture, mimetype="image/jpeg")
         name, content = image_file(ESCRIPTORIUM, scans[index])  # JPEG or PNG, as browsers need
         kind = "image/png" if name.endswith(".png") else "image/jpeg"
         return Response(content, headers={"Cache-Control": "private, max-age=3600"}, mimetype=kind)
@@ -137,6 +155,23 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
                 number, pages = changes.save(store, wanted, drawn)
             edited()
             return _outcome(store, number, pages) | {"drawn": drawn and drawn.id}
+
+    @app.post("/api/reshape")
+    def reshape() -> Data:
+        if given(change := request.get_json(), "do", str) not in reshaping.KINDS:
+            raise RegestaError(f"there is no edit called {change['do']}")
+        with open_store(folder) as store:
+            number, pages = reshaping.reshape(store, change, reader)
+            edited()
+            return _outcome(store, number, pages)
+
+    @app.post("/api/rename-class")
+    def rename_class() -> Data:
+        with open_store(folder) as store:
+            with store.writing():
+                number = changes.rename_class(store, request.get_json())
+            edited()
+            return _outcome(store, number, [])
 
     @app.post("/api/name-column")
     def name_column() -> Data:

@@ -1,19 +1,22 @@
 """What the browser is shown of a store, as plain data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
+from regesta.base.digests import digest
 from regesta.export.fields import fields_with_words
 from regesta.export.gaps import find_gaps, number_in
+from regesta.export.people_table import PeopleTable
 from regesta.export.persons import persons
-from regesta.export.rows import NO_COLUMN
-from regesta.page.transcript import ReadLine, ReadWord, printable
+from regesta.export.rows import NO_COLUMN, Cell, Row
+from regesta.page.transcript import ReadLine, ReadWord, Transcript, printable
 from regesta.people.grouping import NAMES
 from regesta.store import browsing, history, listing
+from regesta.store.arranging import arranged
 from regesta.store.entries import DOUBTFUL_STRUCTURE, Entry
 from regesta.store.search import find
 from regesta.store.store import Store, StoredPage
@@ -48,11 +51,29 @@ def state(store: Store) -> Data:
             for key in columns
         ],
         "labels": labels,
+        "categories": PeopleTable(labels).categories,
         "progress": listing.progress(store),
         "suggested": _suggested_pages(store),
         "first": browsing.first_page(store),
         "last_edit": history.last_edit(store),
     }
+
+
+def _people(row: Row) -> list[Data]:
+    """The record's persons as people.csv has them. `part` is the role that one has in it."""
+    table = PeopleTable([item.label for item in row.fields])
+    return [
+        {
+            "person": values[table.headers.index("person")],
+            "part": values[table.headers.index("role")],
+            "cells": {
+                f"field:{key}": vars(cell) | {"counts": True}
+                for key, cell in zip(table.keys, values, strict=True)
+                if isinstance(cell, Cell)
+            },
+        }
+        for values in table.rows(row)
+    ]
 
 
 def _row(store: Store, entry: int) -> Data:
@@ -75,6 +96,7 @@ def _row(store: Store, entry: int) -> Data:
         "text": row.text,
         "checked": row.checked,
         "parts": parts,
+        "people": _people(row),
         "cells": {
             key: vars(cell) | {"counts": key.startswith("field:") == by_field}
             for key, cell in cells.items()
@@ -82,12 +104,14 @@ def _row(store: Store, entry: int) -> Data:
     }
 
 
-def _found(store: Store, query: str, wanted: int) -> tuple[list[int], bool]:
-    """More than `wanted` entries if there are so many, and whether still others match."""
+def _found(store: Store, query: str, wanted: int) -> tuple[dict[int, list[str]], bool]:
+    """More than `wanted` entries if there are so many, with their hits; and whether more match."""
     limit = wanted + wanted // 2
     while True:
         hits = find(store, query, None, limit)
-        entries = list(dict.fromkeys(entry for entry, _ in hits))
+        entries: dict[int, list[str]] = {}
+        for entry, hit in hits:
+            entries.setdefault(entry, []).append(hit.text)
         if len(entries) > wanted or len(hits) < limit:
             return entries, len(hits) == limit
         limit *= 2
@@ -100,18 +124,27 @@ def _note_gaps(records: list[Data], counting: Sequence[str]) -> None:
             cells[index]["gap"] = gap.note
 
 
-def rows(store: Store, by_doubt: bool, query: str, offset: int) -> Data:
-    """A screenful of rows: by page, by doubt, or those that a search finds, the best first."""
+def rows(store: Store, order: str, query: str, filters: Mapping[str, str], offset: int) -> Data:
+    """A screenful of rows. Those that a search finds come the best first, if no order is given.
+
+    `order` is page, doubt, or a cell's key, which has a minus before it for descending.
+    """
+    by_doubt, by = order == "doubt", order.removeprefix("-") if ":" in order else ""
+    found = arranged(store, filters, by, order.startswith("-")) if filters or by else None
+    hits: dict[int, list[str]] = {}
     more = False
     if query.strip():
-        found, more = _found(store, query, _HITS_BY_DOUBT if by_doubt else offset + ROWS_A_VIEW)
+        as_found = found is None and not by_doubt
+        hits, more = _found(store, query, offset + ROWS_A_VIEW if as_found else _HITS_BY_DOUBT)
+        found = list(hits) if found is None else [entry for entry in found if entry in hits]
+    if found is None:
+        total, entries = browsing.entries(store, by_doubt, offset, ROWS_A_VIEW)
+    else:
         if by_doubt:
             found.sort(key=partial(browsing.entry_doubt, store))
         total, entries = len(found), found[offset : offset + ROWS_A_VIEW]
-    else:
-        total, entries = browsing.entries(store, by_doubt, offset, ROWS_A_VIEW)
-    shown = [_row(store, entry) for entry in entries]
-    if not by_doubt and not query.strip():
+    shown = [_row(store, entry) | {"hits": hits.get(entry, [])} for entry in entries]
+    if not by_doubt and found is None:
         _note_gaps([row for row in shown if not row["role"]], store.form.counting)
     return {"rows": shown, "offset": offset, "total": total, "more": more}
 
@@ -155,6 +188,16 @@ def _whole_records(
     return records
 
 
+def record_stamps(transcript: Transcript) -> list[str]:
+    """For each line, what changes with its record's words and with nothing else on the page."""
+    parts: dict[object, list[object]] = {}
+    for line in transcript.lines:
+        words = [(word.text, word.label) for word in line.words]
+        parts.setdefault(line.record or line.id, []).append((line.id, line.column, words))
+    stamps = {key: digest(ascii(lines).encode())[:16] for key, lines in parts.items()}
+    return [stamps[line.record or line.id] for line in transcript.lines]
+
+
 def page(store: Store, number: int) -> Data:
     """A page's scans, lines and rows. Edits name a line by its index here, and the revision."""
     stored, transcript = store.page(number), store.shared_transcript(number)
@@ -173,6 +216,7 @@ def page(store: Store, number: int) -> Data:
         "scans": [vars(scan) | {"image": printable(scan.source)} for scan in transcript.scans],
         "lines": list(map(_line, transcript.lines)),
         "persons": _persons(_whole_records(store, stored, entries), transcript.lines),
+        "stamps": record_stamps(transcript),
         "offered": list(map(_line, transcript.offered)),
         "rows": listed,
         "lines_apart": apart,  # for each row that is no record, its lines

@@ -3,15 +3,22 @@
 // A piece is { page, index, start, end }: some words of a line. That of an empty cell is
 // { page, fill } instead. A field's pieces have its `label`.
 
-import { $, add, corners, percent } from "./dom.js";
-import { change, get, isDoubtful, session } from "./session.js";
+import { $, add, corners } from "./dom.js";
+import { address, send } from "./requests.js";
+import { change, colour, isDoubtfulWord } from "./session.js";
 import * as viewer from "./viewer.js";
 
-const MOST_OFFERS = 9;
+/** @typedef {{ piece: import("./types.js").Piece, marks: HTMLElement, input: HTMLTextAreaElement, seen?: boolean }} TextBox */
+
+const LIKELY_READING = 0.1;
+/** @type {TextBox[]} */
 let boxes = [];
+/** @type {TextBox} */
 let current = null;
+/** @type {string[]} */
 let offers = [];
 let asked = 0;
+/** @type {(piece: import("./types.js").Piece) => void} */
 let onMove = () => {};
 
 export const lineOf = (piece) => piece.page.lines[piece.index];
@@ -19,18 +26,21 @@ const wordsOf = (piece) => (piece.fill ? [] : lineOf(piece).words.slice(piece.st
 const textOf = (piece) => wordsOf(piece).map((word) => word.text).join(" ");
 const typed = ({ input }) => input.value.trim().split(/\s+/).join(" ");
 const isChanged = (box) => typed(box) !== textOf(box.piece);
-const colour = (label) => `hsl(${(session.state.labels.indexOf(label) * 137 + 205) % 360} 65% 50%)`;
 
 export const wholeLine = (page, index) => ({ page, index, start: 0, end: page.lines[index].words.length });
 export const isDirty = () => boxes.some(isChanged);
 export const typedText = () => boxes.filter(isChanged).map(typed).join(" / ");
 export const currentPiece = () => current?.piece;
 export const focus = () => current?.input.focus();
+export const cursor = () => current?.input.selectionEnd;
+export const wordAtCursor = () => (current && atCursor(current)[0]?.text) ?? "";
+/** @param {import("./types.js").Piece} piece */
+const seenAs = ({ page, index }) => [page.lines[index].page, page.lines[index].id, page.stamps[index]];
 
 // The words in a box, each with the word that was read there, if the two can still be matched.
 function tokens(box) {
   const words = wordsOf(box.piece);
-  const found = [...box.input.value.matchAll(/\S+/g)].map((match) => ({ text: match[0], start: match.index, end: match.index + match[0].length }));
+  const found = [...box.input.value.matchAll(/\S+/g)].map((match) => ({ text: match[0], start: match.index, end: match.index + match[0].length, word: null }));
   found.forEach((token, index) => {
     const fromEnd = words[index + words.length - found.length];
     token.word = found.length === words.length ? words[index] : [words[index], fromEnd].find((word) => word?.text === token.text);
@@ -45,33 +55,39 @@ function atCursor(box) {
   return inside.length ? inside : all.filter((token) => token.start <= selectionEnd && selectionStart <= token.end);
 }
 
+/** @param {Element} parent @param {string} text @param {import("./types.js").Word} [word] what was read there */
+export function addWord(parent, text, word) {
+  const span = add(parent, "span", text);
+  span.classList.toggle("doubtful", word?.text === text && isDoubtfulWord(word));
+  if (word && word.label !== "-") {
+    span.classList.add("labelled");
+    span.style.borderColor = colour(word.label);
+    span.title = word.label;
+  }
+  return span;
+}
+
+/** @param {TextBox} box */
 function paintMarks(box) {
   box.marks.replaceChildren();
   let done = 0;
   for (const { text, start, end, word } of tokens(box)) {
     box.marks.append(box.input.value.slice(done, start));
-    const span = add(box.marks, "span", text);
-    span.classList.toggle("doubtful", word?.text === text && isDoubtful(word));
-    if (word && word.label !== "-") {
-      span.classList.add("labelled");
-      span.style.borderColor = colour(word.label);
-    }
+    addWord(box.marks, text, word);
     done = end;
   }
   box.marks.append(`${box.input.value.slice(done)}\u200b`);
 }
 
-function showOffers(token, known) {
-  const read = (token?.word ? [[token.word.text, "", token.word.confidence], ...token.word.alternatives] : [])
-    .map(([text, , share]) => ({ text, title: `read as this: ${percent(share)}` }));
-  const all = [...read.slice(0, 6), ...known.map((text) => ({ text, title: "a known word", known: true })), ...read.slice(6)];
-  offers = all.filter(({ text }, index) => text !== token.text && all.findIndex((other) => other.text === text) === index).slice(0, MOST_OFFERS);
+/** @param {string[]} words */
+function showOffers(words) {
+  offers = words;
   $("offers").replaceChildren();
-  offers.forEach((offer, index) => {
-    const button = add($("offers"), "button", "", offer.known ? "known" : "");
+  offers.forEach((text, index) => {
+    const button = add($("offers"), "button");
     add(button, "small", index + 1);
-    button.append(offer.text);
-    Object.assign(button, { title: offer.title, tabIndex: -1, onclick: () => takeOffer(index) });
+    button.append(text);
+    Object.assign(button, { title: `Alt+${index + 1}`, tabIndex: -1, onclick: () => takeOffer(index) });
   });
 }
 
@@ -90,23 +106,60 @@ async function followCursor() {
   const [token] = atCursor(current);
   const request = ++asked;
   viewer.layers.word.replaceChildren();
-  if (token?.word) {
-    viewer.polygon(viewer.layers.word, corners(token.word.box), "word");
-  }
+  if (token?.word) viewer.polygon(viewer.layers.word, corners(token.word.box), "word");
+  document.querySelector(".card.current .word")?.setAttribute("points", token?.word ? corners(token.word.box).join(" ") : "");
   if (document.activeElement !== $("label")) $("label").value = token?.word && token.word.label !== "-" ? token.word.label : "";
   $("label").disabled = !token;
   showPerson(token?.word);
-  showOffers(token, []);
-  if (!token) return;
-  const { words } = await get("words", { like: token.text }).catch(() => ({ words: [] }));
-  if (request === asked) showOffers(token, words);
+  const read = token?.word?.alternatives ?? [];
+  showOffers([...new Set(read.filter(([text, , share]) => share >= LIKELY_READING && text !== token.text).map(([text]) => text))]);
+  if (!token || (token.word?.checked && token.word.text === token.text)) return;
+  const readings = read.slice(0, 20).map(([text, , share]) => `&read=${encodeURIComponent(text)}&share=${share.toFixed(4)}`).join("");
+  const { words } = await send(address("offers", { like: token.text }) + readings).catch(() => ({ words: offers }));
+  if (request === asked) showOffers(words);
+}
+
+function select(token) {
+  if (token) {
+    current.input.setSelectionRange(token.start, token.end);
+    followCursor();
+  }
+  return Boolean(token);
+}
+
+/** @param {number} place */
+export function putCursor(place) {
+  if (current) select({ start: place, end: place });
+}
+
+/** @param {number} index a negative one counts from the end */
+export const selectWord = (index) => Boolean(current) && select(tokens(current).at(index));
+
+/** Select the word beside the cursor's, or that one. Returns whether there is one. @param {number} direction */
+export function stepWord(direction) {
+  const here = current && atCursor(current).at(direction > 0 ? -1 : 0);
+  return Boolean(here) && select(tokens(current)[here.index + direction]);
+}
+
+/** Select the next marked word, so that typing replaces it. Returns whether there is one. @param {number} direction */
+export function stepDoubtful(direction, fromEdge = false) {
+  if (!current) return false;
+  const { selectionStart, selectionEnd } = current.input;
+  const marked = tokens(current).filter(({ word, text }) => word?.text === text && isDoubtfulWord(word));
+  return select(direction > 0 ? marked.find(({ start }) => fromEdge || start >= selectionEnd) : marked.findLast(({ end }) => fromEdge || end < selectionStart));
+}
+
+/** The words that were typed in place of others, the longest first. */
+export function replacedWords() {
+  const changed = boxes.flatMap(tokens).filter(({ word, text }) => word && word.text !== text);
+  return changed.map(({ word, text }) => ({ was: word.text, now: text })).sort((a, b) => b.was.length - a.was.length);
 }
 
 export function takeOffer(index) {
   const [token] = current ? atCursor(current) : [];
   if (!token || !offers[index]) return;
   current.input.focus();
-  current.input.setRangeText(offers[index].text, token.start, token.end, "end");
+  current.input.setRangeText(offers[index], token.start, token.end, "end");
   current.input.dispatchEvent(new Event("input"));
 }
 
@@ -119,6 +172,7 @@ function enter(box) {
 }
 
 // Show pieces, with the cursor after the least certain word. `moved` hears of the piece in hand.
+/** @param {import("./types.js").Piece[]} pieces @param {typeof onMove} moved */
 export function show(pieces, moved = () => {}) {
   $("pieces").replaceChildren();
   $("offers").replaceChildren();
@@ -135,13 +189,13 @@ export function show(pieces, moved = () => {}) {
     return box;
   });
   $("accept").disabled = $("label").disabled = $("person").disabled = !boxes.length;
-  const doubts = boxes.flatMap((box) => tokens(box).filter(({ word }) => isDoubtful(word)).map((token) => ({ box, token })));
+  const doubts = boxes.flatMap((box) => tokens(box).filter(({ word }) => isDoubtfulWord(word)).map((token) => ({ box, token })));
   const [worst] = doubts.sort((a, b) => a.token.word.confidence - b.token.word.confidence);
   const box = worst?.box ?? boxes[0];
   if (!box) return;
   const place = worst?.token.end ?? box.input.value.length;
   box.input.setSelectionRange(place, place);
-  if (document.activeElement !== $("query")) box.input.focus();
+  if (!document.activeElement.matches("#query, thead input")) box.input.focus();
   enter(box);
 }
 
@@ -186,7 +240,7 @@ export function changes(all) {
   return wanted.reverse().map((box) => {
     const { page, index, start, end, label, fill } = box.piece;
     const text = typed(box);
-    return fill ? change(page, "fill", { ...fill, text }) : change(page, "retype", { line: index, start, end, label, text });
+    return fill ? change(page, "fill", { ...fill, text }) : change(page, "retype", { line: index, start, end, label, text, seen: seenAs(box.piece) });
   });
 }
 
@@ -197,7 +251,7 @@ function changesAtCursor(what, details) {
   if (!chosen.length) return [];
   const earlier = boxes.slice(0, boxes.indexOf(current)).filter(({ piece }) => piece.page === page && piece.index === index);
   const first = start + earlier.reduce((shift, box) => shift + tokens(box).length - wordsOf(box.piece).length, 0);
-  return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, ...details })];
+  return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, seen: seenAs(current.piece), ...details })];
 }
 
 export function labelChanges(label) {

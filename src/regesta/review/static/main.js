@@ -1,57 +1,30 @@
 // The commands, and the keys and buttons that give them.
 
-import { $, add } from "./dom.js";
+import { afterSaving, inPageView, isBusy, run, save, view } from "./commanding.js";
+import { $, add, count } from "./dom.js";
 import * as editor from "./editor.js";
+import * as labels from "./labels.js";
 import * as page from "./page.js";
-import { change, edit, forgetPages, get, lastEdit, loadState, nameColumn, on, session, undo } from "./session.js";
+import * as project from "./project.js";
+import * as replace from "./replace.js";
+import { get, parametersOf, token } from "./requests.js";
+import { change, classes, edit, lastEdit, loadState, nameColumn, on, session, undo } from "./session.js";
+import * as shapes from "./shapes.js";
 import * as table from "./table.js";
+import * as transcript from "./transcript.js";
 import * as viewer from "./viewer.js";
 
 // On a Mac, Option types letters. So Control stands for Alt there, and Command for Ctrl.
 const MAC = navigator.platform.startsWith("Mac");
 const keyName = (text) => (MAC ? text.replaceAll("Ctrl", "Command").replaceAll("Alt", "Control") : text);
-const inPageView = () => document.body.dataset.view === "page";
-const view = () => (inPageView() ? page : table);
-let queue = Promise.resolve();
-let waiting = 0;
-
-async function complain(error) {
-  let message = `${error.message}.`;
-  if (error.isConflict) {
-    const typed = editor.typedText();
-    message += ` It is now shown as it stands.${typed ? ` You had typed: ${typed}` : ""}`;
-    forgetPages();
-    await loadState().then(() => view().reload()).catch(() => {});
-  }
-  Object.assign($("problem"), { textContent: message, hidden: false });
-}
-
-// Commands run one after another, so that each sees the revision which the last one left.
-function run(command) {
-  document.body.ariaBusy = ++waiting > 0;
-  editor.freeze(true);
-  queue = queue
-    .then(() => { $("problem").hidden = true; })
-    .then(command)
-    .catch(complain)
-    .finally(() => {
-      document.body.ariaBusy = --waiting > 0;
-      editor.freeze(waiting > 0);
-    });
-}
-
-const save = async (changes) => (changes.length ? edit(changes) : null);
-
-// Nothing that was typed is lost by moving on.
-const afterSaving = (command) => () => run(async () => {
-  if (await save(editor.changes(false))) await view().refresh();
-  await command();
-});
+let warnedOf = null; // the page of which the user was told that lines were never looked at
 
 function setView(name) {
   document.body.dataset.view = name;
-  $("to-table").setAttribute("aria-pressed", name === "table");
-  $("to-page").setAttribute("aria-pressed", name === "page");
+  $("to-table").ariaPressed = String(name === "table");
+  $("to-page").ariaPressed = String(name === "page");
+  transcript.putAside();
+  labels.setLabelling(false);
   viewer.setDrawing(null);
 }
 
@@ -73,7 +46,7 @@ async function toTable() {
 
 async function goTo(hash) {
   const asked = Object.fromEntries(new URLSearchParams(hash.slice(1)));
-  if (asked.view === "page") return openPage(Number(asked.page), Number(asked.line));
+  if (asked.view === "page") return openPage(Number(asked.page ?? session.state.first), asked.line && Number(asked.line));
   setView("table");
   $("order").value = asked.order ?? "page";
   $("query").value = asked.query ?? "";
@@ -112,6 +85,12 @@ const commands = {
   "check-page": afterSaving(async () => {
     await toPage();
     const shown = page.current().page;
+    const unseen = page.neverLookedAt();
+    if (unseen.length && warnedOf !== shown.id) {
+      warnedOf = shown.id;
+      await page.open(shown.id, shown.lines.indexOf(unseen[0]));
+      return viewer.note(`Lines that you never went to: ${unseen.length}. This is the first. If they are right too, press “Page is right” again.`);
+    }
     await edit([change(shown, "check page", { checked: !shown.checked })]);
     viewer.note("");
     await page.refresh();
@@ -131,6 +110,11 @@ const commands = {
     viewer.setDrawing(viewer.isDrawing() ? null : drawn);
     editor.focus();
   }),
+  cut: afterSaving(async () => { await toPage(); shapes.cut(); }),
+  "join-lines": afterSaving(async () => { await toPage(); shapes.joinLines(); }),
+  labelling: afterSaving(async () => { await toPage(); labels.setLabelling(!labels.isLabelling()); }),
+  replace: replace.open,
+  "to-scans": afterSaving(() => { editor.dropTyping(); location.assign(`home?${parametersOf({ token })}`); }),
   "to-page": afterSaving(toPage),
   "to-table": afterSaving(toTable),
   "previous-page": afterSaving(() => view().turn(-1)),
@@ -162,6 +146,8 @@ const anywhere = {
   "Alt+O": commands["set-aside"],
   "Alt+X": commands.delete,
   "Alt+N": commands.draw,
+  "Alt+M": commands.labelling,
+  "Alt+R": commands.replace,
   "Alt+K": commands["show-keys"],
   PageUp: commands["previous-page"],
   PageDown: commands["next-page"],
@@ -170,8 +156,8 @@ const anywhere = {
 const inText = {
   Enter: commands.accept,
   "Shift+Enter": commands.accept,
-  Tab: afterSaving(() => view().moveAcross(1)),
-  "Shift+Tab": afterSaving(() => view().moveAcross(-1)),
+  Tab: () => (inPageView() && editor.stepDoubtful(1)) || afterSaving(() => view().moveAcross(1))(),
+  "Shift+Tab": () => (inPageView() && editor.stepDoubtful(-1)) || afterSaving(() => view().moveAcross(-1))(),
   ArrowDown: () => editor.step(1) || afterSaving(() => view().moveDown(1))(),
   ArrowUp: () => editor.step(-1) || afterSaving(() => view().moveDown(-1))(),
   Escape: () => (editor.isDirty() ? editor.dropTyping() : $("accept").focus()),
@@ -183,6 +169,8 @@ function commandFor(event) {
   const name = `${ctrl ? "Ctrl+" : ""}${alt ? "Alt+" : ""}${event.shiftKey ? "Shift+" : ""}${key}`;
   const typing = event.target.tagName === "TEXTAREA";
   if (name === "Escape" && viewer.isDrawing()) return () => viewer.setDrawing(null);
+  const labelling = typing && labels.isLabelling() && labels.commandFor(event);
+  if (labelling) return labelling;
   if (alt && !ctrl && /^Digit[1-9]$/.test(event.code)) return () => editor.takeOffer(Number(event.code.at(-1)) - 1);
   // While there is typing to take back, Ctrl+Z is the browser's.
   if (name === "Ctrl+Z") return event.target.tagName === "INPUT" || editor.isDirty() ? null : commands.undo;
@@ -191,11 +179,11 @@ function commandFor(event) {
 }
 
 document.addEventListener("keydown", (event) => {
-  const command = event.isComposing || $("keys").open ? null : commandFor(event);
+  const command = event.isComposing || document.querySelector("dialog[open]") ? null : commandFor(event);
   if (!command) return;
   event.preventDefault();
   // A key that is held down must not vouch for cells that nobody saw.
-  if (!event.repeat || (/^(Arrow|Tab)/.test(event.key) && !waiting)) command();
+  if (!event.repeat || (/^(Arrow|Tab)/.test(event.key) && !isBusy())) command();
 });
 
 // A box with a list takes its value at Enter, or at once when it is picked from the list.
@@ -206,7 +194,7 @@ function onEntry(id, command) {
     command($(id).value.trim());
   });
   $(id).addEventListener("input", (event) => {
-    if ($(id).list && [undefined, "insertReplacementText"].includes(event.inputType)) command($(id).value.trim());
+    if ($(id).list && [undefined, "insertReplacementText"].includes(/** @type {InputEvent} */ (event).inputType)) command($(id).value.trim());
   });
   // The list offers only what matches the box, so the box is emptied while it is in use.
   if ($(id).list) {
@@ -225,11 +213,7 @@ function place(belongs, column) {
   onLine(() => page.placeChange(belongs, column))();
 }
 
-onEntry("label", (label) => run(async () => {
-  $("label").blur();
-  await save(editor.labelChanges(label));
-  await view().reload();
-}));
+onEntry("label", labels.giveTyped);
 onEntry("person", (person) => run(async () => {
   $("person").blur();
   await save(editor.personChanges(person));
@@ -244,41 +228,74 @@ onEntry("page-name", (name) => afterSaving(async () => {
 })());
 $("query").addEventListener("input", () => $("query").value || afterSaving(table.load)());
 $("belongs").addEventListener("change", () => place($("belongs").value, $("column").value));
-$("order").addEventListener("change", afterSaving(table.load));
+$("order").addEventListener("change", afterSaving(() => {
+  table.arrangement.by = "";
+  return table.load();
+}));
+$("rows-of").addEventListener("change", afterSaving(() => {
+  Object.assign(table.arrangement, { by: "", filters: {} });
+  return table.load();
+}));
+$("marked").addEventListener("change", afterSaving(() => {
+  localStorage.setItem("marked", $("marked").value);
+  transcript.forget();
+  return page.refresh();
+}));
 $("below").addEventListener("change", afterSaving(() => {
-  localStorage.setItem("below", (session.below = Number($("below").value)));
+  session.below = Number($("below").value);
+  localStorage.setItem("below", $("below").value);
   return table.reload();
 }));
 page.onChoice((index) => afterSaving(() => page.open(page.current().page.id, index))());
+transcript.onChoice((index, cursor) => afterSaving(async () => {
+  await page.open(page.current().page.id, index);
+  if (cursor !== undefined) editor.putCursor(cursor);
+  if (labels.isLabelling()) editor.stepWord(0);
+})());
 page.onOffer((id, accept) => afterSaving(async () => {
   await edit([change(page.current().page, "offer", { id, accept })]);
   await page.refresh(accept ? id : undefined);
 })());
-document.querySelector("tbody").addEventListener("click", ({ target: { dataset } }) => {
-  if (dataset.row) afterSaving(() => { $("query").blur(); return table.select({ row: Number(dataset.row), key: dataset.key }); })();
+const dataOf = (event, selector) => event.target.closest(selector)?.dataset ?? {};
+document.querySelector("tbody").addEventListener("click", (event) => {
+  const { row, key } = dataOf(event, "td");
+  if (row) afterSaving(() => { $("query").blur(); return table.select({ row: Number(row), key }); })();
 });
-document.querySelector("thead").addEventListener("dblclick", ({ target }) => {
-  const column = session.state.columns.find(({ key }) => target.dataset.key === `column:${key}`);
+document.querySelector("thead").addEventListener("click", (event) => {
+  const { sort } = dataOf(event, "button");
+  if (!sort) return;
+  table.arrangement.by = { [sort]: `-${sort}`, [`-${sort}`]: "" }[table.arrangement.by] ?? sort;
+  afterSaving(table.load)();
+});
+document.querySelector("thead").addEventListener("change", (event) => {
+  const box = /** @type {HTMLInputElement} */ (event.target);
+  if (table.arrangement.filters[box.dataset.filter] === box.value.trim()) return;
+  table.arrangement.filters[box.dataset.filter] = box.value.trim();
+  afterSaving(table.load)();
+});
+document.querySelector("thead").addEventListener("dblclick", (event) => {
+  const column = session.state.columns.find(({ key }) => dataOf(event, "*").key === `column:${key}`);
   const name = column && prompt("The column's name", (column.name === column.key && column.title) || column.name);
   if (name) rename(column, name);
 });
 for (const [id, command] of Object.entries(commands)) $(id).addEventListener("click", () => command());
-for (const element of document.querySelectorAll("[data-key]")) element.title = keyName(element.dataset.key);
+for (const element of /** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll("[data-key]"))) element.title = keyName(element.dataset.key);
 for (const term of document.querySelectorAll("dt")) term.textContent = keyName(term.textContent);
 addEventListener("beforeunload", (event) => editor.isDirty() && event.preventDefault());
 
 on("state", () => {
-  const { folder, progress, labels, columns, suggested } = session.state;
-  const count = (value) => Math.round(value).toLocaleString("en");
-  document.title = `${folder} · Regesta`;
-  $("folder").textContent = folder;
+  const { folder, progress, columns, suggested } = session.state;
+  $("folder").textContent ||= folder;
+  document.title = `${$("folder").textContent} · Regesta`;
   Object.assign($("share"), { max: progress.cells || 1, value: progress.checked_cells });
   $("progress").textContent =
     `Checked: ${count(progress.checked_cells)} of ${count(progress.cells)} cells, ${count(progress.checked_records)} of ${count(progress.records)} records, ` +
     `${count(progress.checked)} of ${count(progress.pages)} pages · about ${count(progress.errors)} wrong cells are left`;
   $("undo").disabled = !lastEdit().edit;
+  if ($("names").contains(document.activeElement) && !isBusy()) return; // a name is being typed
   for (const id of ["labels", "column-names", "names", "suggested"]) $(id).replaceChildren();
-  for (const label of ["none", ...labels]) add($("labels"), "option").value = label;
+  for (const label of ["none", ...classes()]) add($("labels"), "option").value = label;
+  $("rows-of").disabled = !session.state.categories.length;
   $("naming").hidden = !columns.length;
   for (const column of columns) {
     add($("column-names"), "option").value = column.name;
@@ -293,6 +310,9 @@ on("state", () => {
 run(async () => {
   $("below").value = localStorage.getItem("below") ?? "0.8";
   session.below = Number($("below").value);
+  $("marked").value = localStorage.getItem("marked") ?? $("marked").value;
   await loadState();
+  $("to-scans").hidden = !session.state.has_project;
+  if (session.state.has_project) project.follow();
   await goTo(location.hash);
 });

@@ -2,19 +2,29 @@
 
 import { $, add, addShape, corners, percent, union } from "./dom.js";
 import * as editor from "./editor.js";
-import { change, columnName, isDoubtful, loadPage, session } from "./session.js";
+import { parametersOf } from "./requests.js";
+import { change, columnName, isDoubtfulWord, loadPage, session } from "./session.js";
+import * as transcript from "./transcript.js";
 import * as viewer from "./viewer.js";
 
-const LINE_PIXELS = 30; // how high a line of writing is shown at least, where the width allows
+/** @type {import("./types.js").Page} */
 let page = null;
 let index = -1;
+/** @type {(index: number) => void} */
 let chosen = () => {};
+/** @type {(id: string, accept: boolean) => void} */
 let answered = () => {};
+/** @type {(scan: import("./types.js").Scan) => void} */
+let shown = () => {};
+const visited = new Set();
 
+/** @param {typeof shown} listener */
+export const onShown = (listener) => { shown = listener; };
 export const onChoice = (listener) => { chosen = listener; };
 export const onOffer = (listener) => { answered = listener; };
 export const current = () => ({ page, index, line: page?.lines[index] });
 const isWaiting = (line) => !line.checked && line.role !== "aside"; // the form's own text may stay unchecked
+export const neverLookedAt = () => page.lines.filter((line) => isWaiting(line) && !visited.has(`${line.page} ${line.id}`));
 const kindOf = (line) => line.role || (line.record % 2 ? "odd" : "even");
 const scanOf = () => page.scans.find((scan) => scan.page === page.lines[index]?.page) ?? page.scans[0];
 export const scanName = () => scanOf().page;
@@ -39,10 +49,7 @@ function paintScan(scan) {
   }
   // The small lines come last, so that they can be clicked where they overlap a long one.
   for (const line of [...lines].sort((a, b) => b.box[2] * b.box[3] - a.box[2] * a.box[3])) {
-    const doubtful = isWaiting(line) && (!line.words.length || line.words.some(isDoubtful));
-    const state = line.checked ? "checked" : doubtful ? "doubtful" : "";
-    addShape(layer, "polyline", { points: line.baseline.join(" "), class: `baseline ${kindOf(line)}` });
-    const shape = viewer.polygon(layer, viewer.outline(line), `line ${kindOf(line)} ${state}`);
+    const shape = viewer.polygon(layer, viewer.outline(line), `line ${kindOf(line)}`);
     shape.dataset.line = line.id;
     addShape(shape, "title", {}, line.words.map((word) => word.text).join(" "));
     shape.addEventListener("choose", () => chosen(page.lines.indexOf(line)));
@@ -74,25 +81,28 @@ function paintPanel(scan, line) {
   $("previous-page").disabled = !page.previous;
   $("next-page").disabled = !page.next;
   $("check-page").textContent = page.checked ? "Page is checked ✓" : "Page is right";
-  $("check-page").setAttribute("aria-pressed", page.checked);
+  $("check-page").ariaPressed = String(page.checked);
   $("selection").textContent = line ? [line.role || `record ${line.record}`, line.column && columnName(line.column), line.checked && "checked"].filter(Boolean).join(" · ") : "No line was found on this page.";
   $("belongs").replaceChildren();
-  for (const number of records) add($("belongs"), "option", `record ${number}`).value = number;
-  if (!records.length) add($("belongs"), "option", "a record").value = 0;
+  for (const number of records) add($("belongs"), "option", `record ${number}`).value = String(number);
+  if (!records.length) add($("belongs"), "option", "a record").value = "0";
   for (const role of ["heading", "aside"]) add($("belongs"), "option", role === "aside" ? "no record" : "a heading").value = role;
-  $("belongs").value = line?.role || line?.record;
+  $("belongs").value = line?.role || String(line?.record);
   $("column").value = line ? columnName(line.column) : "";
-  for (const id of ["belongs", "column", "delete"]) $(id).disabled = !line;
+  for (const id of ["belongs", "column", "delete", "cut", "join-lines"]) $(id).disabled = !line;
   for (const id of ["split", "join", "set-aside", "check-record"]) $(id).disabled = !line || Boolean(line.role);
 }
 
 function frameWriting(scan, selected) {
   const boxes = page.lines.filter((line) => line.page === scan.page).map((line) => line.box);
   if (!boxes.length) return viewer.frameAll();
-  const [x, , width] = union(boxes);
-  const heights = boxes.map((box) => box[3]).sort((a, b) => a - b);
-  const usual = heights[heights.length >> 1];
-  viewer.frame([x - usual, selected.box[1] + 3 * usual, width + 2 * usual, 1], (0.6 * LINE_PIXELS) / usual, (2 * LINE_PIXELS) / usual);
+  let [x, , width] = union(boxes);
+  const record = union(page.lines.filter((line) => line.page === scan.page && line.record === selected.record).map((line) => line.box));
+  if (scan.size[0] > scan.size[1] && record[2] < 0.55 * width) { // one side of a double page
+    width /= 2;
+    if (record[0] + record[2] / 2 > x + width) x += width;
+  }
+  viewer.frame([x - width / 30, selected.box[1], 1.06 * width, 1]);
 }
 
 // Without a `line`, the first one that is not checked is selected.
@@ -100,18 +110,24 @@ export async function open(id, line = null, reframe = false) {
   page = await loadPage(id);
   const unchecked = page.lines.findIndex(isWaiting);
   index = Math.min(line ?? Math.max(0, unchecked), page.lines.length - 1);
-  const scan = scanOf() ?? { page: page.name, columns: [], unread_boxes: [], unread: null };
+  const scan = scanOf() ?? { page: page.name, columns: [], unread_boxes: [], unread: null, image: "", size: [], doubt: "" };
   const selected = page.lines[index];
   if (viewer.showScan(page, scan.page) || reframe) frameWriting(scan, selected);
   paintScan(scan);
   paintPanel(scan, selected);
   viewer.layers.selection.replaceChildren();
+  viewer.layers.handles.replaceChildren();
+  shown(scan);
   if (selected) {
+    visited.add(`${selected.page} ${selected.id}`);
     viewer.polygon(viewer.layers.selection, viewer.outline(selected), "selected");
     viewer.reveal(selected.box);
   }
+  transcript.show(page, index);
   editor.show(selected ? [editor.wholeLine(page, index)] : []);
-  history.replaceState(null, "", `#${new URLSearchParams({ view: "page", page: id, line: Math.max(index, 0) })}`);
+  editor.stepDoubtful(1, true);
+  if (selected) transcript.reveal();
+  history.replaceState(null, "", `#${parametersOf({ view: "page", page: id, line: Math.max(index, 0) })}`);
 }
 
 // After an edit, the line may stand elsewhere in the page's order, or be gone.
@@ -122,10 +138,19 @@ export async function refresh(lineId = page.lines[index]?.id) {
 
 export const reload = () => refresh();
 export const moveDown = (direction) => open(page.id, Math.max(index + direction, 0));
-export const moveAcross = moveDown;
 
-export function turn(direction) {
-  const id = direction > 0 ? page.next : page.previous;
+// To the nearest line that has a marked word.
+export async function moveAcross(direction) {
+  const marked = page.lines.flatMap((line, place) => (isWaiting(line) && line.words.some(isDoubtfulWord) ? [place] : []));
+  const place = direction > 0 ? marked.find((other) => other > index) : marked.findLast((other) => other < index);
+  if (place === undefined) return moveDown(direction);
+  await open(page.id, place);
+  editor.stepDoubtful(direction, true);
+}
+
+export async function turn(direction) {
+  const { next, previous } = await loadPage(page.id);
+  const id = direction > 0 ? next : previous;
   return id ? open(id) : refresh();
 }
 

@@ -1,36 +1,17 @@
 // What this tab knows of the store, and its requests. A page is edited at the revision it was seen.
 
 import { $ } from "./dom.js";
+import { get, post as send, Refusal, token } from "./requests.js";
 
-const token = new URLSearchParams(location.search).get("token");
+const USUAL_CLASSES = ["surname", "given", "occupation", "place"];
 const PAGES_KEPT = 40;
+/** @type {Map<number, import("./types.js").Page>} */
 const pages = new Map();
 const listeners = { state: [], page: [] };
 
+/** @type {{ state: import("./types.js").State, below: number }} */
 export const session = { state: null, below: 0.8 };
 export const on = (event, listener) => listeners[event].push(listener);
-export const address = (path, parameters = {}) => `api/${path}?${new URLSearchParams({ ...parameters, token })}`;
-
-export class Refusal extends Error {
-  constructor(message, status) {
-    super(message);
-    this.isConflict = status === 409;
-  }
-}
-
-async function send(url, options) {
-  let response;
-  try {
-    response = await fetch(url, options);
-  } catch {
-    throw new Refusal("regesta review does not answer. Start it again, and open the address that it prints");
-  }
-  const content = await response.json().catch(() => ({ error: response.statusText }));
-  if (!response.ok) throw new Refusal(content.error, response.status);
-  return content;
-}
-
-export const get = (path, parameters) => send(address(path, parameters));
 
 function setState(state) {
   session.state = state;
@@ -56,8 +37,7 @@ export const lastEdit = () => ownEdits()?.at(-1) ?? {};
 
 async function post(path, body, place) {
   $("status").textContent = "Saving…";
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const outcome = await send(address(path), options).catch((error) => {
+  const outcome = await send(path, body).catch((error) => {
     $("status").textContent = "";
     error.message = `Not saved: ${error.message}`;
     throw error;
@@ -71,6 +51,8 @@ async function post(path, body, place) {
 }
 
 export const change = (page, what, details = {}) => ({ page: page.id, revision: page.revision, do: what, ...details });
+export const reshape = (shape) => post("reshape", shape, location.hash);
+export const renameClass = (was, name) => post("rename-class", { was, name }, location.hash);
 export const edit = (changes) => post("edit", { changes }, location.hash);
 export const nameColumn = ({ key, name: was }, name) => post("name-column", { column: key, was, name }, location.hash);
 
@@ -83,3 +65,16 @@ export function undo() {
 
 export const columnName = (key) => session.state.columns.find((column) => column.key === key)?.name ?? key;
 export const isDoubtful = (item) => !item.checked && item.confidence < session.below;
+
+/** A word is marked if it is more likely wrong than right, unless the user asks for more. */
+export const isDoubtfulWord = (word) => !word.checked && word.confidence < Number($("marked").value);
+
+// A class keeps its key and its colour for as long as the tab is open.
+const seenClasses = new Set();
+export function classes() {
+  const { labels } = session.state;
+  const offered = labels.length < USUAL_CLASSES.length ? [...labels, ...USUAL_CLASSES] : labels;
+  for (const label of offered) seenClasses.add(label);
+  return [...seenClasses].filter((label) => labels.includes(label) || USUAL_CLASSES.includes(label));
+}
+export const colour = (label) => `hsl(${(classes().indexOf(label) * 137 + 205) % 360} 65% 48%)`;

@@ -2,15 +2,23 @@
 
 import { $, add, corners, percent, union } from "./dom.js";
 import * as editor from "./editor.js";
-import { change, columnName, get, isDoubtful, loadPage, on, session } from "./session.js";
+import { get, parametersOf } from "./requests.js";
+import { change, columnName, isDoubtful, loadPage, on, session } from "./session.js";
 import * as viewer from "./viewer.js";
 
 const ROWS_A_VIEW = 40;
-const LONG_TEXT = 50;
 const LINE_PIXELS = [26, 62]; // how high a line of writing is shown, at least and at most
+/** @type {{ rows: import("./types.js").Row[], offset: number, total: number, records?: number, more?: boolean }} */
 let listing = { rows: [], offset: 0, total: 0 };
 let keys = [];
-let at = null; // { row, key }
+let widest = ""; // the key of the column that gets the room which the others leave
+/** @type {{ row: number, key: string }} */
+let at = null;
+/** `by` is a cell's key, with a minus before it for descending. `filters` has a text for each key. */
+export const arrangement = { by: "", filters: {} };
+const ofPeople = () => $("rows-of").value === "people";
+const personRows = (row) => row.people.map((person) => ({ ...row, ...person }));
+const isArranged = () => Boolean(arrangement.by || Object.values(arrangement.filters).some(Boolean));
 
 const body = document.querySelector("tbody");
 const selectedRow = () => at && listing.rows[at.row];
@@ -24,18 +32,60 @@ function title(key) {
   return kind === "column" ? columnName(name) : name;
 }
 
+const hitIn = (row, text = "") => row.hits?.find((hit) => text.includes(hit));
+
+function addText(data, row, text = "") {
+  const hit = hitIn(row, text);
+  const place = hit ? text.indexOf(hit) : text.length;
+  const holder = add(data, "div", text.slice(0, place), hit ? "found" : "");
+  if (!hit) return;
+  add(holder, "mark", hit);
+  holder.append(text.slice(place + hit.length));
+}
+
+// The page, the record and the first column stay in sight.
+function freezeColumns() {
+  const [first, second] = document.querySelector("thead").rows[0].cells;
+  $("scroller").style.setProperty("--second", `${first.getBoundingClientRect().width}px`);
+  $("scroller").style.setProperty("--third", `${first.getBoundingClientRect().width + second.getBoundingClientRect().width}px`);
+  $("scroller").classList.toggle("numbered", second.nextElementSibling?.clientWidth < 160);
+}
+
+function paintHead() {
+  const head = document.querySelector("thead");
+  const focused = /** @type {HTMLElement} */ (document.activeElement).dataset.filter;
+  head.replaceChildren();
+  const line = add(head, "tr");
+  for (const text of ["page", ofPeople() ? "record, person" : "record"]) add(line, "th", text);
+  for (const key of keys) {
+    const cell = add(line, "th", title(key), split(key)[0]);
+    cell.dataset.key = key;
+    cell.title = session.state.columns.find((column) => key === `column:${column.key}`)?.title ?? "";
+    if (ofPeople()) continue; // it is records that are sorted and filtered
+    const sign = { [key]: "▲", [`-${key}`]: "▼" }[arrangement.by];
+    Object.assign(add(cell, "button", sign ?? "↕", sign ? "sorted" : ""), { title: `Sort by ${title(key)}` }).dataset.sort = key;
+    const filter = Object.assign(add(cell, "input"), { value: arrangement.filters[key] ?? "", placeholder: "filter", ariaLabel: `Filter ${title(key)}`, size: 1 });
+    filter.dataset.filter = key;
+    if (focused === key) filter.focus();
+  }
+}
+
 function paintRow(element, row, index) {
   element.replaceChildren();
   element.className = row.role ? "apart" : "";
   const number = row.role || `${row.record}${row.parts.some((part) => part.page !== row.page) ? " →" : ""}`;
-  add(element, "th", row.name.length > 18 ? `…${row.name.slice(-16)}` : row.name).title = row.name;
-  add(element, "th", row.checked === "yes" ? `${number} ✓` : number, row.checked === "yes" ? "checked" : "");
+  add(element, "th", row.name.length > 14 ? `…${row.name.slice(-12)}` : row.name).title = row.name;
+  const person = row.person ? `, ${row.person} ${row.part}` : "";
+  add(element, "th", `${number}${person}${row.checked === "yes" ? " ✓" : ""}`, row.checked === "yes" ? "checked" : "");
   for (const key of keysOf(row)) {
+    /** @type {import("./types.js").Cell} */
     const cell = row.role ? { text: row.text, checked: row.checked === "yes" } : row.cells[key];
-    const data = add(element, "td", cell?.text);
-    data.classList.toggle("doubtful", Boolean(wantsChecking(row, key)));
+    const data = add(element, "td");
+    addText(data, row, cell?.text);
+    data.classList.toggle("widest", key === widest || Boolean(row.role));
+    data.title = cell?.text ?? "";
+    data.classList.toggle("doubtful", Boolean(wantsChecking(row, key) || (key.startsWith("field:") && cell && isDoubtful(cell))));
     data.classList.toggle("checked", Boolean(cell?.checked));
-    data.classList.toggle("long", cell?.text.length > LONG_TEXT);
     data.classList.toggle("selected", at?.row === index && at.key === key);
     data.classList.toggle("gap", Boolean(cell?.gap));
     if (cell?.gap) data.dataset.gap = cell.gap;
@@ -48,29 +98,36 @@ export function paint() {
   const { columns, labels } = session.state;
   const loose = !columns.length || listing.rows.some((row) => !row.role && row.cells["text:"]);
   keys = [...columns.map(({ key }) => `column:${key}`), ...labels.map((label) => `field:${label}`), ...(loose ? ["text:"] : [])];
-  const head = document.querySelector("thead");
-  head.replaceChildren();
-  const line = add(head, "tr");
-  for (const text of ["page", "record"]) add(line, "th", text);
-  for (const key of keys) add(line, "th", title(key), split(key)[0]).dataset.key = key;
+  if (ofPeople()) keys = session.state.categories.map((category) => `field:${category}`);
+  const length = (key) => listing.rows.reduce((sum, row) => sum + (row.cells[key]?.text.length ?? 0), 0);
+  [widest] = keys.toSorted((a, b) => length(b) - length(a));
+  paintHead();
   body.replaceChildren();
   listing.rows.forEach((row, index) => paintRow(add(body, "tr"), row, index));
-  const { offset, rows, total } = listing;
-  $("count").textContent = total ? `${offset + 1} to ${offset + rows.length} of ${total.toLocaleString("en")}${listing.more ? " or more" : ""}` : "nothing matches";
+  freezeColumns();
+  const { offset, records, total } = listing;
+  $("count").textContent = total ? `${ofPeople() ? "in records " : ""}${offset + 1} to ${offset + records} of ${total.toLocaleString("en")}${listing.more ? " or more" : ""}` : "nothing matches";
   $("previous-rows").disabled = offset === 0;
-  $("next-rows").disabled = offset + rows.length >= total;
+  $("next-rows").disabled = offset + records >= total;
 }
 
 // The rows stay where they are while a person works, and only their content follows the store.
 on("page", (page) => {
-  listing.rows = listing.rows.map((row) => (row.page === page.id && page.rows[row.place]) || row);
+  listing.rows = listing.rows.map((row) => {
+    const now = row.page === page.id && page.rows[row.place];
+    if (!now) return row;
+    const own = row.person ? personRows(now).find(({ person }) => person === row.person) ?? { ...row, cells: {} } : now;
+    return { ...own, hits: row.hits };
+  });
   listing.rows.forEach((row, index) => row.page === page.id && body.rows[index] && paintRow(body.rows[index], row, index));
 });
 
-function fieldPieces(page, index, label) {
+// With a `person`, the class is a category such as surname, and others' words are left out.
+function fieldPieces(page, index, name, person) {
   const pieces = [];
-  page.lines[index].words.forEach((word, place) => {
-    if (word.label !== label) return;
+  page.lines[index].words.forEach(({ label }, place) => {
+    const owner = parseInt(page.persons[index][place]) || person;
+    if (person ? owner !== person || label.split(".").at(-1) !== name : label !== name) return;
     if (pieces.at(-1)?.end === place) pieces.at(-1).end++;
     else pieces.push({ page, index, start: place, end: place + 1, label });
   });
@@ -92,10 +149,10 @@ function piecesOf(row, key, lines) {
   const [kind, name] = split(key);
   const column = kind === "column" ? name : "";
   const pieces = lines.flatMap(({ page, index }) => {
-    if (kind === "field") return fieldPieces(page, index, name);
+    if (kind === "field") return fieldPieces(page, index, name, row.person);
     return row.role || page.lines[index].column === column ? [editor.wholeLine(page, index)] : [];
   });
-  if (pieces.length || row.role || !lines.length) return pieces;
+  if (pieces.length || row.role || row.person || !lines.length) return pieces;
   return [{ page: lines[0].page, fill: { record: row.record, column, label: kind === "field" ? name : "" } }];
 }
 
@@ -131,6 +188,7 @@ export async function select(place) {
   at = listing.rows[place?.row] ? place : null;
   if (before && body.rows[before.row]) paintRow(body.rows[before.row], listing.rows[before.row], before.row);
   viewer.layers.page.replaceChildren();
+  viewer.layers.handles.replaceChildren();
   viewer.layers.selection.replaceChildren();
   $("check-record").disabled = !at || Boolean(selectedRow().role);
   if (!at) {
@@ -149,7 +207,7 @@ export async function select(place) {
   editor.show(pieces, (piece) => showOnScan(pieces, lines, piece));
   body.querySelector(".selected").scrollIntoView({ block: "nearest", inline: "nearest" });
   const state = { view: "table", order: $("order").value, query: $("query").value, offset: listing.offset, page: row.page, place: row.place, key: at.key };
-  history.replaceState(null, "", `#${new URLSearchParams(state)}`);
+  history.replaceState(null, "", `#${parametersOf(state)}`);
   const next = listing.rows[doubtfulAfter(at)?.row];
   if (next && next.page !== row.page) loadPage(next.page).then((page) => { new Image().src = viewer.scanAddress(page, 0); }, () => {});
 }
@@ -166,11 +224,14 @@ function doubtfulAfter(place) {
 
 // `wanted` is a cell's { page, place, key }. Else the first doubtful cell is selected.
 export async function load(offset = 0, wanted = null) {
-  listing = await get("rows", { order: $("order").value, query: $("query").value, offset });
+  listing = await get("rows", { ...arrangement.filters, order: arrangement.by || $("order").value, query: $("query").value, offset });
+  listing.records = listing.rows.length;
+  if (ofPeople()) listing.rows = listing.rows.flatMap(personRows);
   at = null;
   paint();
-  const row = listing.rows.findIndex(({ page, place }) => page === wanted?.page && place === wanted.place);
-  await select(row >= 0 ? { row, key: wanted.key } : doubtfulAfter(null) ?? { row: 0, key: keys[0] });
+  const row = listing.rows.findIndex(({ page, place, person }) => page === wanted?.page && place === wanted.place && person === wanted.person);
+  const hit = keys.find((key) => listing.rows[0] && hitIn(listing.rows[0], listing.rows[0].cells[key]?.text));
+  await select(row >= 0 ? { row, key: wanted.key } : hit ? { row: 0, key: hit } : doubtfulAfter(null) ?? { row: 0, key: keys[0] });
 }
 
 export const reload = () => load(listing.offset, at && { ...selectedRow(), key: at.key });
@@ -185,7 +246,7 @@ export async function advance(pastRecord) {
   const next = doubtfulAfter(pastRecord && at ? { ...at, key: keysOf(selectedRow()).at(-1) } : at);
   if (next) return select(next);
   let offset = listing.offset + ROWS_A_VIEW;
-  if ($("query").value.trim()) offset = offset < listing.total ? offset : null;
+  if ($("query").value.trim() || isArranged()) offset = offset < listing.total ? offset : null;
   else if ($("order").value === "doubt") offset = 0;
   else ({ offset } = await get("next-doubtful", { offset, below: session.below }));
   await (offset === null ? refresh() : load(offset));

@@ -1,23 +1,26 @@
 // The scan, with zoom and pan, and the shapes that are drawn on it.
 
 import { $, addShape, corners } from "./dom.js";
-import { address } from "./session.js";
+import { address } from "./requests.js";
 
 const DRAG_PIXELS = 4;
+/** @type {SVGSVGElement} */
 const svg = document.querySelector("#scan svg");
 const image = addShape(svg, "image", { preserveAspectRatio: "none" });
-export const layers = Object.fromEntries(["page", "selection", "word", "sketch"].map((name) => [name, addShape(svg, "g", {})]));
+export const layers = Object.fromEntries(["page", "selection", "word", "handles", "sketch"].map((name) => [name, addShape(svg, "g", {})]));
 
 // The middle of the view on the scan, and how many screen pixels a pixel of the scan takes.
 const view = { x: 0, y: 0, scale: 1 };
 let scan = null;
 let drag = null;
 let onDrawn = null;
+let onPicked = null;
+const handles = new WeakMap();
 
 function paint() {
   const [width, height] = [svg.clientWidth / view.scale, svg.clientHeight / view.scale];
   svg.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
-  svg.style.setProperty("--pixel", 1 / view.scale);
+  svg.style.setProperty("--pixel", String(1 / view.scale));
 }
 
 function onScan({ clientX, clientY }) {
@@ -25,6 +28,7 @@ function onScan({ clientX, clientY }) {
   return [view.x + (clientX - left - width / 2) / view.scale, view.y + (clientY - top - height / 2) / view.scale];
 }
 
+/** @param {number} factor @param {number[]} around */
 export function zoom(factor, [x, y] = [view.x, view.y]) {
   const scale = Math.min(Math.max(view.scale * factor, 0.03), 8);
   const kept = view.scale / scale;
@@ -33,6 +37,7 @@ export function zoom(factor, [x, y] = [view.x, view.y]) {
 }
 
 // Show a box as large as fits, but at a scale from `least` to `most`.
+/** @param {number[]} box */
 export function frame([x, y, width, height], least = 0.03, most = 8) {
   const fitting = Math.min((svg.clientWidth - 30) / width, (svg.clientHeight - 20) / height);
   view.scale = Math.max(least, Math.min(fitting, most));
@@ -45,6 +50,7 @@ export function frame([x, y, width, height], least = 0.03, most = 8) {
 export const frameAll = () => scan && frame([0, 0, ...scan.size]);
 
 // Move as little as brings a box into view.
+/** @param {number[]} box */
 export function reveal([x, y, width, height]) {
   const shifted = (middle, span, start, size, margin) =>
     Math.min(Math.max(middle, start + size + margin - span / 2), start - margin + span / 2);
@@ -54,7 +60,7 @@ export function reveal([x, y, width, height]) {
   paint();
 }
 
-export const scanAddress = (page, index) => address(`pages/${page.id}/scans/${index}`, { content: page.content });
+export const scanAddress = (page, index) => address(`pages/${page.id}/scans/${index}`, { content: page.content, turn: page.scans[index]?.turn });
 
 // Returns whether it is another scan than before.
 export function showScan(page, name) {
@@ -73,16 +79,27 @@ export function showScan(page, name) {
 export const note = (text) => { $("scan-note").textContent = text; };
 export const polygon = (layer, points, className) => addShape(layer, "polygon", { points: points.join(" "), class: className });
 export const outline = (line) => (line.polygon.length > 2 ? line.polygon : corners(line.box));
-export const isDrawing = () => onDrawn !== null;
+export const isDrawing = () => onDrawn !== null || onPicked !== null;
 
 // `then` gets the two ends of the next drag. Null ends the drawing.
 export function setDrawing(then) {
-  onDrawn = then;
+  [onDrawn, onPicked] = [then, null];
   svg.classList.toggle("drawing", isDrawing());
-  $("draw").setAttribute("aria-pressed", isDrawing());
+  $("draw").ariaPressed = String(isDrawing());
   layers.sketch.replaceChildren();
   note(then ? "Drag along the foot of the letters, from the line's beginning to its end. Esc cancels." : "");
 }
+
+// `then` gets the place of the next click, and the shape there.
+export function pick(hint, then) {
+  setDrawing(null);
+  onPicked = then;
+  svg.classList.add("drawing");
+  note(hint);
+}
+
+// `dropped` gets the places where a drag of the handle ended and began.
+export const makeDraggable = (handle, dropped) => handles.set(handle, dropped);
 
 image.addEventListener("load", () => { image.style.visibility = ""; });
 image.addEventListener("error", () => note(`The scan cannot be shown: ${scan.image}. If it has moved, run regesta transcribe on its new folder.`));
@@ -104,9 +121,12 @@ svg.addEventListener("pointermove", (event) => {
   if (!drag) return;
   drag.moved ||= Math.hypot(event.clientX - drag.x, event.clientY - drag.y) > DRAG_PIXELS;
   const here = onScan(event);
-  if (isDrawing()) {
+  if (onDrawn) {
     layers.sketch.replaceChildren();
     addShape(layers.sketch, "polyline", { points: [drag.start, here].join(" "), class: "sketch" });
+  } else if (handles.has(drag.target)) {
+    const [x, y] = [here[0] - drag.start[0], here[1] - drag.start[1]];
+    drag.target.setAttribute("transform", `translate(${drag.target.matches(".boundary") ? 0 : x} ${drag.target.matches(".edge") ? 0 : y})`);
   } else if (drag.moved) {
     view.x += drag.start[0] - here[0];
     view.y += drag.start[1] - here[1];
@@ -117,7 +137,13 @@ svg.addEventListener("pointermove", (event) => {
 svg.addEventListener("pointerup", (event) => {
   const done = drag;
   drag = null;
-  if (done?.moved && isDrawing()) onDrawn([done.start, onScan(event)]);
-  else if (done && !done.moved && !isDrawing()) done.target.dispatchEvent(new Event("choose"));
+  done?.target.removeAttribute("transform");
+  if (done?.moved && onDrawn) onDrawn([done.start, onScan(event)]);
+  else if (done?.moved && handles.has(done.target)) handles.get(done.target)(onScan(event), done.start);
+  else if (done && !done.moved && onPicked) {
+    const then = onPicked;
+    setDrawing(null);
+    then(done.start, done.target);
+  } else if (done && !done.moved && !isDrawing()) done.target.dispatchEvent(new Event("choose"));
 });
 svg.addEventListener("pointercancel", () => { drag = null; });
