@@ -29,6 +29,7 @@ LAYERS = [
     "app",
     "pipeline warm_up",
     "training",
+    "project",
     "cli __init__",
     "__main__",
 ]

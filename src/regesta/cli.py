@@ -159,6 +159,12 @@ def _review(options: argparse.Namespace) -> None:
     review(options.dir, options.port)
 
 
+def _open(options: argparse.Namespace) -> None:
+    from regesta.project.serve import open_project
+
+    open_project(options.dir, options.port, not options.no_browser)
+
+
 def _compare(options: argparse.Namespace) -> None:
     from regesta.app.compare import compare
 
@@ -251,7 +257,10 @@ def _parser() -> argparse.ArgumentParser:
         "--limit", type=int, default=50, metavar="N", help="the most hits (default: 50)"
     )
     review = command(_review, "review", "correct transcribed pages in a browser", "dir")
-    review.add_argument("--port", type=int, metavar="N", help="default: 8642, or any that is free")
+    opened = command(_open, "open", "do the whole job in a browser, from scans to workbook", "dir")
+    opened.add_argument("--no-browser", action="store_true", help="only print the address")
+    for server in (review, opened):
+        server.add_argument("--port", type=int, metavar="N", help="default: 8642, or a free one")
     export = command(
         _export, "export", "write a workbook or GEDCOM, or the pages for an editor", "dir"
     )

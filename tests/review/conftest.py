@@ -29,8 +29,8 @@ def serve():
     """Starts `regesta review`, and gives its process and the address that it printed."""
     servers = []
 
-    def start(out):
-        words = [sys.executable, "-m", "regesta", "review", out, "--port", "0"]
+    def start(out, command="review", *flags):
+        words = [sys.executable, "-m", "regesta", command, out, "--port", "0", *flags]
         servers.append(
             subprocess.Popen(words, stdout=subprocess.PIPE, text=True, preexec_fn=_heed_interrupts)
         )

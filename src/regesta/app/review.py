@@ -8,9 +8,12 @@ import signal
 import socket
 import sys
 import threading
+import webbrowser
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flask import Flask
 from waitress.server import create_server
 
 from regesta.base.errors import RegestaError
@@ -74,15 +77,28 @@ def _listen(port: int | None) -> socket.socket:
         raise RegestaError(f"--port {port}: {cause}; choose another") from None
 
 
-def review(folder: Path, port: int | None = None) -> None:
+def review(folder: Path, port: int | None = None, browser: bool = False) -> None:
     with open_store(folder) as store:
         if not browsing.first_page(store):
             raise RegestaError(f"{folder}: holds no page yet; run regesta transcribe")
+    serve(folder, port, browser)
+
+
+def serve(
+    folder: Path,
+    port: int | None,
+    browser: bool,
+    add_home: Callable[[Flask, Callable[[], None]], None] | None = None,
+) -> None:
+    """`add_home` adds a first screen to the application, and gets what to call after an edit."""
+    with open_store(folder) as store:
         views.notice_edits(store)
         views.notice_lost_pictures(store)
         behind = views.are_behind(store)
     listener, token, refresher = _listen(port), secrets.token_urlsafe(24), Refresher(folder)
     app = create_app(folder, token, DrawnLines(folder), refresher.request)
+    if add_home:
+        add_home(app, refresher.request)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app, sockets=[listener], ident="Regesta")
     if behind:
@@ -90,7 +106,11 @@ def review(folder: Path, port: int | None = None) -> None:
     gc.freeze()  # or each edit's many small objects have the collector walk all the imports
     if threading.current_thread() is threading.main_thread():  # Windows has this signal too
         signal.signal(signal.SIGTERM, signal.default_int_handler)
-    print(f"http://127.0.0.1:{listener.getsockname()[1]}/?token={token}", flush=True)
+    screen = "home" if add_home else ""
+    address = f"http://127.0.0.1:{listener.getsockname()[1]}/{screen}?token={token}"
+    print(address, flush=True)
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     print("Open this address in a browser. Edits are saved at once; Ctrl+C ends.", file=sys.stderr)
     server.run()  # returns when it is interrupted
     print("Bringing the tables up to date.", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""`regesta open`: the whole job in a browser, from adding scans to the workbook."""
