@@ -5,6 +5,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,12 @@ IMAGE_SUFFIXES = tuple(
 Image.MAX_IMAGE_PIXELS = None  # checked on reading, with a message that names the file
 # Pillow knows 16-bit WhiteIsZero in one byte order only.
 TiffImagePlugin.OPEN_INFO.setdefault((b"MM", 0, (1,), 1, (16,), ()), ("I;16B", "I;16B"))
+_PHOTOMETRIC, _LAB = 262, (8, 9)  # CIELAB and ICCLAB, which store the lightness alike
+for _order, _kind in product((b"II", b"MM"), _LAB):
+    TiffImagePlugin.OPEN_INFO.setdefault((_order, _kind, (1,), 1, (8,), ()), ("L", "L"))
+    TiffImagePlugin.OPEN_INFO.setdefault((_order, _kind, (1,), 1, (8, 8, 8), ()), ("LAB", "LAB"))
+    _deep = "RGB", "RGB;16L" if _order == b"II" else "RGB;16B"  # Pillow has no such LAB
+    TiffImagePlugin.OPEN_INFO.setdefault((_order, _kind, (1,), 1, (16, 16, 16), ()), _deep)
 _FORMATS = ("JPEG", "PNG", "TIFF", "JPEG2000", "BMP", "WEBP", "GIF", "PPM")
 _TIFF = re.compile(rb"II[*+]\0|MM\0[*+]")
 _PDF = re.compile(rb"(?:\xef\xbb\xbf)?\s*%PDF-")
@@ -91,6 +98,12 @@ def is_preview(image: Image.Image) -> bool:
     return bool(kind & _REDUCED_OR_MASK) or image.tag_v2.get(_SUBFILE_TYPE) == _REDUCED
 
 
+def without_lab(image: Image.Image) -> Image.Image:
+    """A CIELAB image's lightness, and any other image as it is."""
+    tags = image.tag_v2 if isinstance(image, TiffImagePlugin.TiffImageFile) else {}
+    return image.getchannel(0) if image.mode == "LAB" or tags.get(_PHOTOMETRIC) in _LAB else image
+
+
 def sketch(image: Image.Image) -> Array:
     """The writing in a few pixels, without the shading that all pages of a volume share."""
     grey = image.convert("F" if image.mode[0] in "IF" else "L")
@@ -115,9 +128,9 @@ def _is_smaller_copy(image: Image.Image, frame: int, page: int) -> bool:
         return False
     if image.width * image.height > _MOST_COMPARED_PIXELS:
         return False
-    whole = sketch(image.resize((width, height), Image.Resampling.BILINEAR))
+    whole = sketch(without_lab(image).resize((width, height), Image.Resampling.BILINEAR))
     image.seek(frame)
-    return are_alike(whole, sketch(image))
+    return are_alike(whole, sketch(without_lab(image)))
 
 
 def page_frames(path: Path) -> list[int]:

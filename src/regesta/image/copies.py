@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import combinations
 from pathlib import Path
 
 from PIL import Image
@@ -15,6 +16,7 @@ _DERIVED = (
     r"thumbs?|thumbnails?|previews?|small|low(?:res)?|web|access|derivatives?|copy|copies|bin|nrm"
 )
 _DERIVED_ENDING = re.compile(rf"[ ._-]+(?:{_DERIVED}|\([0-9]\))$")
+_OF_PAGES = ("bis", "ter", "recto", "verso", "left", "right")
 
 
 def show_the_same(first: Path, second: Path) -> bool:
@@ -38,18 +40,42 @@ def _may_be_copies(first: Path, second: Path, unpacked: Collection[Path]) -> boo
     )
 
 
+def _name(path: Path) -> tuple[str, ...]:
+    """Its words and numbers. A backup such as `p1.jpg_original` has the words of `p1.jpg`."""
+    stem = _DERIVED_ENDING.sub("", path.stem.casefold())
+    return tuple(re.findall(r"[0-9]+x[0-9]+|\([0-9]+\)|[0-9]+|[^\W\d_]+", stem)) or (stem,)
+
+
+def _within(name: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    """The names that a program may have made this one of, in whatever language.
+
+    It adds words, a size or `(2)`. A bare number or a letter, as in `12_2` or `12v`, is a page's.
+    """
+    for start, end in combinations(range(len(name) + 1), 2):
+        added = name[:start] + name[end:]
+        if any(len(part) > 1 and not part.isdigit() and part not in _OF_PAGES for part in added):
+            yield name[start:end]
+
+
 def find_copies(
     best_first: Sequence[Path], unpacked: Collection[Path], same: Callable[[Path, Path], bool]
 ) -> dict[Path, Path]:
     """Each copy, with the file that is read in its place."""
-    originals: dict[str, list[Path]] = defaultdict(list)
+    by_name: dict[tuple[str, ...], list[Path]] = defaultdict(list)
+    by_part: dict[tuple[str, ...], list[Path]] = defaultdict(list)
     copies = {}
     for path in best_first:
-        namesakes = originals[_DERIVED_ENDING.sub("", path.stem.casefold())]
-        suspects = [other for other in namesakes if _may_be_copies(path, other, unpacked)]
+        parts = list(_within(name := _name(path)))
+        suspects = [other for other in by_name[name] if _may_be_copies(path, other, unpacked)]
+        akin = [*by_part.get(name, ()), *(p for part in parts for p in by_name.get(part, ()))]
+        suspects += [
+            p for p in akin if path.parent in p.parents[:2] or p.parent == path.parent.parent
+        ]
         suspects.sort(key=lambda other: -len(set(other.parents) & set(path.parents)))
         if original := next((other for other in suspects[:2] if same(path, other)), None):
             copies[path] = original
-        else:
-            namesakes.append(path)
+            continue
+        by_name[name].append(path)
+        for part in parts:
+            by_part[part].append(path)
     return copies

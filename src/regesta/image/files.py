@@ -9,7 +9,14 @@ from PIL import Image, ImageOps, TiffImagePlugin
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_bytes
-from regesta.corpus.scan_files import is_pdf, is_preview, opened_image, opened_pdf, page_frames
+from regesta.corpus.scan_files import (
+    is_pdf,
+    is_preview,
+    opened_image,
+    opened_pdf,
+    page_frames,
+    without_lab,
+)
 from regesta.image import pdf
 
 MAX_PIXELS = 300_000_000
@@ -31,7 +38,7 @@ def describe_image(path: Path) -> tuple[int, int, int]:
     """The first page's width and height, and the number of pages."""
     if is_pdf(path):
         with opened_pdf(path) as document:
-            return *pdf.page_size(document[0]), len(document)
+            return *pdf.page_size(document, 0), len(document)
     with opened_image(path) as image:
         _seek(image, path, 0)
         width, height = image.size
@@ -72,8 +79,8 @@ def read_grey(
     """EXIF rotation is applied, unless `size` shows that the lines were drawn without it."""
     if is_pdf(path):
         with opened_pdf(path) as document:
-            _check_pixels(path, *pdf.page_size(document[frame]))
-            return _grey(pdf.rendered(document[frame]), channel)
+            _check_pixels(path, *(pixels := pdf.page_size(document, frame)))
+            return _grey(pdf.rendered(document[frame], *pixels), channel)
     with opened_image(path) as image:
         _seek(image, path, frame)
         _check_pixels(path, *image.size)
@@ -82,6 +89,7 @@ def read_grey(
         negative = _is_left_negative(image)
         orientation = image.getexif().get(_ORIENTATION, 1)  # a TIFF loses it on loading
         ImageOps.exif_transpose(image, in_place=True)
+        image = without_lab(image)
         crosswise = size is not None and (size[0] - size[1]) * (image.width - image.height) < 0
         if crosswise and orientation in _AS_STORED:
             image = image.transpose(_AS_STORED[orientation])
