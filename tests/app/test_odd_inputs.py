@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 from rapidfuzz.fuzz import ratio
 
 from helpers import ROOT, command, licences, page_xml, read_csv, regesta, word_table
-from regesta import RegestaError, tag, transcribe
+from regesta import tag, transcribe
 from regesta.app.page_reader import PageReader
 from regesta.app.sources import find_sources
 from regesta.pipeline.carried import stored_in
@@ -51,16 +51,16 @@ def test_a_turned_page_with_drawn_lines_reads_like_the_upright_one(release1, tmp
         height,
         width,
     )
-    (turned / "p.xml").unlink()
-    with pytest.raises(RegestaError, match=r"p\.png: page p lies on its side"):
-        read(release1 / "gmm", turned)
 
 
-def test_a_bare_scan_that_is_upside_down_is_refused(release1, tmp_path):
-    (tmp_path / "a").mkdir()
-    Image.open(release1 / "corpus/folio4.png").rotate(180).save(tmp_path / "a/p.png")
-    with pytest.raises(RegestaError, match="page p is upside down"):
-        read(release1 / "gmm", tmp_path / "a")
+@pytest.mark.parametrize("turn", [1, 2, 3])
+def test_a_bare_scan_that_lies_wrong_is_turned_by_a_gmm_too(release1, tmp_path, turn):
+    scan, texts = np.asarray(Image.open(release1 / "corpus/folio4.png")), []
+    for name, pixels in (("a", scan), ("b", np.rot90(scan, turn))):
+        (tmp_path / name).mkdir()
+        Image.fromarray(pixels).save(tmp_path / name / "p.png")
+        texts.append([line.text for line in read(release1 / "gmm", tmp_path / name)])
+    assert texts[0] == texts[1] and texts[0]
 
 
 def test_a_right_to_left_model_reads_from_the_right(release1, tmp_path):

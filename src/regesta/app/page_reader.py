@@ -10,8 +10,8 @@ import numpy as np
 from regesta.app.entry_reader import EntryReader, Look
 from regesta.app.grouping import find_records
 from regesta.app.line_reader import LineReader, Placements
+from regesta.app.orientation import Orientation, orientation_of, upright
 from regesta.app.sources import Source
-from regesta.app.upside_down import is_upside_down
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
 from regesta.config.corpus import GroupingConfig
@@ -19,25 +19,27 @@ from regesta.config.image import LayoutConfig
 from regesta.corpus.fitting import lines_on_scan
 from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus, Line, Page, Points
-from regesta.corpus.turns import page_turn
+from regesta.corpus.turns import page_turn, turned_page
 from regesta.decode.boundaries import RecordLoop
 from regesta.entries.form import Form
 from regesta.export.pictures import write_crops
 from regesta.image.pages import read_page, read_scan
 from regesta.image.polarity import positive
-from regesta.image.sideways import lies_on_its_side
 from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
 from regesta.layout.unread import unread_ink
 from regesta.page.transcript import ReadLine, Scan, Transcript
 
 _MOST_REGION_LINES = 12  # a drawn region with more lines is a text block, not a record
-_TURN_IT = "turn the scan upright"
 
 
 def _scan_of(page: Page, pixels: Array) -> Scan:
     size = page.size or (pixels.shape[1], pixels.shape[0])
     return Scan(page.name, str(page.image), size, page.regions, page.frame)
+
+
+def _set_upright(page: Page, pixels: Array, turn: int) -> tuple[Page, Array]:
+    return turned_page(page, turn, page.size or pixels.shape[::-1]), upright(pixels, turn)
 
 
 class PageReader(LineReader):
@@ -49,6 +51,7 @@ class PageReader(LineReader):
         self.layout, self.grouping = stored.get(LayoutConfig), stored.get(GroupingConfig)
         is_learned = self.layout.layout == "learned" or keep_text
         self.entries = EntryReader(folder, self, keep_text) if is_learned else None
+        self._surveyed: dict[str, Orientation] = {}  # by the page's name
 
     @cached_property
     def _loop(self) -> RecordLoop:
@@ -63,19 +66,11 @@ class PageReader(LineReader):
                 page.image, page.frame = Path(source.images[0]), source.frame
                 page.name, pixels = name, read_page(page, channel)[0]
                 page.lines = lines_on_scan(page, pixels.shape, corpus)
-                if self.entries and page_turn(page.lines, self.right_to_left):
-                    raise RegestaError(
-                        f"{path}: most lines run up, down or upside down; {_TURN_IT}"
-                    )
-                if not page.lines and lies_on_its_side(pixels):
-                    raise RegestaError(f"{page.image}: it lies on its side; {_TURN_IT}")
+                page.size = page.size if page.lines else None
                 yield page, pixels
             elif source.kind == "scan":
                 page = Page(name, [], path, path, source.index)
-                pixels = read_page(page, channel)[0]
-                if lies_on_its_side(pixels):
-                    raise RegestaError(f"{path}: page {name} lies on its side; {_TURN_IT}")
-                yield page, pixels
+                yield page, read_page(page, channel)[0]
             else:
                 try:
                     yield Page(name, [Line(name)], path, path), read_scan(path, channel=channel)
@@ -121,11 +116,44 @@ class PageReader(LineReader):
         scan.unread, scan.unread_boxes = unread_ink(pixels, lines, scan.size)
         return transcript
 
+    def _find_lines(self, pixels: Array) -> list[Line]:
+        if self.entries:
+            return self.entries.finder.find(pixels)
+        return find_layout(pixels, self.manifest.columns, None).lines
+
+    def _orientation(self, source: Source, page: Page, pixels: Array) -> Orientation:
+        """As a person stated it, as its drawn lines run, or as it reads best."""
+        if source.turn is not None:
+            return Orientation(source.turn)
+        if page.lines:
+            return Orientation(page_turn(page.lines, self.right_to_left) if self.entries else 0)
+        return self._surveyed.pop(page.name, None) or orientation_of(self, self._find_lines, pixels)
+
     def look(self, source: Source) -> Look | None:
-        """At a source of one scan, for a survey."""
+        """At a source of one scan, set upright, for a survey. None for a blank leaf."""
         assert self.entries
         page, pixels = next(self._pages(source, Corpus()))
+        way = self._surveyed[page.name] = self._orientation(source, page, pixels)
+        if way.own_lines is not None:
+            return None
+        page, pixels = _set_upright(page, pixels, way.turn)
         return self.entries.look(page, pixels, _scan_of(page, pixels))
+
+    def _read_upright(
+        self, source: Source, page: Page, pixels: Array, form: Form | None
+    ) -> tuple[Transcript, Array]:
+        """With the pixels that its coordinates are on."""
+        way = self._orientation(source, page, pixels)
+        page, pixels = _set_upright(page, pixels, way.turn)
+        if way.own_lines is None:
+            transcript = self.read_scan(page, pixels, form)
+        elif way.own_lines:
+            transcript = self.read_scan(replace(page, lines=list(way.own_lines)), pixels, form)
+        else:
+            transcript = Transcript([_scan_of(page, pixels)], [], [])
+        scan = transcript.scans[0]
+        scan.turn, scan.doubt = way.turn, way.doubt or scan.doubt
+        return transcript, pixels
 
     def read_line(
         self, pixels: Array, baseline: Points, neighbours: Sequence[Line], column: str = ""
@@ -149,10 +177,8 @@ class PageReader(LineReader):
             in_blocks = len(source.files) > _MOST_REGION_LINES
             transcript = self._read_by_rule(pages, Layout() if in_blocks else None)
         else:
-            (page, pixels), is_bare = pages[0], not pages[0][0].lines
-            transcript = self.read_scan(page, pixels, form)
-            if is_bare and is_upside_down(self, transcript.scans[0], pixels, transcript.lines):
-                raise RegestaError(f"{page.image}: page {page.name} is upside down; {_TURN_IT}")
+            transcript, pixels = self._read_upright(source, *pages[0], form)
+            pages = [(pages[0][0], pixels)]
         for scan, (_, pixels) in zip(transcript.scans, pages, strict=True):
             write_crops(out, pixels, scan, transcript)
         transcript.skipped = [item.reason for item in corpus.skipped if item.kind == "line"]

@@ -10,7 +10,7 @@ _SIDE = 900  # of a square with as many pixels as the scan is measured at
 _RULE = 31  # a straight run of so many pixels is no letter
 _EDGE = 0.06  # of each side: the book's edges, and what it lies on
 _FAINTEST = 1e-4
-_SIDEWAYS = 0.4
+SIDEWAYS = 0.4  # see `uprightness`
 
 
 def _writing(grey: Array) -> Array:
@@ -39,7 +39,3 @@ def uprightness(grey: Array) -> float:
     writing = _writing(grey)
     across, down = (_banding(np.ascontiguousarray(side)) for side in (writing, writing.T))
     return (across + _FAINTEST**2) / (down + _FAINTEST**2)
-
-
-def lies_on_its_side(grey: Array) -> bool:
-    return uprightness(grey) < _SIDEWAYS
