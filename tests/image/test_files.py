@@ -31,6 +31,11 @@ def test_white_is_zero(tmp_path, order, bits):
     assert error(read_grey(tmp_path / "a.tif")) < 0.5
 
 
+def test_a_turned_scan_is_read_upright(tmp_path):
+    Image.fromarray(PAGE).rotate(-90, expand=True).save(tmp_path / "a.png")
+    assert np.array_equal(read_scan(tmp_path / "a.png", size=(640, 480), turn=1), PAGE)
+
+
 def test_microfilm_is_turned_positive(tmp_path):
     for pixels in (PAGE, 255 - PAGE):
         Image.fromarray(pixels).save(tmp_path / "a.png")

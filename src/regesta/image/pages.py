@@ -2,16 +2,25 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from regesta.base.arrays import Array
 from regesta.corpus.model import Page
+from regesta.corpus.turns import turned_size
 from regesta.image.files import read_grey
 from regesta.image.polarity import positive
 
 
 def read_scan(
-    path: Path, frame: int = 0, size: tuple[float, float] | None = None, channel: str = "grey"
+    path: Path,
+    frame: int = 0,
+    size: tuple[float, float] | None = None,
+    channel: str = "grey",
+    turn: int = 0,
 ) -> Array:
-    return positive(read_grey(path, frame, size, channel))
+    """`size` is the scan's after `turn` quarter turns, anticlockwise."""
+    grey = read_grey(path, frame, size and turned_size(size, turn), channel)
+    return np.ascontiguousarray(np.rot90(positive(grey), turn))
 
 
 def read_page(page: Page, channel: str = "grey") -> tuple[Array, tuple[float, float]]:
