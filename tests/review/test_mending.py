@@ -121,5 +121,5 @@ def test_only_edits_to_one_record_conflict(client):
 
 
 def test_known_words_are_offered_before_unlikely_readings():
-    readings = [("Elisabetheth", 0.02), ("Elisabet", 0.2), ("Elisabeth", 0.05)]
+    readings = [("Elisabetheth", 0.2), ("Eli", 0.2), ("Elisabet", 0.2), ("Elisabeth", 0.05)]
     assert offers("Elisabelh", readings, {"Elisabeth", "Paris"}) == ["Elisabeth", "Elisabet"]

@@ -1,6 +1,7 @@
 """`regesta open` in Chromium, from an empty folder to a workbook."""
 
 import openpyxl
+import pytest
 
 from regesta.project.folder import Project
 from sample_register import BRIEFLY
@@ -11,6 +12,7 @@ def wait_for_work(tab):
     assert tab.text("#failures") == ""
 
 
+@pytest.mark.slow
 def test_from_an_empty_folder_to_a_workbook(ruled, tmp_path, serve, open_tab):
     folder = tmp_path / "register"
     server, address = serve(folder, "open", "--no-browser")

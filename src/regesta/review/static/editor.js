@@ -112,7 +112,7 @@ async function followCursor() {
   $("label").disabled = !token;
   showPerson(token?.word);
   const read = token?.word?.alternatives ?? [];
-  showOffers([...new Set(read.filter(([text, , share]) => share >= LIKELY_READING && text !== token.text).map(([text]) => text))]);
+  showOffers([...new Set(read.filter(([text, , share]) => share >= LIKELY_READING && text !== token.text && 3 * text.length >= 2 * token.text.length).map(([text]) => text))]);
   if (!token || (token.word?.checked && token.word.text === token.text)) return;
   const readings = read.slice(0, 20).map(([text, , share]) => `&read=${encodeURIComponent(text)}&share=${share.toFixed(4)}`).join("");
   const { words } = await send(address("offers", { like: token.text }) + readings).catch(() => ({ words: offers }));

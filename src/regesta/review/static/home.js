@@ -84,7 +84,7 @@ function paintScans() {
     if (page) picture.addEventListener("click", () => review({ view: "page", page }));
     add(figure, "figcaption", name.length > 20 ? `…${name.slice(-18)}` : name).title = name;
     const bar = add(figure, "div", "", "bar");
-    add(bar, "span", leftOut ? "left out" : checked ? "checked ✓" : page ? "read" : "not read");
+    add(bar, "span", leftOut ? "left out" : checked ? "checked" : page ? "read" : "not read");
     Object.assign(add(bar, "button", "↻"), { title: "Turn", onclick: act(() => post("project/turn", { key })) });
     figure.addEventListener("dragstart", () => { dragged = key; });
     figure.addEventListener("dragend", () => { dragged = ""; });

@@ -26,9 +26,10 @@ async function step(direction) {
 
 /** Label the words at the cursor, and go on to the next. @param {string} label */
 export const give = (label) => run(async () => {
+  if (!editor.currentPiece()) return;
   const cursor = editor.cursor();
   await save(editor.labelChanges(label));
-  await view().refresh();
+  await view().reload();
   if (!inPageView()) return;
   editor.putCursor(cursor);
   if (isLabelling()) await step(1);

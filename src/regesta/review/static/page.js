@@ -102,7 +102,7 @@ function frameWriting(scan, selected) {
     width /= 2;
     if (record[0] + record[2] / 2 > x + width) x += width;
   }
-  viewer.frame([x - width / 30, selected.box[1], 1.06 * width, 1]);
+  viewer.frame([x - width / 25, selected.box[1], 1.07 * width, 1]);
 }
 
 // Without a `line`, the first one that is not checked is selected.

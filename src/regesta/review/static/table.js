@@ -28,7 +28,7 @@ const wantsChecking = (row, key) => (row.role ? !row.checked && Object.values(ro
 
 function title(key) {
   const [kind, name] = split(key);
-  if (kind === "text") return session.state.columns.length ? "outside the columns" : "text";
+  if (kind === "text") return key === widest || !session.state.columns.length ? "text" : "outside the columns";
   return kind === "column" ? columnName(name) : name;
 }
 
