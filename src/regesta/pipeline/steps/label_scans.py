@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from regesta.app.given_text import given_lines
 from regesta.app.page_reader import PageReader
-from regesta.app.sources import find_sources
+from regesta.app.sources import Source, find_sources
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_lines
 from regesta.base.progress import progress
@@ -59,6 +60,17 @@ def _add_lines(
     return texts
 
 
+def _add_given_lines(
+    reader: PageReader, source: Source, page: str, writer: ImageWriter
+) -> dict[str, str]:
+    """As `_add_lines`, with the text that another recogniser left in the page's file."""
+    texts = {}
+    for number, (text, image) in enumerate(given_lines(source, reader.lines)):
+        texts[f"{page}-{number:04d}"] = text
+        writer.add(f"{page}-{number:04d}", image)
+    return texts
+
+
 def run(task: Task, config: SelfTrainingConfig) -> None:
     model, scans, everything, train = task.inputs
     transcribed, reader, writer = DataDir.read(everything), PageReader(model), ImageWriter(task)
@@ -80,8 +92,11 @@ def run(task: Task, config: SelfTrainingConfig) -> None:
     for number, source in enumerate(progress(spread(new, config.unlabelled_pages), "scans")):
         page = f"unlabelled{number:04d}"
         try:
-            read = reader.read(source, task.out)[0]
-            texts = _add_lines(reader, read, page, config.confident_share, writer)
+            if config.keep_text:
+                texts = _add_given_lines(reader, source, page, writer)
+            else:
+                read = reader.read(source, task.out)[0]
+                texts = _add_lines(reader, read, page, config.confident_share, writer)
         except RegestaError as error:
             skipped.append(str(error))
             continue
