@@ -19,7 +19,8 @@ _REAL = {
 }  # fmt: skip
 _GENERATED_WORDS, _EVERYDAY_PASSAGES = 40_000, 500
 _MOST_TOKENS, _MOST_SPELLINGS = 4000, 14_000
-_SPELLED = ("surname", "place")  # never in the lexicon, where a common one would draw a rare one
+# Neither the lexicon nor the letters' n-gram learns these, or a common one would draw a rare one.
+_SPELLED = ("surname", "place")
 
 Token = tuple[str, bool]  # and whether it must be spelled
 
@@ -75,8 +76,7 @@ def count_language(data: DataDir, language: str) -> Language:
         [word_token(token) if token in known and not spelled else RARE for token, spelled in line]
         for line in lines
     )
-    everything = Counter(token for line in lines for token, _ in line)
-    spellings = sorted(everything, key=lambda token: (-everything[token], token[::-1]))
+    spellings = sorted(counts, key=lambda token: (-counts[token], token[::-1]))
     texts = (" ".join(token for token, _ in line) for line in lines)
     return Language.count(sentences, [*spellings[:_MOST_SPELLINGS], *common_words(language)], texts)
 

@@ -37,7 +37,7 @@ from regesta.score.align import align
 
 # One choice for all languages. VALID has few of them and hardly a register, so this was made on
 # the validation pages that docs/starting-model.md names, with an eye on rare surnames.
-_WEIGHTS = Weights(optical_scale=1.8, insertion_penalty=-2.0, letter_penalty=-2.0)
+_WEIGHTS = Weights(optical_scale=2.2, insertion_penalty=-2.6, letter_penalty=-2.3)
 _CALIBRATION_LINES = 300
 
 
