@@ -123,7 +123,7 @@ def _settings(
     indexed = []
     if index := given.get(LabellerConfig).index:
         require_pytorch()
-        learned = learn_from_index(index, corpus, out, given.get(ImportConfig), say)
+        learned = learn_from_index(index, corpus, out, given, say)
         corpus, indexed = learned.corpus, learned.settings
     pages = read_transcripts(corpus, given.get(ImportConfig))
     require_text(pages, corpus)

@@ -13,15 +13,18 @@ from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_bytes, write_lines, write_text
 from regesta.base.progress import counted
+from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
+from regesta.config.run import RunConfig
 from regesta.config.values import START
 from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Line
 from regesta.corpus.prepare import prepare
 from regesta.export import editors
+from regesta.export.pictures import pixels_of
 from regesta.export.xml_pages import Sheet, page_tree, serialised
-from regesta.image.pages import read_scan
 from regesta.importing import read_transcripts
+from regesta.launch.choose import cores
 from regesta.packed import find_model
 from regesta.page.transcript import ReadLine, ReadWord, Transcript, to_json
 from regesta.people.index_table import IndexRow, read_index
@@ -79,7 +82,7 @@ def _inks(reader: LineReader, page: Transcript) -> dict[int, Ink]:
     for scan in page.scans:
         lines = [line for line in page.written_lines(scan.page) if not line.typed]
         shapes = [Line(line.id, polygon=line.polygon, baseline=line.baseline) for line in lines]
-        pixels = read_scan(Path(scan.image), scan.frame, scan.size, reader.lines.channel)
+        pixels = pixels_of(scan)
         placed = reader.place(scan, pixels, shapes)
         for line, shape in zip(lines, shapes, strict=True):
             if line.words and not line.checked:
@@ -166,11 +169,9 @@ def _from_readings(
     _write_corpus(chosen, folder / "pages")
 
 
-def learn_from_index(
-    index: Path, corpus: Path, out: Path, config: ImportConfig, say: Say
-) -> Indexed:
+def learn_from_index(index: Path, corpus: Path, out: Path, settings: Settings, say: Say) -> Indexed:
     """`corpus` holds scans or transcribed pages, or is an output folder."""
-    folder = out / FOLDER
+    folder, config, run = out / FOLDER, settings.get(ImportConfig), settings.get(RunConfig)
     rows, unused = read_index(index)
     if unused:
         say(f"{index}: these columns name no class, and are not used: {', '.join(unused)}")
@@ -184,15 +185,15 @@ def learn_from_index(
         passages = [take_in(records[number], [], found[number]) for number in sorted(found)]
     else:
         if pages is not None:
-            for failure in transcribe(START, corpus, folder / "read").failures:
+            for failure in transcribe(START, corpus, folder / "read", nj=cores(run)).failures:
                 say(f"warning: {failure}")
         read = corpus if pages is None else folder / "read"
         passages = list(_from_readings(read, index, rows, folder, say))
     values = [value for row in rows for value in row.values if value.kind != "date"]
     words = count_words(Passage(v.text, (Mention(0, len(v.text), v.label),)) for v in values)
     write_lessons(folder / "records.json", with_other_fields(passages, values), words)
-    settings = [f"indexed_records={shlex.quote(str((folder / 'records.json').resolve()))}"]
+    found_settings = [f"indexed_records={shlex.quote(str((folder / 'records.json').resolve()))}"]
     if is_drawn:
-        return Indexed(corpus, settings)
+        return Indexed(corpus, found_settings)
     # The line finder has nothing to learn from the lines that it found itself.
-    return Indexed(folder / "pages", [*settings, "finder_steps=0"])
+    return Indexed(folder / "pages", [*found_settings, "finder_steps=0"])

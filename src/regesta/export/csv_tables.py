@@ -1,7 +1,8 @@
 """The CSV files of an output folder, written a row at a time."""
 
 import csv
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from regesta.base.files import atomic
 from regesta.export.people_table import PeopleTable
-from regesta.export.rows import Cell
+from regesta.export.rows import Cell, Row
 from regesta.export.table import RecordTable
 from regesta.page.transcript import Transcript
 
@@ -76,7 +77,7 @@ def cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from running text as a formula."""
     value = value.text if isinstance(value, Cell) else value
     if isinstance(value, float):
-        return f"{value:.4f}"
+        return "" if math.isnan(value) else f"{value:.4f}"
     formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS) and len(value) > 1
     return f"'{value}" if formula else value
 
@@ -127,6 +128,14 @@ def write_records(folder: Path, table: RecordTable, replacing: Replacing = atomi
                 if gap := table.gaps.get((index, key)):
                     place = (row.page, row.number, table.names.get(key, key))
                     add_gap(*place, gap.after, gap.found, gap.note, row.source)
+
+
+def write_people(path: Path, labels: Sequence[str], rows: Iterable[Row]) -> None:
+    """people.csv alone, for records that are in no output folder."""
+    people = PeopleTable(labels)
+    with _table(path, people.headers, atomic) as add:
+        for person in (person for row in rows for person in people.rows(row)):
+            add(*person)
 
 
 def write_pages(

@@ -76,6 +76,7 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
     write_utterances(task.out, results)
     write_lines(task.out / "ctm", ctm)
     write_table(task.out / "records", {r.key: " ".join(r.lines) for r in data.sentences()})
+    write_table(task.out / "utt2spk", data["utt2spk"])
     write_table(task.out / "images.scp", data["images.scp"])
     if empty := [result.key for result in results if not result.found]:
         task.notify(

@@ -1,4 +1,4 @@
-"""Stage 8: figures and details; for the pooled folds, a report with the errors marked."""
+"""Stage 8: figures and details; for the pooled folds, the people and a report of the errors."""
 
 from regesta.base.files import write_lines
 from regesta.config.run import SystemConfig
@@ -34,3 +34,7 @@ def run(task: Task, config: SystemConfig) -> None:
         from regesta.export.errors_report import write_errors_report
 
         write_errors_report(task.out, folds, records, images, labelled, images_are_generated())
+    if labelled and config.fold == "all":
+        from regesta.pipeline.decoded_people import write_decoded_people
+
+        write_decoded_people(task.out / "people.csv", task.inputs, utterances, records, images)
