@@ -7,15 +7,20 @@ import openpyxl
 import pytest
 
 from local.generators.entries import Book
+from regesta.app.indexing import learn_from_index
 from regesta.base.errors import RegestaError
+from regesta.base.settings import Settings
+from regesta.config.corpus import ImportConfig
+from regesta.importing import read_transcripts
 from regesta.people.index_table import IndexRow, Value, read_index
 from regesta.people.index_truth import TaughtLine, take_in, with_other_fields
 from regesta.people.ink import Ink
 from regesta.people.labeller import starting_labeller
 from regesta.people.matching import match
 from regesta.people.misreading import misread
+from regesta.people.teaching import taught_from_file
 from regesta.people.text import Passage
-from sample_people import UNITS, scores_of
+from sample_people import UNITS, notary, scores_of
 
 
 def row(given, surname):
@@ -103,3 +108,16 @@ def test_a_value_corrects_the_text_only_where_the_image_supports_it():
         ("surname", "Morel"),
         ("occupation", "tailleur"),
     ]
+
+
+def test_an_output_folder_and_an_index_give_a_corpus_and_a_labeller(tmp_path):
+    pytest.importorskip("torch")
+    index, said = tmp_path / "index.csv", []
+    index.write_text("Nom;Prénom\nNicolle;Jean Céleste\nXylander;Wolfgang\nRoux;Anne\n", "utf-8")
+    learned = learn_from_index(index, notary(tmp_path), tmp_path / "model", Settings(), said.append)
+    assert "2 of the index's 3 rows" in said[0] and "row 3: Xylander" in said[1]
+    (page,) = read_transcripts(learned.corpus, Settings().get(ImportConfig)).pages
+    assert "par Anne Roux, àVersailles" in [" ".join(line.words) for line in page.lines]
+    labeller = taught_from_file(tmp_path / "model/exp/index/records.json")
+    (passage,) = labeller.label([Passage("par Marie Lenoir, à Rouen")])
+    assert [m.label for m in passage.mentions] == ["Prénom", "Nom", "place"]

@@ -159,7 +159,10 @@ def _from_readings(
         taught |= lines
         yield take_in(passage, list(lines.values()), found.get(number, []))
     changed = sum(len(line.changes) for line in taught.values())
-    say(f"The index corrected {changed} words, where the image supports it")
+    say(
+        f"The index corrected {changed} words, where the image supports it. Lines that are still "
+        "doubtful are left without text, and the next stage counts them as skipped"
+    )
     chosen = [
         replace(
             pages[n], lines=[_to_learn_from(line, taught.get(id(line))) for line in pages[n].lines]
