@@ -1,6 +1,5 @@
 """Kaldi data directories: tables keyed by line id, in byte order."""
 
-import os
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -186,12 +185,3 @@ def combine(parts: Sequence[DataDir]) -> DataDir:
     """The union of the tables that all parts have; the first part's row wins."""
     names = [name for name in parts[0].tables if all(name in part.tables for part in parts)]
     return DataDir({n: {k: v for p in parts[::-1] for k, v in p[n].items()} for n in names})
-
-
-def link_tables(source: Path, target: Path, names: Sequence[str] = ()) -> None:
-    """Link the text tables, so that a corrected transcript needs no new images or features."""
-    target.mkdir(parents=True, exist_ok=True)
-    for name in (*TEXT_TABLES, "spk2utt", "records", "format.json", *names):
-        (target / name).unlink(missing_ok=True)
-        if (source / name).exists():
-            (target / name).symlink_to(os.path.relpath(source.resolve() / name, target.resolve()))

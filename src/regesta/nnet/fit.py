@@ -28,7 +28,16 @@ from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.starting import check_start, start_and_alphabet, validation_cer
-from regesta.nnet.stream import Change, Run, Sample, balanced, batches, shared_out, units_of
+from regesta.nnet.stream import (
+    Change,
+    Run,
+    Sample,
+    balanced,
+    batches,
+    forget_images,
+    shared_out,
+    units_of,
+)
 from regesta.nnet.word_cuts import with_cuts
 
 _SHORTCUT = 0.2
@@ -90,6 +99,7 @@ def fit_recogniser(
     features: FeatureConfig,
     checkpoint: Checkpoint,
 ) -> tuple[Recogniser, Learner[Network]]:
+    forget_images()
     start, alphabet = start_and_alphabet(train, config)
     paths = [Path(train["images.scp"][key]) for key in train.keys]
     sizes = [describe_image(path)[:2] for path in paths]

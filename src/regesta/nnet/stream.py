@@ -28,6 +28,11 @@ def _image(path: Path) -> Array:
     return read_grey(path)
 
 
+def forget_images() -> None:
+    """A process may train again, on new images at the same paths."""
+    _image.cache_clear()
+
+
 class Piece(Protocol):
     """One or more words of a sample."""
 

@@ -49,7 +49,7 @@ def _add_lines(
 ) -> dict[str, str]:
     """Writes their images. Returns their text."""
     (scan,), kept, texts = read.scans, surest(read.lines, share), {}
-    pixels = read_scan(Path(scan.image), scan.frame, scan.size, reader.lines.channel)
+    pixels = read_scan(Path(scan.image), scan.frame, scan.size, reader.lines.channel, scan.turn)
     shapes = [Line(n.id, polygon=n.polygon, baseline=n.baseline) for n in read.lines]
     normals = normalise_scan(pixels, shapes, scan.size, reader.lines) if kept else []
     for number, (line, normal) in enumerate(zip(read.lines, normals, strict=False)):
