@@ -21,6 +21,7 @@ from PIL import Image, ImageDraw, ImageFont  # noqa: E402
 
 from local.generators.entries import LANGUAGES, Word  # noqa: E402
 from local.generators.entries.grammar import grammar  # noqa: E402
+from local.generators.entries.names import open_list  # noqa: E402
 from local.generators.pens import font_families  # noqa: E402
 from local.start.font_lines import Fonts, font_page  # noqa: E402
 from local.start.texts import as_transcribed, lines_to_write  # noqa: E402
@@ -89,7 +90,8 @@ def rare_surnames(reader: LineReader, folder: Path, count: int) -> None:
     found: Counter[str] = Counter()
     for language in LANGUAGES * max(1, count // 6):
         reader.language = language if reader.languages.files else ""
-        common = [n for n in grammar(language).words("surname") if n.isalpha() and n.isascii()]
+        listed = grammar(language).words("surname") or open_list(language, "surname")
+        common = [name for name in listed if name.isalpha() and name.isascii()]
         names = rng.choices([n for n in common if set(n[1:]) & set("aeiou")], k=12)
         twins = {rare: name for name in names if (rare := _misspelt(name, rng)) not in common}
         given = grammar(language).words("male")

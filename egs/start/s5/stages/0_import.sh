@@ -11,11 +11,10 @@ for name in hands poilus repertoires/mixed public; do
 done
 
 # Pages written in fonts teach rare letters. Pages pasted from scraps of real lines teach layout.
-queue steps/generate_corpus.sh --config "$config" data/sources/fonts
-queue steps/generate_corpus.sh --config "$config" --scraps "$corpus/hands" data/sources/scraps
-queue steps/import_corpus.sh --config "$config" data/sources data/all
-queue steps/make_folds.sh --config "$config" data/all data/folds
-queue steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
-run_queued
+run steps/generate_corpus.sh --config "$config" data/sources/fonts
+run steps/generate_corpus.sh --config "$config" --scraps "$corpus/hands" data/sources/scraps
+run steps/import_corpus.sh --config "$config" data/sources data/all
+run steps/make_folds.sh --config "$config" data/all data/folds
+run steps/describe_corpus.sh --config "$config" data/all data/folds data/statistics
 
 ln -sfn folds data/forms # these pages share no form
