@@ -24,6 +24,7 @@ from sample_store import fill, page, table
         ("dwudziestego drugiego lipca tysiąc ośmset piątego", "1805-07-22"),
         ("Feb^y 26th 1743", "1743-02-26"),
         ("31-7-1936", "1936-07-31"),
+        ("An 1830 mois desuillet", "1830-07"),
         ("14 Juilet 1830", "1830-07-14"),
         # The coup of Bonaparte, the fall of Robespierre, and the calendar's last day.
         ("18 brumaire an VIII", "1799-11-09"),

@@ -107,7 +107,9 @@ class _Reading:
             if self._take(word, language, months_first):
                 self.fit, self.any_exact = self.fit + len(word), True
                 continue
-            other = language.corrected(word)
+            # A short word may be glued to the front: "desuillet".
+            stems = (word[cut:] for cut in range(4) if not cut or language.has("other", word[:cut]))
+            other = next(filter(None, map(language.corrected, stems)), None)
             if other and self._take(other, language, months_first):
                 self.fit += len(word) / 2
             else:
