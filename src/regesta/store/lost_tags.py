@@ -12,6 +12,7 @@ from regesta.corpus.xml import is_xml
 from regesta.export.stamp import Stamp
 from regesta.export.xml_pages import line_ids
 from regesta.page.transcript import ReadLine, Transcript, printable
+from regesta.page.turning import as_in_files
 from regesta.store.edits import carried_labels, counterparts
 from regesta.store.exports import exports_of
 from regesta.store.location import STORE_FILE
@@ -49,7 +50,8 @@ def _as_they_went_out(store: Store, page: Page, inside: bool) -> tuple[Pairs, Tr
         if stored and store.original(stored.id) != page.source.read_bytes():
             known = [export.transcript for export in exports_of(store, stored.id, name)]
             known += [store.shown(stored.id)] if inside else []
-            if found := list(filter(None, (_paired(page, name, sent) for sent in known))):
+            paired = (_paired(page, name, as_in_files(sent)) for sent in known)
+            if found := list(filter(None, paired)):
                 return min(found, key=lambda item: item[0])[1], store.transcript(stored.id)
     return None
 
