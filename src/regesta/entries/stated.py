@@ -75,7 +75,9 @@ def stated_starts(
     marked = [any(FIRST_LINE.search(line.line_type) for line in lines) for lines in rows]
     if sum(marked) > sum(guessed) / 2:
         return marked
-    return _changes([_usual(lines, "region") for lines in rows]) if by_regions and rows else None
+    # Found lines have no regions, and a layout program may put a whole page into one.
+    regions = [_usual(lines, "region") for lines in rows]
+    return _changes(regions) if by_regions and len(set(regions)) > 1 else None
 
 
 def regions_are_records(pages: Sequence[Sequence[Sequence[Line]]], blocks: int) -> bool:
