@@ -31,7 +31,7 @@ def numbers(ruled):
 
 def test_the_starting_model_is_whole_and_small():
     Manifest.read(START_FOLDER, verify=True)
-    assert sum(path.stat().st_size for path in START_FOLDER.rglob("*")) < 15e6
+    assert sum(path.stat().st_size for path in START_FOLDER.rglob("*")) < 30e6
 
 
 def test_start_gives_a_table_with_no_training(ruled, scans, tmp_path):

@@ -33,6 +33,7 @@ from regesta.nnet.marker import Marker
 from regesta.nnet.sequence import SequenceModel, verdict_of
 
 _SHEETS_A_STEP = 8
+_WIDER_GAP, _PLACE_ON_PAGE, _FILLED = 3, 4, 8  # among the features of a row
 _UNKNOWN = -100  # which the loss leaves out
 
 
@@ -105,17 +106,26 @@ def _shaken(chances: Array, trust: float, noise: Array) -> Array:
 
 
 def _less_sure(evidence: Evidence, dice: Dice) -> Evidence:
-    """The marker errs more on real scans than on generated ones, so it must not be relied on."""
+    """Real scans mislead more than generated ones, so no evidence must be relied on alone."""
     lines, rows, random = evidence.lines.copy(), evidence.rows.copy(), dice.numpy
-    if dice.chance(0.75):
-        trust, spread = dice.between(0.1, 1), dice.between(0.3, 2.2)
-        noise = random.normal(dice.about(0.5), spread, len(rows))
-        rows[:, 0] = _shaken(rows[:, 0], trust, noise + random.normal(0, spread / 3, len(rows)))
-        lines[:, FIRST] = _shaken(lines[:, FIRST], trust, noise[evidence.row_of])
     if dice.chance(0.5):
-        logs = np.log(lines[:, :FIRST] + 0.003) * dice.between(0.5, 1)
-        noise = random.normal(0, dice.between(0.3, 1.5), (len(rows), FIRST))[evidence.row_of]
+        trust, spread = dice.between(0.3, 1), dice.between(0.2, 1.5)
+        noise = random.normal(0, spread, len(rows))
+        noise += dice.maybe(0.4, 1, 5) * rows[:, _WIDER_GAP].clip(
+            0, 1
+        )  # any gap looks like a start
+        noise -= dice.maybe(0.3, 1, 6)  # or none does
+        rows[:, 0] = _shaken(rows[:, 0], trust, noise)
+        lines[:, FIRST] = _shaken(lines[:, FIRST], trust, noise[evidence.row_of])
+    if dice.chance(0.4):
+        logs = np.log(lines[:, :FIRST] + 0.003) * dice.between(0.6, 1)
+        noise = random.normal(0, dice.between(0.3, 1.2), (len(rows), FIRST))[evidence.row_of]
         lines[:, :FIRST] = np.exp(logs + noise) / np.exp(logs + noise).sum(axis=1, keepdims=True)
+    if dice.chance(0.7):  # each other sign is now and then that of another line or row
+        often = dice.size(0.03, 0.5)
+        for signs in (lines[:, FIRST:], rows[:, 1:_PLACE_ON_PAGE], rows[:, _FILLED:]):
+            swapped = random.random(signs.shape) < often * random.random(signs.shape[1]) ** 2 * 2
+            signs[swapped] = signs[random.permutation(len(signs))][swapped]
     return replace(evidence, lines=lines, rows=rows)
 
 

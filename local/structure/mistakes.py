@@ -47,7 +47,7 @@ def _stray(scan: TrueScan, dice: Dice) -> list[TrueLine]:
 
 def as_found(scan: TrueScan, dice: Dice) -> list[TrueLine]:
     """Lines are missed, found in pieces, a little off, or found where there are none."""
-    missing, breaking, off = dice.size(0.002, 0.06), dice.size(0.005, 0.2), dice.size(0.02, 0.1)
+    missing, breaking, off = dice.size(0.002, 0.06), dice.size(0.005, 0.6), dice.size(0.02, 0.1)
     only_entries, found = dice.chance(0.12), []  # as when a finder has learned what to leave out
     overlooked = {kind: dice.maybe(0.25, 0.2, 0.8) for kind in (Kind.MARGIN, Kind.SIGNATURE)}
     faint_column, faintness = dice.pick((0, 0, 1)), dice.maybe(0.15, 0.2, 1.1)
@@ -63,8 +63,10 @@ def as_found(scan: TrueScan, dice: Dice) -> list[TrueLine]:
         if only_entries and line.kind not in (*IN_ENTRIES, Kind.HEADING):
             continue
         line = replace(line, baseline=line.baseline + dice.about(off * scan.unit))
-        parted = width > 3 and dice.chance(breaking)
-        found += _pieces(line, dice.size(0.1, 0.8) * scan.unit, dice) if parted else [line]
+        while np.ptp(line.baseline[:, 0]) > 3 * scan.unit and dice.chance(breaking):
+            *before, line = _pieces(line, dice.size(0.1, 0.6) * scan.unit, dice)
+            found += before
+        found.append(line)
     return (found or scan.truth.lines) + _stray(scan, dice)
 
 

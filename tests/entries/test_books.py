@@ -70,7 +70,7 @@ def paragraphs(name, per_record, stated):
 def test_two_corrected_pages_teach_what_makes_an_entry(stated):
     assert len(records_of(arranged(paragraphs("new", 2, ""), Form()))) > 6
     form = learned([paragraphs(name, 2, stated) for name in ("a", "bb")])
-    found = arranged(paragraphs("new", 2, ""), replace(form, by_regions=False))
+    found = arranged(paragraphs("new", 2, ""), form)
     assert all(int(n.record) == int(n.id.partition(".")[0]) // 2 + 1 for n in found.lines)
 
 

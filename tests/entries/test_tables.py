@@ -8,7 +8,7 @@ import pytest
 
 from helpers import real_corpus
 from regesta.corpus.model import ASIDE, Line
-from regesta.entries.cutting import parted_in_block
+from regesta.entries.cutting import parted_in_block, with_whole_words
 from regesta.entries.form import Form
 from regesta.image.pages import read_page
 from regesta.layout.ink import outlined
@@ -130,6 +130,44 @@ def test_a_line_over_a_rule_is_cut_between_words_and_the_pieces_of_a_cell_are_jo
     for piece, column in zip(pieces, (3, 4, 4), strict=True):
         piece.column = column
     assert [line.box()[2] - line.box()[0] for line in joined_in_cells(pieces)] == [40, 90]
+
+
+@pytest.mark.parametrize(
+    ("together", "cells"),
+    [
+        ([("partielle", 0, 0.5), ("Dupont", 0.6, 1)], [["partielle"], ["Dupont"]]),
+        (
+            [("part", 0, 0.3), ("tielle", 0.36, 0.5), ("Dupont", 0.6, 1)],
+            [["part"], ["tielle", "Dupont"]],
+        ),
+    ],
+)
+def test_a_word_that_overruns_a_rule_stays_whole(pages, together, cells):
+    whole = sheet(pages[3])
+    pieces = whole.place(
+        [found_line(200, 300, 400, "part"), found_line(304, 500, 400, "tielle Dupont")]
+    )
+    pieces[0].column, pieces[1].column = 2, 3
+    found = with_whole_words(whole, pieces, len, lambda _: together)
+    assert [line.words for line in found] == cells
+
+
+def test_numbers_at_the_very_edge_of_the_scan_stay_in_their_records(form, pages):
+    numbers = [line for line in pages[3].lines if line.region_type == "Col_1"]
+    edge = int(min(line.box()[0] for line in numbers))
+    lines = [
+        Line(
+            n.id,
+            n.words,
+            None,
+            *([(max(x - edge, 0), y) for x, y in s] for s in (n.polygon, n.baseline)),
+        )
+        for n in pages[3].lines
+    ]
+    for known in (form, Form()):
+        found = arranged(sheet_of(read_page(pages[3])[0][:, edge:], lines), known)
+        own = [line for line in found.lines if line.id in {number.id for number in numbers}]
+        assert [line.record for line in own] == [str(n + 1) for n in range(len(numbers))]
 
 
 @pytest.mark.parametrize(("day", "count"), [("12 .....", 4), ("12", 8)])

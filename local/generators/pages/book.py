@@ -17,7 +17,7 @@ from local.generators.pages.wording import Wording
 from regesta.base.arrays import Array
 from regesta.layout.kinds import Kind
 
-STYLES = {"prose": 0.3, "form": 0.2, "list": 0.18, "table": 0.32}
+STYLES = {"prose": 0.29, "form": 0.21, "list": 0.15, "table": 0.35}
 
 
 @dataclass

@@ -52,7 +52,9 @@ class Forms:
         self.signed *= dice.chance(0.8)  # or people sign in the form's last blanks
         self.sections = dice.maybe(0.6 if self.height > 25 else 0.1, 0.1, 0.25)
         self.numbered_above = dice.chance(0.3)
-        self.parting = dice.pick(("", "", "rule", "rule", "ornament")[2 * (not self.signed) :])
+        self.parting = dice.pick(
+            ("", "", "", "rule", "rule", "ornament", "ornament")[3 * (not self.signed) :]
+        )
         self.underline = dice.pick(("", "", "dots", "rule", "lined"))
         self.instructions = self.margin.left > 4 and dice.chance(0.12)
         self.caption = wording.filler(dice.count(1, 4)) if dice.chance(0.4) else ""
@@ -177,6 +179,9 @@ class Forms:
                 spread.rule((text.left, top - 0.5), (box.right, top - 0.5), 0.8)
                 for x in np.arange(text.left, box.right, 0.45):
                     spread.rule((x, top - 0.35), (x + 0.2, top - 0.15), 0.9, thickness=0.15)
+                if self.dice.chance(0.6):  # a line finder takes it for writing
+                    band = segment(text.left, top - 0.1, box.right, top - 0.1)
+                    spread.truth.lines.append(TrueLine(band, "EEIEREE" * 8, Kind.NOTE))
             shade = 0.8 * bool(index and self.parting)
             spread.rule((box.left, top), (box.right, top), shade, thickness=0.1)
             self._entry(spread, Box(box.left, top, box.right, top + self.height), text)

@@ -16,10 +16,10 @@ class Margin:
         self.later, self.wording, self.dice = later, wording, dice
         self.is_narrow = is_list or dice.chance(0.12)  # it holds only a number or a day
         self.left = dice.between(1.5, 3.5) if self.is_narrow else width * dice.between(0.11, 0.34)
-        self.has_months = is_list and dice.chance(0.45)
+        self.has_months = is_list and dice.chance(0.2)
         self.left += dice.between(1.5, 3) * self.has_months
         self.left *= dice.chance(0.6 if is_list else 0.88)
-        self.right = dice.maybe(0.25 if is_list else 0.08, 1.5, 4)
+        self.right = dice.maybe(0.2 if is_list else 0.08, 1.5, 3)
         self.outer = dice.chance(0.15)  # so it is on the right of a right page
         self.flipped = False
         self.noted = dice.pick((0, 0.6, 0.9, 0.9, 1, 1, 1, 1, 1, 1))
@@ -32,7 +32,10 @@ class Margin:
             not is_list
         )  # the share of the spare height above the note
         self.alignment, self.clearance = dice.pick((0, 0.5, 0.5, 1)), dice.size(0.1, 1.3)
-        self.ruled, self.braced = dice.maybe(0.3, 0.2, 0.9), dice.chance(0.15 * (not is_list))
+        self.ruled, self.braced = (
+            dice.maybe(0.3 * (not is_list), 0.2, 0.9),
+            dice.chance(0.15 * (not is_list)),
+        )
         self.annotated = dice.maybe(0.25, 0.1, 0.6) * (not self.is_narrow)
 
     def draw_edges(self, spread: Spread, box: Box, is_right: bool) -> Box:

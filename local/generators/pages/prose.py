@@ -44,7 +44,9 @@ class Prose:
         self.furniture = Furniture(dice.pick(self.clerks), wording, dice)
         self.margin = Margin(width, self.clerks[1], wording, dice, is_list)
         self.width = width - self.margin.left - self.margin.right
-        self.lines = dice.size(*dice.pick(((0.45, 1), (1, 3)))) if is_list else dice.size(2.2, 26)
+        self.lines = dice.size(*dice.pick(((0.45, 1), (1, 3)))) if is_list else dice.size(2.2, 40)
+        self.squeezed = self.lines < 1 and dice.chance(0.5)  # each entry is made to fit one line
+        self.lines = dice.between(0.75, 1) if self.squeezed else self.lines
         self.dated = is_list and dice.chance(0.2)  # each entry opens with its day, which sticks out
         self.variety, self.long_share = dice.between(0.05, 0.3), dice.maybe(0.4, 0.03, 0.3)
         self.signed = dice.pick((0, 0, 0, 0, 0.2) if is_list else (0, 0.7, 0.95, 1, 1))
@@ -56,8 +58,10 @@ class Prose:
         self.initial = dice.maybe(0.25, 1.2, 1.9)  # the size of the first word
         self.parted = dice.maybe(0.18, 0.3, 1)  # the shade of a rule between entries
         self.filled = dice.chance(0.15)  # a stroke fills the last line
-        self.paragraphs = dice.maybe(0.18, 0.04, 0.2) * (not is_list)
-        self.paragraph_gap = dice.maybe(0.4, 0.2, 1.2)
+        self.paragraphs = dice.maybe(0.4 if self.lines > 15 else 0.12, 0.04, 0.15) * (not is_list)
+        self.paragraph_gap = dice.maybe(0.5, 0.2, 1.2) * (
+            3 if self.lines > 15 and self.signed else 1
+        )
         self.titled = dice.chance(0.08 + 0.2 * (not self.margin.left)) and not is_list
         self.leaders = is_list and self.width > 18 and dice.chance(0.25)
         self.runs_over = dice.chance(0.7)
@@ -113,6 +117,7 @@ class Prose:
             ]
         first_x, other_x = max(self.indent, 0), max(-self.indent, 0)
         texts = hand.wrapped(text, width - other_x, first_room=width - first_x)
+        texts = [text] if self.squeezed and dice.chance(0.95) else texts
         rows, begins = [], True
         if self.titled:
             title = entry.note if dice.chance(0.7) else f"N° {self.count}"

@@ -19,6 +19,7 @@ _WIDTHS = {
     "count": (1.3, 2.8), "day": (1.1, 2.2), "tick": (1, 1.8), "fee": (1.8, 3.5), "word": (2.5, 6),
     "date": (3, 7), "name": (3.5, 13), "prose": (4, 11),
 }  # fmt: skip
+_LISTS = ("main date", "main date", "date main", "word day main", "main day", "main word date")
 
 
 @dataclass(frozen=True)
@@ -58,23 +59,27 @@ class Table:
         self.is_printed = dice.chance(0.7)
         self.type = sources.printer(unit, dice) if self.is_printed else self.hand
         self.furniture = Furniture(self.type, wording, dice)
-        self.style = dice.pick((*["index"] * 3, "notary", "notary", *["parish"] * 5))
-        self.spans = dice.chance(0.55 if self.style == "parish" else 0.2)
+        self.style = dice.pick((*["list", "index", "notary"] * 2, "list", *["parish"] * 5))
+        self.spans = dice.chance({"parish": 0.55, "list": 0}.get(self.style, 0.25))
         sides = [self._widths(width, side, sources.grids) for side in range(1 + self.spans)]
         self.widths = [[size for _, size in side] for side in sides]
         kinds = [kind for side in sides for kind, _ in side]
         self.main = int(np.argmax([size for side in self.widths for size in side]))
-        centred = dice.chance(0.3) and self.style == "parish"
+        centred = dice.chance(0.45) and self.style == "parish"
         self.columns = [self._column(kind, index, centred) for index, kind in enumerate(kinds)]
-        self.lines = {"index": 1.0, "notary": dice.size(1.5, 6)}.get(self.style, dice.size(1.6, 8))
+        self.lines = {"index": 1.0, "list": 1.0, "notary": dice.size(1.5, 6)}.get(
+            self.style, dice.size(1.6, 8)
+        )
         self.fixed = self.style != "notary" and dice.chance(0.5)  # all rows are equally high
-        ruled = {"index": 0.5, "notary": 0.12, "parish": 0.7}[self.style]
+        ruled = {"index": 0.5, "list": 0.3, "notary": 0.12, "parish": 0.7}[self.style]
         self.row_rules = dice.maybe(ruled, 0.12, 1)
         self.wobble = 0.0 if self.is_printed and self.fixed else dice.between(0, 0.08)
         self.uprights = dice.maybe(0.93 if self.is_printed else 0.75, 0.2, 1)
         self.gap = dice.between(0.1, 1) if self.style == "parish" else dice.maybe(0.4, 0, 0.8)
         self.feint = dice.maybe(0.3, 0.05, 0.4)
-        self.head_height = dice.size(1.2, 5) * dice.chance(0.92 if self.is_printed else 0.65)
+        self.head_height = dice.size(1.2, 2.5 if self.style == "list" else 5) * dice.chance(
+            0.92 if self.is_printed else 0.65
+        )
         self.head_seed, self.titles = dice.count(0, 1 << 30), [wording.title()] * dice.chance(0.5)
         for _ in range(dice.count(1, 3) if self.titles and dice.chance(0.4) else 0):
             self.titles.append(wording.filler(dice.count(4, int(width))))
@@ -84,31 +89,29 @@ class Table:
         self.couples = self.style == "parish" and self.lines > 3 and dice.chance(0.2)
         self.count, self.unsteady = dice.count(0, int(dice.size(5, 3000))), dice.size(0.3, 2)
         self.fullness = dice.between(0, 1)
+        self.mixed_places = self.style == "parish" and dice.chance(0.3)
         self.number_drop = dice.about(0.15)
 
     def _widths(self, width: float, side: int, grids: Sequence[Grid]) -> list[tuple[str, float]]:
         dice = self.dice
         kinds = ["count"] if not side and dice.chance(0.7) else []
         fitting = [grid for grid in grids if min(grid) * width > 0.9]
-        if fitting and self.style != "notary" and dice.chance(0.35):
+        if self.style == "notary":
+            kinds += ["day", *["word"] * dice.count(0, 2), "main"]
+            kinds += dice.pick(([], ["day", "fee"], ["date", "fee"], ["fee"], ["word"]))
+        elif self.style == "list":
+            kinds = kinds[: dice.chance(0.3)] + dice.pick(_LISTS).split()
+        elif fitting and dice.chance(0.35):
             sizes = [share * width for share in dice.pick(fitting)]
             first = kinds if sizes[0] < 3 else []
             kinds = first + [_suited(size, dice) for size in sizes[len(first) :]]
             return list(zip(kinds, sizes, strict=True))
-        if self.style == "notary":
-            kinds += ["day", *["word"] * dice.count(0, 2), "main"]
-            kinds += dice.pick(([], ["day", "fee"], ["date", "fee"], ["fee"], ["word"]))
-        elif self.style == "index" and dice.chance(0.5):
-            kinds = kinds[: dice.count(0, 1)]
-            kinds += ["name", *dice.pick((["date"], ["word", "date"], ["day"], ["name", "date"]))]
         sizes = [dice.between(*_WIDTHS.get(kind, (12, 22))) for kind in kinds]
-        while len(kinds) < 2 or (
-            sum(sizes) < width - 3
-            and not {"main", "name"}
-            & {*kinds[:2], *kinds[-3:-1]} - {"name" if self.style == "parish" else ""}
-        ):
+        while "main" not in kinds and (len(kinds) < 2 or sum(sizes) < width - 3):
             kinds.append(dice.pick((*list(_WIDTHS)[1:], "name", "name", "prose", "word", "date")))
             sizes.append(dice.size(*_WIDTHS[kinds[-1]]))
+        if "main" in kinds and width - sum(sizes) + sizes[kinds.index("main")] > 8:
+            sizes[kinds.index("main")] += width - sum(sizes)
         # Narrow columns keep their widths, and the wide ones share what is left.
         narrow = sum(size for size in sizes if size < 3)
         stretch = (width - narrow) / max(sum(sizes) - narrow, 1e-6)
@@ -128,7 +131,7 @@ class Table:
         late = self.style == "notary" and index > self.main and dice.chance(0.7)
         return _Column(
             kind,
-            1.0 if kind == "count" or index == self.main else filled,
+            1.0 if kind == "count" or index == self.main or self.style == "list" else filled,
             1.0
             if late
             else 0.5
@@ -158,18 +161,21 @@ class Table:
                 most if index == self.main else dice.count(max(1, int(self.fullness * most)), most)
             )
             per_line = room / self.hand.width("minimum est", column.size) * 11
-            text = self.wording.described(int((wanted - dice.between(0.1, 0.8)) * per_line), index)
+            text = self.wording.described(int((wanted - dice.between(0, 0.6)) * per_line), index)
         else:
             text = self.wording.cell(column.kind, self.count)
         if column.kind in ("count", "day", "tick", "fee"):
             return [text]
+        if column.kind == "date" and self.fullness > 0.3 and not (is_tall and lines > 1):
+            return [text.center(int(room / self.hand.width("n")))]  # it is spread over its cell
         return self.hand.wrapped(text, room, column.size)[:most]
 
     def _cell(self, spread: Spread, index: int, box: Box, lines: int, begins: bool) -> None:
         dice, column = self.dice, self.columns[index]
         texts = self._texts(index, box.width, lines)
         spare = max(0, box.height - self.gap - len(texts) * column.size)
-        y = box.top + column.size + spare * column.place + dice.about(0.08 * self.unsteady)
+        place = dice.between(0, 0.7) if self.mixed_places else column.place
+        y = box.top + column.size + spare * place + dice.about(0.08 * self.unsteady)
         y += self.number_drop * (column.kind == "count")
         for number, text in enumerate(texts):
             size = column.size * (
@@ -266,7 +272,7 @@ class Table:
             if self.style == "notary" and dice.chance(0.03) and not goes_on and y + 7 < last:
                 y = self._across(spread, box, y + 0.3)
             lines = self.lines if self.fixed else max(1, round(self.lines * dice.size(0.5, 1.6)))
-            lines = 1 + dice.chance(0.08) if self.style == "index" and not self.fixed else lines
+            lines = 1 + dice.chance(0.08) if self.lines == 1 and not self.fixed else lines
             height = min(lines + self.gap, box.bottom - y if self.style == "notary" else 99)
             if y + max(height, 1) > box.bottom or (y + 1 > last and not self.fixed):
                 return

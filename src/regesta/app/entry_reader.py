@@ -17,7 +17,8 @@ from regesta.config.values import START_FOLDER
 from regesta.corpus.model import HEADING, Line, Page
 from regesta.entries.analysis import analyse
 from regesta.entries.arranging import arrange
-from regesta.entries.cutting import parted_at_dividers, parted_in_block
+from regesta.entries.blocks import Block
+from regesta.entries.cutting import parted_at_dividers, parted_in_block, with_whole_words
 from regesta.entries.form import Form
 from regesta.entries.learning import learn_form
 from regesta.entries.sheet import Sheet
@@ -55,19 +56,28 @@ def _with_lines(first: FirstReading, sheet: Sheet, lines: Sequence[Line]) -> She
     return sheet.with_lines(lines)
 
 
-def _one_line_a_cell(first: FirstReading, sheet: Sheet, form: Form) -> Sheet:
+def _parted_lines(first: FirstReading, sheet: Sheet, block: Block) -> list[Line]:
     """Cuts found lines that run over an edge, and joins those that stop short of one."""
+    cells = [line for line in block.lines if block.columns and line.chance(Kind.CELL) > 0.5]
+    whole = with_whole_words(sheet, cells, first.read, first.spans)
+    # A word that was put together again stays so, although it crosses an edge.
+    known = {id(line.line): line for line in cells}
+    lines = [line for line in block.lines if line not in cells]
+    lines += [known[id(line)] for line in whole if id(line) in known]
+    parts = [part for line in lines for part in parted_in_block(line, block, first.spans)]
+    parts += [line for line in whole if id(line) not in known]
+    if not block.columns:
+        return parts
+    placed = assign(sheet.place(parts), [block.edges], block.columns)[0]
+    cells = [line for line in placed if line.chance(Kind.CELL) > 0.5]
+    return joined_in_cells(cells) + [line.line for line in placed if line not in cells]
+
+
+def _one_line_a_cell(first: FirstReading, sheet: Sheet, form: Form) -> Sheet:
     blocks = form.blocks(sheet)
     judged = {line for block in blocks for line in block.lines}
-    lines = [line.line for line in sheet.marked if line not in judged]
-    for block in blocks:
-        parts = [part for line in block.lines for part in parted_in_block(line, block, first.spans)]
-        if block.columns:
-            placed = assign(sheet.place(parts), [block.edges], block.columns)[0]
-            cells = [line for line in placed if line.chance(Kind.CELL) > 0.5]
-            parts = joined_in_cells(cells) + [line.line for line in placed if line not in cells]
-        lines += parts
-    return _with_lines(first, sheet, lines)
+    lines = [line for block in blocks for line in _parted_lines(first, sheet, block)]
+    return _with_lines(first, sheet, lines + [n.line for n in sheet.marked if n not in judged])
 
 
 def _whole_headings(first: FirstReading, sheet: Sheet, lines: Sequence[Line]) -> list[Line]:

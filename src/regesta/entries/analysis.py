@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from regesta.entries.sheet import Marked, Sheet
 from regesta.entries.stated import stated_starts, take_stated_columns, with_stated_kinds
 from regesta.layout.kinds import IN_ENTRIES, Kind
 
+_SCRAP, _SCRAP_ODDS = 0.15, 0.02
 _ONE_START = 0.8  # rows that are nearer than this share their chances of a start
 
 
@@ -38,6 +40,19 @@ def pooled(chances: Array, rows: Sequence[Row]) -> Array:
             if is_close and chances[other] < min(chances[index], 0.5):
                 chances[index], chances[other] = chances[index] + chances[other], 0
     return np.minimum(chances, 1)
+
+
+def without_scraps(chances: Array, rows: Sequence[Row]) -> Array:
+    """An entry is hardly ever a scrap of the usual one, so one of the starts around it is false."""
+    chances, widths = chances.copy(), [sum(line.width for line in row.lines) for row in rows]
+    starts: list[int] = np.flatnonzero(chances > 0.5).tolist()
+    sizes = [sum(widths[start:end]) for start, end in pairwise([*starts, len(rows)])]
+    for start, following, size in zip(starts, [*starts[1:], None], sizes, strict=False):
+        if size < min(_SCRAP * np.average(sizes, weights=sizes), np.median(widths) / 2):
+            is_last = following is None or rows[following].block is not rows[start].block
+            weaker = start if is_last or chances[start] < chances[following] else following
+            chances[weaker] *= _SCRAP_ODDS / (1 - chances[weaker] * (1 - _SCRAP_ODDS))
+    return chances
 
 
 @dataclass
@@ -91,7 +106,10 @@ def analyse(sheet: Sheet, form: Form, judge: Judge) -> Analysis:
     texts = np.unique(evidence.row_of[np.isin(kinds, TEXT)])
     own = signs(rows, evidence, verdict, len(form.columns))[texts]
     odds = own @ form.corrections if form.corrections else own[:, 0]
-    chances = pooled(replace(verdict, starts=odds).start_chances, [rows[index] for index in texts])
+    text_rows = [rows[index] for index in texts]
+    chances = without_scraps(
+        pooled(replace(verdict, starts=odds).start_chances, text_rows), text_rows
+    )
     analysis = Analysis(rows, evidence, verdict, kinds, texts, own, chances)
     analysis.stated = stated_starts(analysis.text_lines(), analysis.starts, form.by_regions)
     return analysis

@@ -14,6 +14,7 @@ from regesta.entries.judging import SHIFTS
 from regesta.entries.sheet import Marked, Sheet
 from regesta.layout.kinds import IN_ENTRIES, Kind
 
+_STAYS = 4  # a line leaves its row's entry only at such odds
 _UNSURE = 0.2  # a chance between this and 1 less this
 _UNSURE_SHARE = 0.2  # of a page's entries
 
@@ -34,7 +35,7 @@ def _entries(analysis: Analysis) -> Array:
     begins = np.zeros(len(analysis.rows), int)
     begins[analysis.texts] = [True, *analysis.starts[1:]][: len(analysis.texts)]
     of_rows = np.cumsum(begins)[analysis.evidence.row_of]
-    shifts = np.take(SHIFTS, analysis.verdict.shifts.argmax(axis=1))
+    shifts = np.take(SHIFTS, (analysis.verdict.shifts * (1, _STAYS, 1)).argmax(axis=1))
     # Only a line beside a start can be on the other side of it.
     near = np.convolve(begins, np.ones(5), "full")[2 : 2 + len(begins)] > 0
     entries = (of_rows + shifts * near[analysis.evidence.row_of]).clip(1, max(begins.sum(), 1))

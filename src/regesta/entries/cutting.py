@@ -7,13 +7,14 @@ import numpy as np
 
 from regesta.corpus.model import Line
 from regesta.entries.blocks import Block
-from regesta.entries.sheet import Marked
+from regesta.entries.sheet import Marked, Sheet
 from regesta.layout.kinds import Kind
-from regesta.table.fragments import Span, part_of
+from regesta.table.fragments import Span, gap_between, joined, part_of
 from regesta.table.placed import kind_of
 
 Spans = Callable[[Line], list[Span]]
 _NEAR = 0.7  # a gap between words this near a rule is the rule's
+_WITHIN_WORD = 0.3  # the widest gap
 _USUALLY_CROSSED = 0.35
 _UNSUITED = -0.7  # in the log odds of a sort of text in a column
 
@@ -88,3 +89,35 @@ def parted_in_block(line: Marked, block: Block, spans: Spans) -> list[Line]:
         return _at_or_near(line, spans, _margin_edges(line))
     is_cell = line.chance(Kind.CELL, Kind.BODY) > 0.5
     return _parted_cell(line, block, spans) if is_cell else [line.line]
+
+
+def with_whole_words(
+    sheet: Sheet, cells: Sequence[Marked], read: Callable[[Sequence[Line]], object], spans: Spans
+) -> list[Line]:
+    """A finder may stop at a rule in the middle of a word that overruns its cell.
+
+    Pieces that look so are read together. If one word then stands across the rule, it goes to
+    the cell in which it begins.
+    """
+    lines = {cell: [cell.line] for cell in cells}
+    pairs = [
+        (left, right)
+        for right in cells
+        if right.text[:1].islower()
+        for left in cells
+        if left.column + 1 == right.column and left.text[-1:].isalpha()
+        if (gap := gap_between(left, right)) is not None and gap < _WITHIN_WORD
+    ]
+    wholes = [joined(left.line, right.line) for left, right in pairs]
+    read([*(cell.line for cell in cells), *wholes])
+    for (left, right), whole in zip(pairs, sheet.place(wholes), strict=True):
+        words = spans(whole.line)
+        ends = whole.left + whole.width * np.array([word[1:] for word in words]).reshape(-1, 2)
+        across = (ends[:, 0] < left.right - _NEAR) & (ends[:, 1] > right.left + _WITHIN_WORD)
+        across &= np.array([word[0][1:].islower() for word in words], bool)  # not two, run together
+        untouched = lines[left] == [left.line] and lines[right] == [right.line]
+        if across.any() and untouched:
+            last = int(across.argmax())
+            cuts = [ends[last : last + 2].ravel()[1:3].mean()] if words[last + 1 :] else []
+            lines[left], lines[right] = _parts(whole, words, cuts), []
+    return [line for own in lines.values() for line in own]

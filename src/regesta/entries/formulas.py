@@ -14,7 +14,7 @@ from regesta.entries.rows import Row
 from regesta.layout.kinds import Kind
 
 PARTS = STARTS, IS_HEADING, IS_ASIDE = range(3)
-FORMULA_FEATURES = 15
+FORMULA_FEATURES = 19
 _SHORT, _LONG = 18, 54  # letters
 _SHARPNESS = 20.0  # a row that is a twentieth more alike has e times the vote
 
@@ -69,12 +69,14 @@ def likenesses(phrases: Phrases, memory: Memory) -> Array:
 def votes(alike: Array, parts: Array) -> Array:
     """What the rows that read like each row say of it. `parts` are theirs, the memory's last."""
     starts, others = parts[:, STARTS], 1 - np.eye(*alike.shape[1:], dtype=np.float32)
-    weights = np.exp(_SHARPNESS * alike)
+    count, weights = len(others), np.exp(_SHARPNESS * alike)
     voted = weights @ parts / weights.sum(axis=2, keepdims=True)
     with_starts, with_rest = (alike @ own / (others @ own + 0.5) for own in (starts, 1 - starts))
     features = [
         *voted[..., STARTS],
         *alike.max(axis=2),
+        *(2 * alike[..., :count].sum(axis=2) / count),
+        np.full(count, 2 * alike[1, :, :count].mean()),  # high in a list of like entries
         *(alike * starts).max(axis=2),
         *(4 * (with_starts - with_rest) * np.minimum(others @ starts, 1)),
         *voted[0, :, IS_HEADING:].T,

@@ -13,6 +13,8 @@ from regesta.entries.formulas import FORMULA_FEATURES
 from regesta.entries.judging import SHIFTS, Verdict
 from regesta.layout.kinds import Kind
 
+_SURE = 0.02  # no chance of the marker's counts as nearer to 0 or 1 than this
+
 
 def _contrast(rows: Tensor, starts: Tensor) -> Tensor:
     """How far each row looks like the sheet's other starts, and unlike the rest."""
@@ -30,7 +32,7 @@ class SequenceModel(nn.Module):
             nn.Linear(LINE_FEATURES, width), nn.ReLU(), nn.Linear(width, width), nn.ReLU()
         )
         self.row = nn.Sequential(nn.Linear(2 * width + ROW_FEATURES, width), nn.Tanh())
-        self.recurrent = nn.LSTM(2 * width + FORMULA_FEATURES, width, 2, bidirectional=True)
+        self.recurrent = nn.LSTM(2 * width + FORMULA_FEATURES + 1, width, 2, bidirectional=True)
         self.start = nn.Linear(2 * width, 1)
         self.in_context = nn.Sequential(nn.Linear(3 * width, width), nn.ReLU())
         self.of_line = nn.Linear(width, len(Kind) + len(SHIFTS))
@@ -54,16 +56,20 @@ class SequenceModel(nn.Module):
             ]
             rows = self.row(torch.cat([*pooled, torch.from_numpy(evidence.rows)], 1)).float()
             contrast = _contrast(rows, torch.from_numpy(starts))
-            inputs.append(torch.cat([rows, contrast, torch.from_numpy(votes)], 1))
-            encoded.append((lines, row_of))
+            # The marker's own odds of a start are what the model corrects.
+            marked = torch.from_numpy(evidence.rows[:, 0]).logit(_SURE)
+            inputs.append(
+                torch.cat([rows, contrast, torch.from_numpy(votes), marked[:, None] / 2], 1)
+            )
+            encoded.append((lines, row_of, marked))
         states = self.recurrent(pad_sequence(inputs))[0].float().unbind(1)
         return [
             (
-                self.start(state[: len(rows)])[:, 0],
+                self.start(state[: len(rows)])[:, 0] + marked,
                 self.of_line(self.in_context(torch.cat([lines, state[row_of]], 1))),
                 state[: len(rows)],
             )
-            for state, rows, (lines, row_of) in zip(states, inputs, encoded, strict=True)
+            for state, rows, (lines, row_of, marked) in zip(states, inputs, encoded, strict=True)
         ]
 
     def judge(self, evidence: Evidence, votes: Array, starts: Array) -> Verdict:

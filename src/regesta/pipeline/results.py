@@ -90,6 +90,11 @@ def held_out_figures(experiment: ExperimentConfig) -> dict[str, float]:
 
 def scan_summary(figures: Mapping[str, float]) -> str:
     summary = f"line F1 {figures['line_f1']:.1f}, CER {figures['cer']:.2f}"
+    if "entry_f1" in figures:
+        summary += f", entry F1 {figures['entry_f1']:.1f}"
+    if "iehhr_basic" in figures:
+        summary += f", IEHHR basic {figures['iehhr_basic']:.1f}"
+        summary += f" and complete {figures['iehhr_complete']:.1f}"
     if "cell_score" in figures:
         summary += (
             f", cell score {figures['cell_score']:.1f}, exact cells {figures['exact_cells']:.1f}%, "

@@ -38,7 +38,7 @@ def part_of(line: Line, number: int, first: float, last: float, spans: Sequence[
     )
 
 
-def _gap(left: Placed, right: Placed) -> float | None:
+def gap_between(left: Placed, right: Placed) -> float | None:
     """None unless `right` goes on where `left` ends."""
     if abs(right.ends[0, 1] - left.ends[1, 1]) > 1:
         return None
@@ -47,7 +47,7 @@ def _gap(left: Placed, right: Placed) -> float | None:
     return float(across) if follows else None
 
 
-def _joined(first: Line, second: Line) -> Line:
+def joined(first: Line, second: Line) -> Line:
     """Found lines have an outline whose first half runs along the top."""
     a, b = len(first.polygon) // 2, len(second.polygon) // 2
     return replace(
@@ -62,14 +62,16 @@ def _joined(first: Line, second: Line) -> Line:
     )
 
 
-def chained(lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], bool]) -> list[Line]:
+def _chained(
+    lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], bool]
+) -> list[Line]:
     chains: list[tuple[Line, Placed]] = []  # each with its last piece
     for line in sorted(lines, key=lambda line: line.left):
-        gaps = ((_gap(last, line), index) for index, (_, last) in enumerate(chains))
+        gaps = ((gap_between(last, line), index) for index, (_, last) in enumerate(chains))
         near = [(gap, i) for gap, i in gaps if gap is not None and belong(chains[i][1], line, gap)]
         if near:
             index = min(near)[1]
-            chains[index] = (_joined(chains[index][0], line.line), line)
+            chains[index] = (joined(chains[index][0], line.line), line)
         else:
             chains.append((line.line, line))
     return [line for line, _ in chains]
@@ -77,13 +79,13 @@ def chained(lines: Sequence[Placed], belong: Callable[[Placed, Placed, float], b
 
 def joined_in_cells(lines: Sequence[Placed]) -> list[Line]:
     """Pieces that stand level in one column of a table, such as francs and centimes."""
-    return chained(
+    return _chained(
         lines, lambda left, right, gap: left.column == right.column >= 0 and gap < _WIDEST_SPACE
     )
 
 
 def joined_across_rules(lines: Sequence[Placed]) -> list[Line]:
-    return chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
+    return _chained(lines, lambda _left, _right, gap: gap < _TOUCHING)
 
 
 def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
@@ -93,7 +95,7 @@ def joined_by_leaders(lines: Sequence[Placed]) -> list[Line]:
     touching = [
         lines[left].text.endswith("..") or lines[right].text.startswith("..")
         for left, right in pairs
-        if _gap(lines[left], lines[right]) is not None
+        if gap_between(lines[left], lines[right]) is not None
     ]
     if sum(touching) < max(3, _LED * len(touching)):
         return [line.line for line in lines]
