@@ -180,7 +180,10 @@ def test_leader_dots_make_one_line_of_an_entry(pages, day, count):
 def test_entries_that_lost_their_numbers_still_begin_records(form, pages):
     kept = [line for line in pages[3].lines if line.region_type != "Col_1"]
     found = arranged(sheet(pages[3], without_types(kept)), form)
-    assert len(records_of(found)) == len(pages[3].lines) - len(kept) > 3
+    # One entry has no day either, so that it looks like the rest of the one above.
+    days = {line.id for line in kept if line.region_type == "Col_2"}
+    assert len({line.record for line in found.lines if line.id in days}) == len(days) > 3
+    assert 0 <= len(pages[3].lines) - len(kept) - len(records_of(found)) <= 1
 
 
 def test_riant_has_its_columns_and_records_without_any_type():
@@ -189,8 +192,8 @@ def test_riant_has_its_columns_and_records_without_any_type():
     found = [arranged(bare(page), form) for page in pages]
     records = sum(len(records_of(own)) - own.continues for own in found)
     numbers = sum(line.region_type == "Col_1" for page in pages for line in page.lines)
-    # Three entries have no number in that column, and the first page opens with a preamble.
-    assert len(form.columns) == 7 and abs(records - numbers - 3) <= 2
+    # Three numbers are cut off and two stand elsewhere. The first page's preamble may be a record.
+    assert len(form.columns) == 7 and records - numbers - 5 in (0, 1)
     for page, own in zip(pages, found, strict=True):
         head = {line.id for line in page.lines if line.line_type == "printed"}
         assert not [line.words for line in own.lines if line.id in head and line.record]
