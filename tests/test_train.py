@@ -99,8 +99,8 @@ def test_train_reports_held_out_figures_and_packs_a_model_of_all_pages(
     assert final["arguments"][0] == "data/lines"
     regesta("transcribe", work, scans, "--out", tmp_path / "out", "--nj", 1)
     read = [row["Col_1"] for row in read_csv(tmp_path / "out/records.csv")]
-    # Two steps do not teach the finder the one heading, whose pieces may make a row at the top.
-    assert read in (numbers(ruled), ["", *numbers(ruled)])
+    # Two steps do not teach the finder the one heading, whose pieces may make a row.
+    assert list(filter(None, read)) == numbers(ruled) and read.count("") <= 1
     for path in work.rglob("provenance.json"):  # as if another installation had made them
         path.write_text(path.read_text().replace(str(START_FOLDER), "/elsewhere/regesta/start"))
     assert "/elsewhere" in next(work.glob("exp/finder/fold0/provenance.json")).read_text()

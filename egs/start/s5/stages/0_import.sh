@@ -4,7 +4,13 @@ set -euo pipefail
 # shellcheck source=utils/experiment.sh
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
-for name in hands poilus repertoires/mixed public; do
+sources=(hands poilus repertoires/mixed)
+if [[ -d $corpus/public ]]; then
+  sources+=(public)
+else
+  echo "$corpus has no folder public, so only French hands are trained on" >&2
+fi
+for name in "${sources[@]}"; do
   [[ -d $corpus/$name ]] || fail "--corpus DIR is needed, with the folder $name; see docs/starting-model.md"
   mkdir -p data/sources
   ln -sfn "$corpus/$name" "data/sources/${name#*/}"
