@@ -1,6 +1,7 @@
 """Forms are learned from pages with their lines drawn, and judged by what was written where."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import cv2
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from helpers import real_corpus
 from regesta.corpus.model import ASIDE, Line
+from regesta.corpus.order import level
 from regesta.entries.cutting import parted_in_block, with_whole_words
 from regesta.entries.form import Form
 from regesta.image.pages import read_page
@@ -197,6 +199,10 @@ def test_riant_has_its_columns_and_records_without_any_type():
     for page, own in zip(pages, found, strict=True):
         head = {line.id for line in page.lines if line.line_type == "printed"}
         assert not [line.words for line in own.lines if line.id in head and line.record]
+        for upper, lower in pairwise(line for line in own.lines if line.record):
+            left, right = max(upper.box()[0], lower.box()[0]), min(upper.box()[2], lower.box()[2])
+            if (upper.record, upper.column) == (lower.record, lower.column) and right - left > 50:
+                assert level(upper, (left + right) / 2) < level(lower, (left + right) / 2)
 
 
 def test_a_table_across_two_pages_is_one_and_has_no_record_for_its_head():

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from statistics import fmean
 
 import numpy as np
 
@@ -82,7 +83,8 @@ def _doubt(sheet: Sheet, analysis: Analysis, form: Form) -> str:
 
 def arrange(sheet: Sheet, analysis: Analysis, form: Form) -> Arrangement:
     """A record stands where it begins, cell by cell. What a line itself states of it stands."""
-    places: list[tuple[tuple[int, int, int], Line]] = []
+    places: list[tuple[tuple[float, ...], Line]] = []
+    blocks = {id(row.block): row.block for row in analysis.rows}
     begun: dict[str, int] = {}
     described = zip(
         analysis.lines, analysis.kinds, _entries(analysis), analysis.evidence.row_of, strict=True
@@ -92,10 +94,13 @@ def arrange(sheet: Sheet, analysis: Analysis, form: Form) -> Arrangement:
         if entry and not _is_beside_table(marked, block):
             line.role, line.record = "", line.record or line.row or f"entry {entry}"
             cell, line.column = _column(marked, kind, block, form)
-            places.append(((begun.setdefault(line.record, index), cell, index), line))
+            # A narrow cell's lines may be closer than the rows, so their own levels order them.
+            beside = (n.level for n in analysis.rows[row].lines if n.column == marked.column)
+            in_cell = list(blocks).index(id(block)), fmean(beside) if block.columns else row, index
+            places.append(((begun.setdefault(line.record, index), cell, *in_cell), line))
         else:
             line.role, line.record, line.column = HEADING if kind == Kind.HEADING else ASIDE, "", ""
-            places.append(((index, 0, 0), line))
+            places.append(((index,), line))
     numbers = {record: str(number) for number, record in enumerate(begun, 1)}
     lines = [line for _, line in sorted(places, key=lambda place: place[0])]
     for line in lines:
@@ -104,10 +109,9 @@ def arrange(sheet: Sheet, analysis: Analysis, form: Form) -> Arrangement:
     for line in (marked.line for marked in sheet.marked if id(marked.line) not in judged):
         line.role, line.record, line.column = ASIDE, "", ""
         lines.append(line)
-    blocks = {id(row.block): row.block for row in analysis.rows}.values()
     outlines = [
         (column.name, sheet.outline(left, right))
-        for block in blocks
+        for block in blocks.values()
         for column, left, right in zip(block.columns, block.edges, block.edges[1:], strict=False)
     ]
     continues = analysis.starts[:1] == [False]
