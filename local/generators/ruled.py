@@ -10,6 +10,7 @@ import matplotlib
 import numpy as np
 from lxml import etree
 
+from local.generators.page_elements import add, empty_page
 from local.generators.pens import FontPen, ScrapPen, font_families
 from local.generators.ruled_page import Form, Pen, Sheet
 from local.generators.wear import scanned, worn
@@ -23,7 +24,6 @@ from regesta.corpus.folder import list_files, read_files
 from regesta.corpus.model import Line, Page, Points
 from regesta.image.files import write_image
 
-_PAGE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 Family = tuple[Path, ...]
 
 
@@ -47,13 +47,7 @@ def _write_page(path: Path, lines: Sequence[Line], shape: tuple[int, ...], matri
         moved = np.maximum(np.array(shape) @ matrix[:, :2].T + matrix[:, 2], 0)
         return " ".join(f"{x:.0f},{y:.0f}" for x, y in moved)
 
-    def add(parent: etree._Element, tag: str, **attributes: object) -> etree._Element:
-        values = {name: str(value) for name, value in attributes.items()}
-        return etree.SubElement(parent, f"{{{_PAGE}}}{tag}", values)
-
-    root = etree.Element(f"{{{_PAGE}}}PcGts")
-    image = path.with_suffix(".jpg").name
-    page = add(root, "Page", imageFilename=image, imageWidth=shape[1], imageHeight=shape[0])
+    root, page = empty_page(path, shape)
     for name, members in groupby(sorted(lines, key=lambda n: n.region), lambda n: n.region):
         region = add(page, "TextRegion", id=name, custom=f"structure {{type:{name};}}")
         for line in members:

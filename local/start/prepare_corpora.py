@@ -18,6 +18,7 @@ import cv2
 import numpy as np
 from lxml import etree
 
+from local.generators.page_elements import add, empty_page
 from regesta.base.errors import RegestaError
 from regesta.base.files import write_bytes, write_lines
 from regesta.base.progress import progress
@@ -29,7 +30,6 @@ from regesta.image.band import usual_spacing
 from regesta.image.files import read_grey
 from regesta.image.ink import check_ink, scale_to_ink
 
-_PAGE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _SPACING = 56  # pixels a line
 _JPEG = (cv2.IMWRITE_JPEG_QUALITY, 85)
 _MODERN_SIGNS = str.maketrans("ꝑꝓꝗꝙħłđƀꝟẜſȩẏ⁊β", "ppqqhldbvssey&ß", "¶̶̾᷑")
@@ -76,13 +76,7 @@ def _write_page(path: Path, lines: Sequence[Line], shape: Sequence[int], zoom: f
     def points(shape: Points) -> str:
         return " ".join(f"{max(x * zoom, 0):.0f},{max(y * zoom, 0):.0f}" for x, y in shape)
 
-    def add(parent: etree._Element, tag: str, **attributes: object) -> etree._Element:
-        values = {name: str(value) for name, value in attributes.items()}
-        return etree.SubElement(parent, f"{{{_PAGE}}}{tag}", values)
-
-    root = etree.Element(f"{{{_PAGE}}}PcGts")
-    image = path.with_suffix(".jpg").name
-    page = add(root, "Page", imageFilename=image, imageWidth=shape[1], imageHeight=shape[0])
+    root, page = empty_page(path, shape)
     region = add(page, "TextRegion", id="r0")
     for number, line in enumerate(lines):
         element = add(region, "TextLine", id=f"l{number}")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
+from local.generators.page_elements import add, empty_page
 from local.generators.pages.book import TrueScan
 from local.generators.pages.spread import TrueLine
 from regesta.base.arrays import Array
@@ -15,18 +16,12 @@ from regesta.image.files import write_image
 from regesta.layout.ink import outlined
 from regesta.layout.kinds import Kind
 
-_PAGE = "http://schema.primaresearch.org/PAGE/gts/pagecontent/2019-07-15"
 _TYPES = {
     Kind.MARGIN: "marginalia",
     Kind.HEADING: "heading",
     Kind.HEAD: "header",
     Kind.NOTE: "aside",
 }
-
-
-def _add(parent: etree._Element, tag: str, **attributes: object) -> etree._Element:
-    values = {name: str(value) for name, value in attributes.items()}
-    return etree.SubElement(parent, f"{{{_PAGE}}}{tag}", values)
 
 
 def _points(points: Array) -> str:
@@ -51,16 +46,15 @@ def _custom(line: TrueLine) -> str:
 def write_scan(path: Path, scan: TrueScan) -> None:
     """`path` is the PAGE file's. As people would, it leaves out what is not on the leaf."""
     (height, width), image = scan.pixels.shape, path.with_suffix(".jpg")
-    root = etree.Element(f"{{{_PAGE}}}PcGts")
-    page = _add(root, "Page", imageFilename=image.name, imageWidth=width, imageHeight=height)
+    root, page = empty_page(path, scan.pixels.shape)
     drawn = (line for line in scan.truth.lines if line.kind != Kind.OUTSIDE)
     for number, ((_, kind), lines) in enumerate(groupby(drawn, _region)):
-        region = _add(page, "TextRegion", id=f"r{number}", custom=f"structure {{type:{kind};}}")
+        region = add(page, "TextRegion", id=f"r{number}", custom=f"structure {{type:{kind};}}")
         for index, line in enumerate(lines):
             shape = outlined(f"r{number}l{index}", line.baseline, scan.unit, (height, width))
-            element = _add(region, "TextLine", id=shape.id, custom=_custom(line))
-            _add(element, "Coords", points=_points(np.array(shape.polygon)))
-            _add(element, "Baseline", points=_points(np.array(shape.baseline)))
-            _add(_add(element, "TextEquiv"), "Unicode").text = line.text
+            element = add(region, "TextLine", id=shape.id, custom=_custom(line))
+            add(element, "Coords", points=_points(np.array(shape.polygon)))
+            add(element, "Baseline", points=_points(np.array(shape.baseline)))
+            add(add(element, "TextEquiv"), "Unicode").text = line.text
     write_image(image, scan.pixels)
     write_bytes(path, etree.tostring(root, encoding="UTF-8", xml_declaration=True))
