@@ -21,8 +21,8 @@ from regesta.corpus.datadir import NO_LABEL
 from regesta.corpus.model import Line
 from regesta.corpus.prepare import prepare
 from regesta.export import editors
-from regesta.export.pictures import pixels_of
 from regesta.export.xml_pages import Sheet, page_tree, serialised
+from regesta.image.pages import read_scan
 from regesta.importing import read_transcripts
 from regesta.launch.choose import cores
 from regesta.packed import find_model
@@ -82,7 +82,7 @@ def _inks(reader: LineReader, page: Transcript) -> dict[int, Ink]:
     for scan in page.scans:
         lines = [line for line in page.written_lines(scan.page) if not line.typed]
         shapes = [Line(line.id, polygon=line.polygon, baseline=line.baseline) for line in lines]
-        pixels = pixels_of(scan)
+        pixels = read_scan(Path(scan.image), scan.frame, scan.size, reader.lines.channel, scan.turn)
         placed = reader.place(scan, pixels, shapes)
         for line, shape in zip(lines, shapes, strict=True):
             if line.words and not line.checked:
