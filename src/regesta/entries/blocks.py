@@ -30,6 +30,12 @@ class Block:
     edges: Array = field(default_factory=lambda: np.zeros(0))
 
 
+def _running_text(lines: list[Marked]) -> Block:
+    for line in lines:
+        line.column = -1  # a table may have been tried on them
+    return Block(lines)
+
+
 def table_share(lines: Sequence[Marked]) -> float:
     """How much of the entries' writing stands in cells."""
     cells, entries = (
@@ -117,14 +123,14 @@ def own_blocks(sheet: Sheet) -> list[Block]:
             columns = numbered_columns(np.diff(edges) / sheet.height)
             blocks.append(Block(assign(lines, [edges], columns)[0], columns, edges))
         else:
-            blocks.append(Block(lines))
+            blocks.append(_running_text(lines))
     return blocks
 
 
 def fitted_blocks(sheet: Sheet, columns: Sequence[Column]) -> list[Block]:
     """With these columns; or as running text, if there are none."""
     if not columns:
-        return [Block(lines) for lines in pages_of(sheet, sheet.dividers)]
+        return list(map(_running_text, pages_of(sheet, sheet.dividers)))
     tables = fit_tables(sheet, columns)
     members = assign(sheet.lines, tables, columns)
     return [Block(own, columns, edges) for own, edges in zip(members, tables, strict=True) if own]
