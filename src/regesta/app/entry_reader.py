@@ -16,7 +16,7 @@ from regesta.base.arrays import Array
 from regesta.config.values import START_FOLDER
 from regesta.corpus.model import HEADING, Line, Page
 from regesta.entries.analysis import analyse
-from regesta.entries.arranging import arrange
+from regesta.entries.arranging import Arrangement, arrange
 from regesta.entries.blocks import Block
 from regesta.entries.cutting import parted_at_dividers, parted_in_block, with_whole_words
 from regesta.entries.form import Form
@@ -156,18 +156,20 @@ class EntryReader:
             return self._entries(page, look, form)
         return Transcript([scan], [], [])
 
+    def arranged(self, look: Look, form: Form, drawn: bool) -> Arrangement:
+        """Lines that were not `drawn` are first cut and joined to suit the columns."""
+        sheet = look.sheet if drawn else _one_line_a_cell(*look, form)
+        return arrange(sheet, analyse(sheet, form, self.structure.judge), form)
+
     def _entries(self, page: Page, look: Look, form: Form) -> Transcript:
         (first, sheet), scan = look, look.first.scan
-        sheet = sheet if page.lines else _one_line_a_cell(first, sheet, form)
-        analysis = analyse(sheet, form, self.structure.judge)
-        found = arrange(sheet, analysis, form)
+        found = self.arranged(look, form, bool(page.lines))
         scan.columns, scan.doubt = found.columns, found.doubt
-        has_form = analysis.rows[0].block.columns is form.columns
-        scan.titles = found.titles | (form.titles if has_form else {})
+        scan.titles = found.titles | (form.titles if found.has_form else {})
         if self._keeps(page):
             read = kept_lines(scan, found.lines, self.reader.right_to_left)
         else:
             lines = found.lines if page.lines else _whole_headings(first, sheet, found.lines)
-            counting = [form.names[index] for index in form.counting if has_form]
+            counting = [form.names[index] for index in form.counting if found.has_form]
             read = read_cells(self.reader, lines, first.placed, counting)
         return Transcript([scan], read, [], continues=found.continues)

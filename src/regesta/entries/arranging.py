@@ -29,6 +29,7 @@ class Arrangement:
     columns: list[tuple[str, Points]]
     titles: dict[str, str] = field(default_factory=dict)
     doubt: str = ""
+    has_form: bool = False  # whether the columns are the form's, and not the page's own
 
 
 def _entries(analysis: Analysis) -> Array:
@@ -115,6 +116,6 @@ def arrange(sheet: Sheet, analysis: Analysis, form: Form) -> Arrangement:
         for column, left, right in zip(block.columns, block.edges, block.edges[1:], strict=False)
     ]
     continues = analysis.starts[:1] == [False]
-    return Arrangement(
-        lines, continues, outlines, column_titles(analysis), _doubt(sheet, analysis, form)
-    )
+    titles, doubt = column_titles(analysis), _doubt(sheet, analysis, form)
+    has_form = analysis.rows[0].block.columns is form.columns
+    return Arrangement(lines, continues, outlines, titles, doubt, has_form)
