@@ -129,7 +129,10 @@ class EntryReader:
     def _lines(self, first: FirstReading, page: Page) -> list[Line]:
         if not self._keeps(page):
             first.read(page.lines)
-        return page.lines or first.found_by(self.finder)
+        if page.lines:
+            return page.lines
+        found = page.found_lines
+        return first.legible(self.finder.find(first.pixels) if found is None else found)
 
     def look(self, page: Page, pixels: Array, scan: Scan) -> Look | None:
         """At the page's lines, drawn or found. None if there are none."""

@@ -1,7 +1,6 @@
 """A scan's lines, drawn or found, read once before their columns and records are known."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from regesta.app.line_reader import LineReader, Placements
 from regesta.app.word_places import as_typed
@@ -10,9 +9,6 @@ from regesta.corpus.model import Line
 from regesta.decode.lines import greedy_words
 from regesta.page.transcript import Scan
 from regesta.table.fragments import Span
-
-if TYPE_CHECKING:
-    from regesta.nnet.finder import Finder
 
 _ILLEGIBLE = -2.5
 
@@ -52,8 +48,7 @@ class FirstReading:
         best = self.placed[id(line)].scores[:, : len(self.alphabet) + 1].max(axis=1)
         return not count or (count <= 3 and float(best.sum()) / count < limit)
 
-    def found_by(self, finder: "Finder") -> list[Line]:
+    def legible(self, lines: Sequence[Line]) -> list[Line]:
         """A mark that was taken for a line but does not read as one is left to the unread ink."""
-        lines = finder.find(self.pixels)
         self.read(lines)
         return [line for line in lines if not self.is_speck(line, _ILLEGIBLE)]

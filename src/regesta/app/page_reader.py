@@ -10,7 +10,7 @@ import numpy as np
 from regesta.app.entry_reader import EntryReader, Look
 from regesta.app.grouping import find_records
 from regesta.app.line_reader import LineReader, Placements
-from regesta.app.orientation import Orientation, orientation_of, upright
+from regesta.app.orientation import Orientation, orientation_of
 from regesta.app.sources import Source
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
@@ -23,7 +23,7 @@ from regesta.corpus.turns import page_turn, turned_page
 from regesta.decode.boundaries import RecordLoop
 from regesta.entries.form import Form
 from regesta.export.pictures import write_crops
-from regesta.image.pages import read_page, read_scan
+from regesta.image.pages import read_page, read_scan, upright
 from regesta.image.polarity import positive
 from regesta.layout.ink import outlined, writing_size
 from regesta.layout.page import Layout, find_layout
@@ -38,8 +38,9 @@ def _scan_of(page: Page, pixels: Array) -> Scan:
     return Scan(page.name, str(page.image), size, page.regions, page.frame)
 
 
-def _set_upright(page: Page, pixels: Array, turn: int) -> tuple[Page, Array]:
-    return turned_page(page, turn, page.size or pixels.shape[::-1]), upright(pixels, turn)
+def _set_upright(page: Page, pixels: Array, way: Orientation) -> tuple[Page, Array]:
+    page = turned_page(page, way.turn, page.size or pixels.shape[::-1])
+    return replace(page, found_lines=way.lines), upright(pixels, way.turn)
 
 
 class PageReader(LineReader):
@@ -134,9 +135,9 @@ class PageReader(LineReader):
         assert self.entries
         page, pixels = next(self._pages(source, Corpus()))
         way = self._surveyed[page.name] = self._orientation(source, page, pixels)
-        if way.own_lines is not None:
+        if way.shows_through:
             return None
-        page, pixels = _set_upright(page, pixels, way.turn)
+        page, pixels = _set_upright(page, pixels, way)
         return self.entries.look(page, pixels, _scan_of(page, pixels))
 
     def _read_upright(
@@ -144,11 +145,11 @@ class PageReader(LineReader):
     ) -> tuple[Transcript, Array]:
         """With the pixels that its coordinates are on."""
         way = self._orientation(source, page, pixels)
-        page, pixels = _set_upright(page, pixels, way.turn)
-        if way.own_lines is None:
+        page, pixels = _set_upright(page, pixels, way)
+        if not way.shows_through:
             transcript = self.read_scan(page, pixels, form)
-        elif way.own_lines:
-            transcript = self.read_scan(replace(page, lines=list(way.own_lines)), pixels, form)
+        elif way.lines:
+            transcript = self.read_scan(replace(page, lines=way.lines), pixels, form)
         else:
             transcript = Transcript([_scan_of(page, pixels)], [], [])
         scan = transcript.scans[0]

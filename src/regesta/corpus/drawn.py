@@ -9,7 +9,7 @@ from regesta.base.formats import read_versioned, write_versioned
 from regesta.corpus.model import Line, Page
 
 DRAWN = "drawn.json"
-_PAGE_FIELDS = ("name", "frame", "size", "complete", "has_records")
+_PAGE_FIELDS = ("name", "frame", "size", "complete", "has_records", "turn")
 
 
 def write_drawn(folder: Path, pages: Iterable[Page]) -> None:
@@ -31,7 +31,7 @@ def read_drawn(folder: Path) -> list[Page]:
                 lines=[Line(**line) for line in page["lines"]],
                 source=Path(page["image"]),
                 image=Path(page["image"]),
-                **{name: page[name] for name in _PAGE_FIELDS},
+                **{name: page[name] for name in _PAGE_FIELDS if name in page},
             )
             for page in read_versioned(folder / DRAWN, "drawn")["pages"]
         ]

@@ -53,6 +53,8 @@ class Page:
     has_records: bool = False  # whether the file or a setting says which lines make a record
     lines_ordered: bool = False  # whether the file states the order of its lines too
     status: str = ""  # in Transkribus, such as IN_PROGRESS
+    turn: int = 0  # quarter turns, anticlockwise, from the file to `size` and the shapes
+    found_lines: list[Line] | None = None  # on a bare scan, if the line finder has looked already
 
 
 class Skipped(NamedTuple):

@@ -37,6 +37,7 @@ def turned_page(page: Page, turn: int, size: Sequence[float]) -> Page:
         lines=[turned(line, turn, size) for line in page.lines],
         regions={name: turned(line, turn, size).polygon for name, line in outlines.items()},
         size=page.size and turned_size(size, turn),
+        turn=(page.turn + turn) % 4,
     )
 
 
@@ -68,6 +69,12 @@ def page_turn(lines: Sequence[Line], right_to_left: bool = False) -> int:
     """The turn of most lines."""
     turns = Counter(turn_of(line, right_to_left) for line in lines)
     return next((turn for turn, count in turns.items() if 2 * count > len(lines)), 0)
+
+
+def upright_pages(pages: Sequence[Page], right_to_left: bool) -> list[Page]:
+    """Each as most of its lines run. A turned page that states no size is left out."""
+    turns = ((page, page_turn(page.lines, right_to_left)) for page in pages)
+    return [turned_page(p, turn, p.size or (0, 0)) for p, turn in turns if p.size or not turn]
 
 
 def as_read(lines: Sequence[Line], right_to_left: bool) -> list[Line]:

@@ -11,6 +11,7 @@ from regesta.corpus.model import Line, Points
 from regesta.corpus.turns import turned_size
 from regesta.export.report import crop_name, picture_name
 from regesta.image.files import read_grey, write_image
+from regesta.image.pages import upright
 from regesta.page.transcript import HEADING, ReadLine, Scan, Transcript, union
 
 _CROP_WIDTH = 1100
@@ -23,7 +24,7 @@ _HEADING, _ASIDE, _COLUMN, _UNREAD = (170, 0, 150), (130, 130, 130), (0, 140, 23
 def pixels_of(scan: Scan) -> Array:
     """Upright."""
     pixels = read_grey(Path(scan.image), scan.frame, turned_size(scan.size, scan.turn))
-    return np.ascontiguousarray(np.rot90(pixels, scan.turn))
+    return upright(pixels, scan.turn)
 
 
 def pixels_at_size(scan: Scan) -> Array:

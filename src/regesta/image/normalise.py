@@ -14,6 +14,7 @@ from regesta.image import clean, measure
 from regesta.image.band import Band, cut_bands
 from regesta.image.cut import Strip, cut_line, line_spacing
 from regesta.image.oversize import within_limits
+from regesta.image.pages import upright
 
 _HEADING = 1.9  # a line whose body is this many times the page's is scaled on its own
 _MAX_ASPECT = 200
@@ -169,9 +170,8 @@ def normalise_scan(
     turns, done = [turn_of(line, mirrored) for line in lines], {}
     for turn in set(turns):
         own = [index for index, other in enumerate(turns) if other == turn]
-        upright = [turned(lines[index], turn, size) for index in own]
-        pixels = np.ascontiguousarray(np.rot90(scan, turn))
-        normals = _normalise_upright(pixels, upright, turned_size(size, turn), config)
+        level = [turned(lines[index], turn, size) for index in own]
+        normals = _normalise_upright(upright(scan, turn), level, turned_size(size, turn), config)
         for index, normal in zip(own, normals, strict=True):
             image = np.ascontiguousarray(normal.image[:, ::-1]) if mirrored else normal.image
             done[index] = replace(normal, image=image, turn=turn)

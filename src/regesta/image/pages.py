@@ -11,6 +11,11 @@ from regesta.image.files import read_grey
 from regesta.image.polarity import positive
 
 
+def upright(pixels: Array, turn: int) -> Array:
+    """After so many quarter turns, anticlockwise."""
+    return np.ascontiguousarray(np.rot90(pixels, turn))
+
+
 def read_scan(
     path: Path,
     frame: int = 0,
@@ -20,11 +25,11 @@ def read_scan(
 ) -> Array:
     """`size` is the scan's after `turn` quarter turns, anticlockwise."""
     grey = read_grey(path, frame, size and turned_size(size, turn), channel)
-    return np.ascontiguousarray(np.rot90(positive(grey), turn))
+    return upright(positive(grey), turn)
 
 
 def read_page(page: Page, channel: str = "grey") -> tuple[Array, tuple[float, float]]:
     """Its pixels, and the width and height that its coordinates span."""
     assert page.image is not None
-    scan = read_scan(page.image, page.frame, page.size, channel)
+    scan = read_scan(page.image, page.frame, page.size, channel, page.turn)
     return scan, page.size or (scan.shape[1], scan.shape[0])
