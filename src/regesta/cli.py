@@ -61,13 +61,13 @@ def _tag(options: argparse.Namespace) -> None:
 
 def _transcribe(options: argparse.Namespace) -> int:
     gc.disable()  # the imports make a million objects, and no garbage
-    from regesta.app.transcribe import run_transcription
+    from regesta.app.transcribe import transcribe
 
     gc.freeze()
     gc.set_threshold(50_000)  # PyTorch is still to come
     gc.enable()
-    given = (options.model, options.input, options.out, options.nj, options.cmd)
-    result = run_transcription(*given, options.language, options.keep_text, own_process=True)
+    given = {name: getattr(options, name) for name in ("nj", "cmd", "language", "keep_text")}
+    result = transcribe(options.model, options.input, options.out, **given, _own_process=True)
     gc.freeze()  # or Python spends long on taking it all apart again
     status = _report_failures(result.failures)
     if result.failures or result.skipped_lines:

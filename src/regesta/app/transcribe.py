@@ -28,6 +28,7 @@ from regesta.config.run import RunConfig
 from regesta.config.shared import OpticalKind
 from regesta.export.report import picture_name
 from regesta.launch.choose import cores, launcher_words, local_options
+from regesta.launch.common import JobFailure
 from regesta.launch.jobs import run_jobs
 from regesta.lm.languages import language_code
 from regesta.lm.tokens import token_word
@@ -62,21 +63,18 @@ def _launch(store: Store, run: Path, jobs: int, launcher: list[str]) -> dict[str
     command += [sys.executable, "-m", "regesta.app.transcribe_job", str(run)]
     environment = {"REGESTA_RECIPE": os.getcwd(), "PYTHONSAFEPATH": "1"}
     deliveries: dict[str, Delivery] = {}
-    looked, own_error = time.monotonic(), False
+    looked = time.monotonic()
 
     def look(at_once: bool = False) -> None:
-        nonlocal looked, own_error
+        nonlocal looked
         if at_once or time.monotonic() - looked > _SECONDS_A_LOOK:
-            own_error = True
             deliveries.update((item.ticket, item) for item in take_deliveries(store))
             views.write_page_views(store)
-            looked, own_error = time.monotonic(), False
+            looked = time.monotonic()
 
     try:
         run_jobs(launcher, command, folder=store.folder, environment=environment, tick=look)
-    except RegestaError as error:
-        if own_error:
-            raise
+    except JobFailure as error:
         print(f"error: {error}", file=sys.stderr)  # the pages of a failed job are told apart later
     look(at_once=True)
     return deliveries
@@ -207,6 +205,7 @@ def transcribe(
     cmd: str = "local",
     language: str | None = None,
     keep_text: bool = False,
+    _own_process: bool = False,  # this is the command's process, which may do a job's work itself
 ) -> Transcription:
     """Read scans, PAGE or ALTO files, or line images with a packed model, into the folder `out`.
 
@@ -214,21 +213,7 @@ def transcribe(
     the result, not raised. With `keep_text`, the text of PAGE and ALTO files is the reading.
     """
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else list(map(Path, inputs))
-    return run_transcription(Path(model), paths, Path(out), nj, cmd, language, keep_text)
-
-
-def run_transcription(
-    model: Path,
-    paths: Sequence[Path],
-    out: Path,
-    nj: int | None,
-    cmd: str,
-    language: str | None,
-    keep_text: bool,
-    own_process: bool = False,
-) -> Transcription:
-    """With `own_process`, this is the command's process, which may do a job's work itself."""
-    model = find_model(model)
+    model, out = find_model(Path(model)), Path(out)
     manifest = Manifest.read(model, verify=True)
     require_pytorch(keep_text or manifest.settings.get(OpticalKind).optical != "gmm")
     model_digest = file_digest(model / "model.json")
@@ -259,7 +244,7 @@ def run_transcription(
         total = reused + sum(len(work.images) for work in pending)
         print(f"{total} pages, {reused} of them read already", file=sys.stderr)
         # A job of its own keeps a page that crashes it from costing others. One page needs none.
-        here = own_process and len(pending) == 1 and local_options(launcher) is not None
+        here = _own_process and len(pending) == 1 and local_options(launcher) is not None
         count, lost = _read(store, reading, pending, jobs, None if here else launcher)
         unused += leave_out_retakes(store, planner.last_page)
         if count or reused or not store.fact("model"):

@@ -24,6 +24,10 @@ _PROGRESS_SECONDS = 20
 Item = TypeVar("Item")
 
 
+class JobFailure(RegestaError):
+    """Jobs were started, and not all of them ended well."""
+
+
 class Request(NamedTuple):
     options: dict[str, str]
     variable: str
@@ -134,4 +138,4 @@ def report(request: Request, failures: Mapping[int, str]) -> None:
         lines += [f"  {line}" for line in last_lines(log, 1)]
     if shutil.disk_usage(request.folder).free == 0:
         lines.append("the disk is full")
-    raise RegestaError("\n".join(lines))
+    raise JobFailure("\n".join(lines))

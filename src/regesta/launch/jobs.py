@@ -7,9 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from regesta.base.errors import RegestaError
 from regesta.launch.choose import local_options
-from regesta.launch.common import parse
+from regesta.launch.common import JobFailure, parse
 from regesta.launch.local import Job, Running, start_process, supervise
 from regesta.launch.processes import PARENT_PIPE, PYTHON_VARIABLES
 from regesta.launch.threads import SINGLE_THREAD
@@ -31,7 +30,7 @@ def through_launcher(words: Sequence[str], folder: Path, environment: Mapping[st
         finally:
             launcher.terminate()
     if launcher.returncode:
-        raise RegestaError(f"the launcher ended with status {launcher.returncode}")
+        raise JobFailure(f"the launcher ended with status {launcher.returncode}")
 
 
 def _on_this_machine(
