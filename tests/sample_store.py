@@ -143,7 +143,7 @@ def by_id(transcript, name):
 
 def table_rows(transcripts):
     """The rows of one volume's pages, all worked out at once and with no store."""
-    pages = list(transcripts)
+    pages = [t for t in transcripts if any(read.role != "aside" for read in t.lines)]
     for index, transcript in enumerate(pages):
         has_previous = index > 0 and bool(pages[index - 1].records())
         yield from (row for row, _ in page_rows(transcript, has_previous, pages[index + 1 :]))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from regesta.app.deliveries import UNDER_WAY, Delivery, take_deliveries
+from regesta.app.facing_pages import join_facing_pages, note_pages_to_read
 from regesta.app.known_table import known_table
 from regesta.app.labelling import labeller_of
 from regesta.app.legibility import illegible_volumes
@@ -243,10 +244,12 @@ def transcribe(
         pending, reused = planner.plan(sources)
         total = reused + sum(len(work.images) for work in pending)
         print(f"{total} pages, {reused} of them read already", file=sys.stderr)
+        note_pages_to_read(store, (work.source.pages[0] for work in pending))
         # A job of its own keeps a page that crashes it from costing others. One page needs none.
         here = _own_process and len(pending) == 1 and local_options(launcher) is not None
         count, lost = _read(store, reading, pending, jobs, None if here else launcher)
         unused += leave_out_retakes(store, planner.last_page)
+        join_facing_pages(store)
         if count or reused or not store.fact("model"):
             _note_model(store, model, manifest, model_digest)
         failures, skipped = failures + planner.failures + lost, listing.skipped_lines(store)

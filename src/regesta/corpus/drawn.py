@@ -13,12 +13,13 @@ _PAGE_FIELDS = ("name", "frame", "size", "complete", "has_records", "turn")
 
 
 def write_drawn(folder: Path, pages: Iterable[Page]) -> None:
-    """Pages that are only line images have no layout, and are left out."""
+    """Pages that are only line images have no layout, and are left out, as are right halves."""
     described = [
         {name: getattr(page, name) for name in _PAGE_FIELDS}
         | {"image": str(page.image.absolute())}
         | {"lines": [{k: v for k, v in asdict(n).items() if v or k == "id"} for n in page.lines]}
         for page in pages
+        if not page.is_right_half
         if page.image and all(line.polygon or line.baseline for line in page.lines)
     ]
     write_versioned(folder / DRAWN, "drawn", {"pages": described})

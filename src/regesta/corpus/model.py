@@ -54,6 +54,7 @@ class Page:
     lines_ordered: bool = False  # whether the file states the order of its lines too
     status: str = ""  # in Transkribus, such as IN_PROGRESS
     turn: int = 0  # quarter turns, anticlockwise, from the file to `size` and the shapes
+    is_right_half: bool = False  # of a table, so it has neither its form nor its rows' beginnings
     found_lines: list[Line] | None = None  # on a bare scan, if the line finder has looked already
 
 

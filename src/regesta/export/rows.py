@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
@@ -143,20 +143,26 @@ def entries(transcript: Transcript) -> list[list[ReadLine]]:
 
 
 def page_rows(
-    transcript: Transcript, has_previous: bool, following: Iterable[Transcript]
+    transcript: Transcript,
+    has_previous: bool,
+    following: Iterable[Transcript],
+    across: Callable[[ReadLine], list[ReadLine]] = lambda first: [],
 ) -> list[tuple[Row, list[ReadLine]]]:
     """The rows that begin on a page, each with its lines.
 
     `has_previous` says that the page before has a record which this page could continue.
     `following` gives the pages that follow without a break, and is read only as far as needed.
+    `across` gives what a record has on a table's right half, by the record's first line.
     """
     found, records = entries(transcript), transcript.records()
     if records and transcript.continues and has_previous:
         found = [lines for lines in found if lines[0] is not records[0][0]]
     own = [lines for lines in found if not lines[0].role]
+    for lines in own:
+        lines += across(lines[0])
     for later in following if own else ():
         parts = later.records() if later.continues else []
-        own[-1] += parts[0] if parts else []
+        own[-1] += parts[0] + across(parts[0][0]) if parts else []
         if len(parts) != 1:
             break
     usual = _usual_columns(own)

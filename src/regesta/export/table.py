@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from regesta.base.text import natural_key
 from regesta.export.entry_dates import Calendar, out_of_order
 from regesta.export.gaps import Gap, find_gaps, number_in
 from regesta.export.rows import NO_COLUMN, Cell, Row
@@ -47,7 +48,7 @@ class RecordTable:
         self._found: set[tuple[str, str]] = set()
         self._dittoed: set[tuple[str, str]] = set()
         self._survey(form.counting)
-        found = sorted(key for kind, key in self._found if kind == "column")
+        found = sorted((key for kind, key in self._found if kind == "column"), key=natural_key)
         self.table_columns = list(dict.fromkeys([*form.columns, *found]))
         self.labels = in_order(labels, (key for kind, key in self._found if kind == "field"))
         self.columns = self._columns(form.counting)

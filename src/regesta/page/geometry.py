@@ -126,6 +126,8 @@ def on_scans(transcript: Transcript, scans: Sequence[Scan]) -> Transcript:
         move = moves[scan.page]
         return replace(
             targets.get(scan.page, scan),
+            right_of=scan.right_of,
+            alignment=scan.alignment,
             regions={name: moved_points(points, move) for name, points in scan.regions.items()},
             columns=[(name, moved_points(points, move)) for name, points in scan.columns],
             unread_boxes=[_moved_box(box, move) for box in scan.unread_boxes],

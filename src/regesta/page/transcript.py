@@ -127,6 +127,8 @@ class Scan:
     placement: Affine = UNMOVED
     # Quarter turns, anticlockwise, that set the file upright. `size` and all shapes are upright.
     turn: int = 0
+    right_of: str = ""  # the page whose table goes on across this one
+    alignment: tuple[float, ...] = ()  # with that page's rows; see facing.py
 
     @property
     def source(self) -> str:

@@ -11,14 +11,13 @@ from typing import Any
 
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
-from regesta.export.rows import page_rows
-from regesta.page import succession
-from regesta.page.geometry import on_scans, same_columns
 from regesta.page.overlay import laid_over
 from regesta.page.transcript import TableForm, Transcript, to_json
 from regesta.store.columns import Columns
 from regesta.store.database import packed, unpacked
 from regesta.store.entries import Entry, forget_page, update_page
+from regesta.store.neighbours import dependent_pages, is_passed_over, page_entries
+from regesta.store.new_readings import fitted
 from regesta.store.origin import Origin
 from regesta.store.relabelling import relabel
 
@@ -221,24 +220,10 @@ class Store:
     def entries(self, page: StoredPage) -> list[Entry]:
         """The rows that begin on the page, with their lines."""
         with self.snapshot():
-            transcript = self.shared_transcript(page.id)
-            previous = next(self.adjoining(page, -1), None) if transcript.continues else None
-            has_previous = bool(previous and self.shared_transcript(previous.id).records())
-            following = (self.shared_transcript(later.id) for later in self.adjoining(page, 1))
-            return page_rows(transcript, has_previous, following)
+            return page_entries(self, page)
 
     def _touch(self, page: StoredPage) -> None:
-        """Note the pages whose rows may change with this one: a record can run over several."""
-        self._changed.add(page.id)
-        if later := self.neighbour(page, 1):
-            self._changed.add(later.id)
-        while earlier := self.neighbour(page, -1):
-            self._changed.add(earlier.id)
-            if self.value("SELECT records FROM tallies WHERE page = ?", earlier.id) != 0:
-                break
-            if not self.shared_transcript(earlier.id).continues:
-                break
-            page = earlier
+        self._changed.update(other.id for other in dependent_pages(self, page))
 
     def _update_entries(self) -> None:
         for page in sorted(map(self.page, self._changed), key=lambda page: page.position):
@@ -259,7 +244,7 @@ class Store:
         if was.origin != now.origin or bool(before.records()) != bool(after.records()):
             self._touch(was)
             self._touch(now)
-        elif _continued_part(before) != _continued_part(after):
+        elif self.fact("has_right_halves") or _continued_part(before) != _continued_part(after):
             self._touch(now)
 
     def refresh(self, page: int) -> None:
@@ -276,47 +261,12 @@ class Store:
         blob = self.value("SELECT content FROM shown WHERE page = ?", page)
         return Transcript.of(unpacked(blob)) if blob else self.transcript(page)
 
-    def _with_keys(self, reading: Transcript, before: Transcript | None) -> Transcript:
-        headers = [header for scan in reading.scans for header, _ in scan.columns]
-        headers += [line.column for line in reading.lines if line.column]
-        columns = self.columns
-        reading = reading.with_columns(columns.keys_of(list(dict.fromkeys(headers))))
-        # A model that was trained elsewhere has its own header for a column that a person named.
-        renamed = same_columns(before, reading) if before else {}
-        renamed = {
-            k: h for k, h in renamed.items() if k in columns.given and h not in columns.order
-        }
-        reading = reading.with_columns({header: key for key, header in renamed.items()})
-        titles = {
-            key: title for scan in reading.scans for key, title in scan.titles.items() if title
-        }
-        if renamed or titles.keys() - columns.titles.keys():
-            columns.remember(renamed)
-            columns.titles = titles | columns.titles
-            self.save_columns(columns)
-        return reading
-
-    def _write_reading(
-        self, page: StoredPage, reading: Transcript, before: Transcript | None
-    ) -> None:
-        reading = reading.copy()
+    def _write_reading(self, page: int, reading: Transcript) -> None:
         for scan in reading.scans:
-            scan.placement = page.origin.placement
             if scan.turn or self.fact(f"turn {scan.page}"):  # search loads no page to ask
                 self.set_fact(f"turn {scan.page}", [scan.turn, scan.size])
-        before = before and on_scans(before, reading.scans)
-        reading = self._with_keys(reading, before)
-        if before and len(reading.scans) == 1 and not self.original(page.id):
-            succession.carry_ids(reading, before, page.revision)
-        earlier, later = (next(self.adjoining(page, step), None) for step in (-1, 1))
-        if earlier and self.is_corrected(earlier.id):  # noqa: SIM102
-            if succession.ends_checked(self.shared_transcript(earlier.id)):
-                succession.keep_out_of_earlier_page(reading, before)
-        if later and before and succession.ends_checked(before):  # noqa: SIM102
-            if self.shared_transcript(later.id).continues:
-                succession.keep_last_record_last(reading, before)
         blob = packed(reading)
-        self.db.execute("REPLACE INTO readings VALUES (?, ?, ?)", (page.id, digest(blob), blob))
+        self.db.execute("REPLACE INTO readings VALUES (?, ?, ?)", (page, digest(blob), blob))
 
     def add_page(self, name: str, origin: Origin, reading: Transcript) -> int:
         page = self.db.execute(
@@ -324,7 +274,7 @@ class Store:
             (name, origin.position, to_json(origin)),
         ).lastrowid
         assert page is not None
-        self._write_reading(self.page(page), reading, None)
+        self._write_reading(page, fitted(self, self.page(page), reading, None, False))
         self._touch(self.page(page))
         return page
 
@@ -366,7 +316,9 @@ class Store:
             self.db.execute("DELETE FROM likenesses WHERE page = ?", (page,))
         with self._changing(page):
             self.set_origin(page, origin)
-            self._write_reading(self.page(page), reading, self.shared_transcript(page))
+            is_same = was.content == origin.content or self.is_corrected(page)
+            before = self.shared_transcript(page)
+            self._write_reading(page, fitted(self, self.page(page), reading, before, is_same))
         # The pictures that come with a reading show it as it was read.
         differs = _outline(self.shared_transcript(page)) != _outline(reading)
         self._redraw(page, differs or self.is_corrected(page))
@@ -430,4 +382,4 @@ def _outline(transcript: Transcript) -> list[object]:
 def _continued_part(transcript: Transcript) -> str:
     """All that the rows of earlier pages depend on."""
     records = transcript.records() if transcript.continues else []
-    return to_json([records[:1], len(records) == 1])
+    return to_json([records[:1], len(records) == 1, is_passed_over(transcript)])

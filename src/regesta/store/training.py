@@ -34,7 +34,7 @@ def _checked_page(transcript: Transcript, scan: Scan) -> Page:
             lines.append(line)
     image = Path(scan.image)
     page = Page(scan.page, lines, image, image, scan.frame, (scan.size[0], scan.size[1]))
-    page.regions, page.ordered = scan.regions, True
+    page.regions, page.ordered, page.is_right_half = scan.regions, True, bool(scan.right_of)
     # Text that was typed into an empty cell stands for a line that nobody drew.
     page.complete = transcript.checked and len(transcript.scans) == 1 and len(lines) == len(written)
     return page
