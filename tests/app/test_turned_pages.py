@@ -81,3 +81,15 @@ def test_a_retake_is_left_out_and_the_next_page_of_a_form_is_not(tmp_path):
         assert table(out, "page") == [["p1"]] * 4 + [["p3"]] * 3
         removal.restore(store, store.removed_pages())
         assert leave_out_retakes(store, 3) == [] and len(list(store.pages())) == 3
+
+
+def test_a_spread_that_was_taken_twice_as_four_files_is_read_once(tmp_path):
+    names = ["Morel", "Roux", "Petit", "Blanc"], ["Girard", "Faure", "Vidal", "Joly"]
+    pages = [form(f"p{n}", tmp_path / "s", *names[n % 2]) for n in range(4)]
+    for made in pages:
+        draw(made)
+    for again in pages[2:]:
+        again.lines[0].words[0].text = "Naisance"
+    with open_store(fill(tmp_path / "out", pages)) as store:
+        assert len(leave_out_retakes(store, 0)) == 2
+        assert [stored.name for stored in store.pages()] == ["p0", "p1"]

@@ -119,3 +119,29 @@ def test_a_stated_order_and_turn_hold_before_and_after_reading(tmp_path):
         (work,), done = Planner(store, InputFiles(store), "").plan(sources)
     assert (work.page.name, work.source.turn, done) == ("p3", 3, 2)
     assert runs(tmp_path) == [["p2.png", "p3.png", "p1.png"]]
+
+
+@pytest.mark.parametrize("suffix", ["pdf", "tif"])
+def test_a_book_of_the_same_scans_is_listed_and_another_book_is_read(tmp_path, suffix):
+    for number in (1, 2, 3):
+        scan(tmp_path / f"scans/{number}.png", number)
+    scan(tmp_path / f"births.{suffix}", 1, 2, 3)
+    scan(tmp_path / f"deaths.{suffix}", 4, 2, 6)
+    sources = find_sources([tmp_path], tmp_path / "out", unused=(unused := []))[0]
+    assert len(sources) == 6 and len(unused) == 1
+    assert unused[0].startswith(f"{tmp_path}/births.{suffix}: its pages are read from")
+
+
+@pytest.mark.parametrize("folder", ["medium", "jpg_150dpi", "scans - Copy"])
+def test_a_folder_of_smaller_copies_is_listed(tmp_path, folder):
+    scan(tmp_path / "scans/1.png", 1)
+    (tmp_path / folder).mkdir()
+    Image.open(tmp_path / "scans/1.png").resize((240, 315)).save(tmp_path / folder / "1.png")
+    assert runs(tmp_path) == [["scans/1.png"]]
+
+
+def test_thumbnails_do_not_take_the_place_of_their_book(tmp_path):
+    scan(tmp_path / "births.tif", 1, 2)
+    for seed in (1, 2):
+        Image.fromarray(written_page(seed, (320, 420))).reduce(2).save(tmp_path / f"t{seed}.png")
+    assert runs(tmp_path) == [["births.tif", "births.tif#page=2"]]

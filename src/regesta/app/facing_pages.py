@@ -117,6 +117,7 @@ def _new_reading(store: Store, left: StoredPage, right: StoredPage) -> Transcrip
     if faces(ours, theirs):
         if ours.lines and theirs.lines and _is_clear(fit := fit_rows(ours, theirs)):
             theirs.scans[0].alignment = tuple(fit.alignment)  # either may have a new scan
+        theirs.scans[0].doubt = ""  # of its own rows, which do not count
         return in_rows_of(ours, theirs)
     if not _is_table(ours) or is_right_half(theirs):
         return None

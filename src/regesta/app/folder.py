@@ -11,7 +11,7 @@ from regesta.app.exchange import Exported, export
 from regesta.app.results import Field, Line, Page, Record, lines_of
 from regesta.app.returns import Imported, import_corrections
 from regesta.base.errors import RegestaError
-from regesta.base.files import atomic
+from regesta.base.files import PathLike, atomic
 from regesta.export.rows import NO_COLUMN, Cell
 from regesta.page.transcript import Transcript
 from regesta.store import history, listing, removal, views
@@ -22,8 +22,6 @@ from regesta.store.store import Store
 
 if TYPE_CHECKING:
     import pandas  # type: ignore[import-untyped]
-
-PathLike = str | os.PathLike[str]
 
 
 def stored_pages(folder: Path) -> Iterator[Transcript]:

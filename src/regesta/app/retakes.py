@@ -1,9 +1,9 @@
-"""A page that was photographed twice in a row goes into the tables once."""
+"""A page or a spread that was photographed twice in a row goes into the tables once."""
 
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -58,8 +58,10 @@ def is_within(reading: Transcript, own: Array, other: Array) -> bool:
     return bool(np.mean(found < _MISSING * usual) <= _MOST_MISSING)
 
 
-def _spare(store: Store, pair: tuple[StoredPage, StoredPage], known: int) -> StoredPage | None:
-    """The page that adds nothing to the other; of two such, the one that was read worse."""
+def _spare(
+    store: Store, pair: tuple[StoredPage, StoredPage], free: list[StoredPage]
+) -> StoredPage | None:
+    """The `free` page that adds nothing to the other; of two such, the one that was read worse."""
     if any(len(page.origin.images) > 1 for page in pair):
         return None
     first, second = readings = [store.transcript(page.id) for page in pair]
@@ -80,7 +82,7 @@ def _spare(store: Store, pair: tuple[StoredPage, StoredPage], known: int) -> Sto
         return None
     for own in sorted((0, 1), key=lambda index: _letters_right(readings[index])):
         page = pair[own]
-        is_free = page.id > known and not (store.is_corrected(page.id) or store.original(page.id))
+        is_free = page in free and not (store.is_corrected(page.id) or store.original(page.id))
         if is_free and is_within(readings[own], pixels[own], pixels[1 - own]):
             return page
     return None
@@ -99,16 +101,16 @@ def _take_out(store: Store, spare: StoredPage, kept: StoredPage) -> None:
 def leave_out_retakes(store: Store, known: int) -> list[str]:
     """Of the pages whose ids are above `known`. Returns a line for each that is left out now."""
     known = min(known, store.fact("retakes_sought", known))  # an earlier run may have been killed
-    pages = list(store.pages())
-    gone: dict[int, int] = {}
-    for earlier, later in pairwise(pages):
-        if max(earlier.id, later.id) > known:
-            pair = store.page(gone.get(earlier.id, earlier.id)), store.page(later.id)
-            if later.origin.follows(earlier.origin) and (spare := _spare(store, pair, known)):
-                kept = pair[0] if spare is pair[1] else pair[1]
-                _take_out(store, spare, kept)
-                gone[spare.id] = kept.id
-    if (last := max((page.id for page in pages), default=0)) > known:
+    ids = [page.id for page in store.pages()]
+    for number in ids if max(ids, default=0) > known else ():
+        page = store.page(number)
+        # Two files before it, if a spread's pages were both taken again. Then the first pair stays.
+        for between, earlier in enumerate(list(islice(store.adjoining(page, -1), 2))):
+            free = [own for own in (earlier, page)[between:] if own.id > known]
+            if free and (spare := _spare(store, (earlier, page), free)):
+                _take_out(store, spare, earlier if spare is page else page)
+                break
+    if (last := max(ids, default=0)) > known:
         with store.writing():
             store.set_fact("retakes_sought", last)
     retakes = store.fact("retakes", {})

@@ -8,20 +8,24 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError, describe
 from regesta.base.files import write_bytes
 from regesta.base.progress import counted
+from regesta.corpus.archives import DAMAGE, is_archive, members_of, path_parts
 from regesta.corpus.folder import list_files
 from regesta.corpus.model import Page
-from regesta.corpus.xml import MAX_BYTES
+from regesta.corpus.xml import MAX_BYTES, is_xml
 from regesta.page.transcript import printable
 from regesta.store import exports, views
 from regesta.store.imports import Import, read_returned
 from regesta.store.opening import open_store
 from regesta.store.store import Store
 from regesta.store.workbook_import import take_workbook
+
+_WORKBOOKS = (".xlsx", ".xlsm")
 
 
 @dataclass(frozen=True)
@@ -37,24 +41,27 @@ class Imported:
 def _unpacked(archive: Path, scratch: Path) -> Iterator[tuple[Path, str]]:
     try:
         with zipfile.ZipFile(archive) as opened:
-            for number, member in enumerate(opened.infolist()):
-                name = re.split(r"[/\\]", member.filename)[-1]
-                if name.lower().endswith(".xml") and not name.startswith("."):
+            for number, member in enumerate(members_of(opened)):
+                if (name := path_parts(member)[-1]).lower().endswith(".xml"):
                     with opened.open(member) as stream:
                         write_bytes(scratch / str(number) / name, stream.read(MAX_BYTES + 1))
                     yield scratch / str(number) / name, f"{archive}/{member.filename}"
-    except (zipfile.BadZipFile, NotImplementedError, RuntimeError) as error:
+    except DAMAGE as error:
         raise RegestaError(f"{archive}: not a readable ZIP file ({error})") from None
 
 
-def _xml_files(inputs: Sequence[Path], stack: ExitStack) -> list[tuple[Path, str]]:
+def _xml_files(
+    inputs: Sequence[Path], stack: ExitStack, notes: list[str]
+) -> list[tuple[Path, str]]:
     """Each file with the name by which the user knows it. PAGE files come last, and so win."""
     files: list[tuple[Path, str]] = []
     for path in (path for root in inputs for path in list_files(root)):
-        if path.suffix.lower() == ".zip":
+        if is_archive(path):
             files += _unpacked(path, Path(stack.enter_context(tempfile.TemporaryDirectory())))
-        elif path.suffix.lower() == ".xml":
+        elif is_xml(path):
             files.append((path, str(path)))
+        elif path.suffix.lower() in _WORKBOOKS:
+            notes.append(f"{path}: a workbook is imported only if you name it")
     return sorted(files, key=lambda item: os.path.basename(os.path.dirname(item[1])) == "page")
 
 
@@ -62,7 +69,9 @@ def _owner(store: Store, owners: dict[str, int], page: Page, image: str) -> tupl
     """By the name of the file or its image. Editors may put a number in front of either."""
     stems = [page.name, Path(re.split(r"[/\\]", image)[-1]).stem]
     stems += [re.sub(r"^[0-9]+_", "", stem) for stem in stems]
-    if stem := next((stem for stem in stems if stem in owners), None):
+    # macOS stores a name's accents as separate characters, and editors may join them.
+    spellings = (normalize(form, stem) for form in ("NFC", "NFD") for stem in stems)
+    if stem := next((stem for stem in (*stems, *spellings) if stem in owners), None):
         return owners[stem], stem
     if any(name in stems for page in store.removed_pages() for name in page.origin.images):
         raise RegestaError(f"{page.source}: its page was removed; regesta restore brings it back")
@@ -85,15 +94,15 @@ def import_corrections(
         owners = {name: page.id for page in store.pages() for name in page.origin.images}
         what = f"the import of {printable(', '.join(path.name for path in paths[:3]))}"
         taking = Import(store, what, checked, agrees)
-        workbooks = [path for path in paths if path.suffix.lower() in (".xlsx", ".xlsm")]
+        workbooks = [path for path in paths if path.suffix.lower() in _WORKBOOKS]
+        files = _xml_files([path for path in paths if path not in workbooks], stack, taking.notes)
         for file in workbooks:
             try:
                 names, count = take_workbook(taking, file)
                 seen, changed = seen | names, changed + count
             except (RegestaError, OSError) as error:
-                failures.append(describe(error) if isinstance(error, OSError) else str(error))
-        paths = [path for path in paths if path not in workbooks]
-        for file, shown in counted(_xml_files(paths, stack), "files imported"):
+                failures.append(describe(error))
+        for file, shown in counted(files, "files imported"):
             try:
                 pages, bad_lines = read_returned(file)
                 taking.notes += [reason.replace(str(file), shown) for reason in bad_lines]
@@ -103,11 +112,9 @@ def import_corrections(
                     exports.note_file(store, file_digest(file))
                     seen.add(name)
             except (RegestaError, OSError) as error:
-                said = describe(error) if isinstance(error, OSError) else str(error)
-                failures.append(said.replace(str(file), shown))
+                failures.append(describe(error).replace(str(file), shown))
         if not seen and not failures and not workbooks:
-            raise RegestaError(
-                f"{paths[0] if paths else 'the input'}: no PAGE or ALTO files, nor a workbook"
-            )
+            where = paths[0] if paths else "the input"
+            raise RegestaError(f"{where}: no PAGE or ALTO files, nor a workbook in .xlsx")
         views.write_views(store)
     return Imported(len(seen), changed, tuple(failures), tuple(taking.notes))

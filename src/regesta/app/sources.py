@@ -2,14 +2,14 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
+from regesta.app.bare_images import Memory, bare_images, is_line
 from regesta.app.volumes import is_next_part, volume_of
 from regesta.base.digests import digest
 from regesta.base.errors import RegestaError, describe
@@ -19,19 +19,12 @@ from regesta.corpus.archives import with_archives_unpacked
 from regesta.corpus.folder import NoPages, line_prefix, list_files, read_xml
 from regesta.corpus.model import Corpus
 from regesta.corpus.pairing import Description, ImageFinder, one_a_scan
-from regesta.corpus.scan_files import is_image, page_frames
+from regesta.corpus.scan_files import is_image
 from regesta.corpus.xml import is_xml
-from regesta.image.copies import find_copies, show_the_same
-from regesta.image.files import describe_image, read_grey
-from regesta.image.shape import has_many_lines
 from regesta.store.origin import Origin
 
-_LINE_HEIGHT = 400  # a lower image that is wider than high is a line, not a page
 _LINES_TOGETHER = 60
 _UNPACKED = "unpacked"  # in the output folder: the files of ZIP files, which its pages point to
-
-# Gives what the function learns of a file, from memory if the file has not changed since.
-Memory = Callable[[str, Path, Callable[[], Any]], Any]
 
 
 @dataclass
@@ -90,7 +83,7 @@ def _drawn(files: Sequence[Path], found: Corpus, memory: Memory) -> tuple[list[S
             if isinstance(error, NoPages):
                 found.unused[path] = str(error).removeprefix(f"{path}: ")
                 continue
-            found.skip("page", describe(error) if isinstance(error, OSError) else error)
+            found.skip("page", describe(error))
             with suppress(RegestaError):
                 if (image := finder.find(path, path.stem)) and len(finder.frames(image)) == 1:
                     held_back.add(image.resolve())
@@ -112,67 +105,6 @@ def _drawn(files: Sequence[Path], found: Corpus, memory: Memory) -> tuple[list[S
         if str(page.source) not in read:
             found.unused[page.source] = f"another file describes {page.image} too, and is read"
     return sources, held_back
-
-
-def _derived(path: Path) -> str:
-    """Why an image is passed over as one that a program made from a scan."""
-    folder = path.parent
-    if folder.name == "words" and (folder.parent / "lines").is_dir():
-        return "a word of one of the images in lines/"
-    if "@eaDir" in folder.parts or "@__thumb" in folder.parts:
-        return "a thumbnail that a file server made"
-    if folder.parent.name == "cache" and folder.name in ("thumbs", "automask", "speckles"):
-        return "one of ScanTailor's working files"
-    in_workspace = folder.name.startswith("OCR-D-") and (folder.parent / "OCR-D-IMG").is_dir()
-    return "made from a scan in OCR-D-IMG" if in_workspace and folder.name != "OCR-D-IMG" else ""
-
-
-def _measure(path: Path) -> tuple[int, int, list[int]]:
-    return *describe_image(path)[:2], page_frames(path)
-
-
-def _bare(
-    images: Sequence[Path], drawn: Sequence[Source], found: Corpus, memory: Memory
-) -> tuple[dict[Path, tuple[int, int, list[int]]], dict[Path, Path]]:
-    """Each image's width, height and pages; and apart from them, each copy with its original."""
-    measures = {}
-    for path in counted(images, "images looked at"):
-        if reason := _derived(path):
-            found.unused[path] = reason
-            continue
-        try:
-            measures[path] = memory("frames", path, partial(_measure, path))
-        except (RegestaError, OSError) as error:
-            found.skip("page", describe(error) if isinstance(error, OSError) else error)
-
-    def same(path: Path, other: Path) -> bool:
-        status = other.stat()
-        question = f"copy of {other} {status.st_size} {status.st_mtime_ns}"
-        return path not in described and memory(question, path, partial(show_the_same, path, other))
-
-    def worth(path: Path) -> tuple[int, bool, int]:
-        width, height, _ = measures[path]
-        return width * height, path.suffix.lower() in (".tif", ".tiff", ".png"), -len(path.stem)
-
-    described = dict.fromkeys(Path(source.images[0]) for source in drawn)
-    others = sorted((path for path in measures if path not in described), key=worth, reverse=True)
-    unpacked = {p for p in (*described, *others) if not set(p.parents).isdisjoint(found.archives)}
-    copies = find_copies([*described, *others], unpacked, same)
-    for copy, original in copies.items():
-        found.unused[copy] = f"a copy of {original}"
-        del measures[copy]
-    return measures, copies
-
-
-def _is_line(path: Path, width: int, height: int, memory: Memory) -> bool:
-    """By its shape, unless it is seen to be a card, a slip or a strip of pages."""
-    if height < _LINE_HEIGHT / 2:
-        return True
-    if width <= (1.5 if height < _LINE_HEIGHT else 6) * height:
-        return False
-    with suppress(RegestaError):  # its reading says what is wrong
-        return not memory("many lines", path, lambda: has_many_lines(read_grey(path)))
-    return True
 
 
 def _note_volumes(
@@ -217,13 +149,13 @@ def find_sources(
     described = {(Path(source.images[0]).resolve(), source.frame) for source in sources}
     images = [p for p in filter(is_image, files) if not (held_back and p.resolve() in held_back)]
     lines: dict[tuple[Path, str], list[Path]] = defaultdict(list)
-    measures, copies = _bare(images, sources, found, memory)
+    measures, copies = bare_images(images, [Path(s.image) for s in sources], found, memory)
     for path, (width, height, frames) in measures.items():
         real = path.resolve() if described else path
         for number, frame in enumerate(frames, 1):
             if (real, frame) in described:
                 continue
-            if len(frames) == 1 and _is_line(path, width, height, memory):
+            if len(frames) == 1 and is_line(path, width, height, memory):
                 lines[path.parent, line_prefix(path.stem)].append(path)
             else:
                 name = f"{path.stem}_{number:04d}" if frames[1:] else path.stem

@@ -20,7 +20,7 @@ from regesta.app.retakes import leave_out_retakes
 from regesta.app.sources import find_sources
 from regesta.base.digests import file_digest
 from regesta.base.errors import RegestaError
-from regesta.base.files import PARTIAL_SUFFIX, write_lines, write_text
+from regesta.base.files import PARTIAL_SUFFIX, PathLike, write_lines, write_text
 from regesta.base.locks import file_lock
 from regesta.base.pytorch import require_pytorch
 from regesta.base.settings import Settings
@@ -42,7 +42,6 @@ from regesta.store.opening import open_store
 from regesta.store.relabelling import keep_labeller
 from regesta.store.store import Store
 
-PathLike = str | os.PathLike[str]
 _RUNS = Path("log/runs")
 _SECONDS_A_LOOK = 2
 _PAGES_LISTED = 10

@@ -1,10 +1,10 @@
 """What a corpus holds, before any training."""
 
-import os
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from regesta.base.files import PathLike
 from regesta.base.settings import Settings
 from regesta.config.corpus import ImportConfig
 from regesta.corpus.accounting import unused_files
@@ -33,6 +33,6 @@ def check_corpus(path: Path, settings: Settings) -> Validation:
     )
 
 
-def validate(corpus: str | os.PathLike[str]) -> Validation:
+def validate(corpus: PathLike) -> Validation:
     """Read a corpus as stage 0 would. Raises RegestaError if no line of it can be used."""
     return check_corpus(Path(corpus), Settings())

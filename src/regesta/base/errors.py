@@ -18,7 +18,9 @@ def is_out_of_room(error: Exception) -> bool:
     return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-def describe(error: OSError) -> str:
+def describe(error: Exception) -> str:
+    if not isinstance(error, OSError):
+        return str(error)
     cause = "the disk is full" if error.errno == errno.ENOSPC else error.strerror or str(error)
     return f"{error.filename}: {cause}" if error.filename else cause
 
@@ -32,9 +34,7 @@ def run_command(command: Callable[[], int | None]) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except RegestaError as error:
-        message = str(error)
-    except OSError as error:
+    except (RegestaError, OSError) as error:
         message = describe(error)
     except MemoryError:
         message = "out of memory"

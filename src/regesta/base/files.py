@@ -11,6 +11,7 @@ from typing import Any
 
 from regesta.base.errors import RegestaError
 
+PathLike = str | os.PathLike[str]
 PARTIAL_SUFFIX = ".partial"
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4)  # seconds; a virus scanner or a reader lets go by then
 _scratch_numbers = itertools.count()

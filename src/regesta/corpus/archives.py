@@ -24,7 +24,7 @@ MAX_FILES = 500_000
 _MAX_RATIO, _ANY_RATIO_BYTES = 100, 300 * 10**6  # scans hardly shrink, and XML about twentyfold
 _OFFICE_SUFFIXES = (".docx", ".xlsx", ".xlsm", ".pptx", ".odt", ".ods", ".epub", ".npz")
 _UTF8_NAMES = 0x800
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError)
 
 
 def is_archive(path: Path) -> bool:
@@ -34,7 +34,7 @@ def is_archive(path: Path) -> bool:
     return first_bytes(path).startswith(ZIP_MARKS)
 
 
-def _parts(member: zipfile.ZipInfo) -> list[str]:
+def path_parts(member: zipfile.ZipInfo) -> list[str]:
     name = member.filename
     if not member.flag_bits & _UTF8_NAMES:
         with suppress(UnicodeError):  # many programs write UTF-8 without saying so
@@ -42,11 +42,15 @@ def _parts(member: zipfile.ZipInfo) -> list[str]:
     return [part for part in re.split(r"[/\\]", name) if part != "."] or [""]
 
 
-def _members(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
+def members_of(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo]:
     def is_litter(part: str) -> bool:
         return part == "__MACOSX" or (part.startswith(".") and part != "..")
 
-    return [m for m in archive.infolist() if _parts(m)[-1] and not any(map(is_litter, _parts(m)))]
+    return [
+        m
+        for m in archive.infolist()
+        if path_parts(m)[-1] and not any(map(is_litter, path_parts(m)))
+    ]
 
 
 def _check_size(path: Path, members: Sequence[zipfile.ZipInfo]) -> None:
@@ -71,14 +75,14 @@ def _is_same(member: zipfile.ZipInfo, path: Path) -> bool:
 
 def _is_among(members: Sequence[zipfile.ZipInfo], files: dict[str, list[Path]]) -> bool:
     """Whether it was unpacked beside itself. Its transcripts may have been corrected since."""
-    if not all(_parts(member)[-1] in files for member in members):
+    if not all(path_parts(member)[-1] in files for member in members):
         return False
     scans = [m for m in members if m.filename.lower().endswith(IMAGE_SUFFIXES)] or members
-    return all(any(_is_same(m, path) for path in files[_parts(m)[-1]]) for m in scans)
+    return all(any(_is_same(m, path) for path in files[path_parts(m)[-1]]) for m in scans)
 
 
 def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: Path) -> Path:
-    parts = _parts(member)
+    parts = path_parts(member)
     if ".." in parts or not parts[0] or re.fullmatch("[A-Za-z]:", parts[0]):
         raise ValueError("its path leads out of the ZIP file")
     if stat.S_ISLNK(member.external_attr >> 16):
@@ -95,7 +99,7 @@ def _extract(archive: zipfile.ZipFile, member: zipfile.ZipInfo, folder: Path) ->
 def _unpack(path: Path, into: Path, loose: dict[str, list[Path]], corpus: Corpus) -> list[Path]:
     files: set[Path] = set()
     with zipfile.ZipFile(path) as archive:
-        members = _members(archive)
+        members = members_of(archive)
         _check_size(path, members)
         if not members:
             raise RegestaError(f"{path}: the ZIP file is empty")
@@ -111,7 +115,7 @@ def _unpack(path: Path, into: Path, loose: dict[str, list[Path]], corpus: Corpus
                 if (file := _extract(archive, member, folder)) in files:
                     raise ValueError("the ZIP file has two files of this name")
                 files.add(file)
-            except (*_DAMAGE, OSError) as error:
+            except (*DAMAGE, OSError) as error:
                 if is_out_of_room(error):
                     raise
                 corpus.skip("file", f"{path}/{member.filename}: not unpacked: {error}")
@@ -132,7 +136,7 @@ def with_archives_unpacked(files: Sequence[Path], into: Path, corpus: Corpus) ->
             found += _unpack(path, into, loose, corpus)
         except RegestaError as error:
             corpus.skip("file", error)
-        except (*_DAMAGE, OSError) as error:
+        except (*DAMAGE, OSError) as error:
             if is_out_of_room(error):
                 raise
             corpus.skip("file", f"{path}: not a readable ZIP file ({error}); fetch it again")

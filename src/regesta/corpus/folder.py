@@ -149,7 +149,7 @@ def read_files(
         except NoPages as error:
             corpus.skip("file", error)
         except (RegestaError, OSError) as error:
-            reason = describe(error) if isinstance(error, OSError) else str(error)
+            reason = describe(error)
             corpus.skip("page", reason if reason.startswith(str(path)) else f"{path}: {reason}")
     corpus.pages = [pages[description] for description in one_a_scan(list(pages), corpus)]
     transcripts = [path for path in files if path.name.lower().endswith(TRANSCRIPT_SUFFIX)]

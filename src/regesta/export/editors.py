@@ -9,9 +9,8 @@ from PIL import Image
 
 from regesta.corpus.xml import Element, name
 from regesta.export.pictures import pixels_at_size
-from regesta.export.stamp import Stamp
 from regesta.export.xml_copy import alto_copy, alto_types, namespace_of, page_copy, parse_original
-from regesta.export.xml_pages import PAGE_2013, PAGE_2019, Sheet, page_tree, serialised
+from regesta.export.xml_pages import PAGE_2013, PAGE_2019, Sheet, page_tree
 from regesta.page.transcript import Scan, Transcript
 
 ESCRIPTORIUM, TRANSKRIBUS = "escriptorium", "transkribus"
@@ -55,21 +54,7 @@ def _with_alto_types(sheet: Sheet, original: Element) -> Sheet:
     return replace(sheet, lines=lines, stated_types=stated if any(stated.values()) else {})
 
 
-def xml_file(
-    editor: str,
-    transcript: Transcript,
-    scan: Scan,
-    image: str,
-    original: tuple[bytes, int] | None,
-    gone: Collection[str],
-    state: str,
-) -> bytes:
-    """`original` is the file that the lines came from, with the page's index in it."""
-    stamp = Stamp.of(state, transcript.written_lines(scan.page))
-    return serialised(stamp.put_in(_tree(editor, transcript, scan, image, original, gone)))
-
-
-def _tree(
+def xml_tree(
     editor: str,
     transcript: Transcript,
     scan: Scan,
@@ -77,6 +62,7 @@ def _tree(
     original: tuple[bytes, int] | None,
     gone: Collection[str],
 ) -> Element:
+    """`original` is the file that the lines came from, with the page's index in it."""
     lines, transkribus = transcript.written_lines(scan.page), editor == TRANSKRIBUS
     sheet = Sheet(scan, lines, image, transcript.continues, for_editor=True, plain_tags=transkribus)
     namespace = PAGE_2013 if transkribus else PAGE_2019

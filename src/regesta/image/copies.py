@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 
 from PIL import Image
 
 from regesta.base.errors import RegestaError
+from regesta.base.text import natural_key
 from regesta.corpus.scan_files import are_alike, page_frames, sketch
 from regesta.image.files import read_grey
 
@@ -16,26 +17,57 @@ _DERIVED = (
     r"thumbs?|thumbnails?|previews?|small|low(?:res)?|web|access|derivatives?|copy|copies|bin|nrm"
 )
 _DERIVED_ENDING = re.compile(rf"[ ._-]+(?:{_DERIVED}|\([0-9]\))$")
+_DERIVED_FOLDER = re.compile(
+    rf"(?<![a-z])(?:{_DERIVED}|medium|min|default|resized|reduced|compressed|edited|backup|klein"
+    r"|miniatures?|vignettes?|[0-9]+ ?(?:dpi|px))(?![a-z])"
+)
 _OF_PAGES = ("bis", "ter", "recto", "verso", "left", "right")
 
 
 def show_the_same(first: Path, second: Path) -> bool:
     """Going by their number of pages and by the middle one, since covers look alike."""
     try:
-        frames = {path: page_frames(path) for path in (first, second)}
-        if len(frames[first]) != len(frames[second]):
-            return False
-        pixels = (read_grey(path, own[len(own) // 2]) for path, own in frames.items())
-        return are_alike(*(sketch(Image.fromarray(grey)) for grey in pixels))
+        ours, theirs = page_frames(first), page_frames(second)
     except RegestaError:
         return False
+    middle = len(ours) // 2
+    return len(ours) == len(theirs) and pages_are_alike(first, ours[middle], second, theirs[middle])
+
+
+def pages_are_alike(first: Path, first_frame: int, second: Path, second_frame: int) -> bool:
+    try:
+        pixels = read_grey(first, first_frame), read_grey(second, second_frame)
+    except RegestaError:
+        return False
+    return are_alike(*(sketch(Image.fromarray(grey)) for grey in pixels))
+
+
+def bound_copies(
+    frames: Mapping[Path, Sequence[int]], same: Callable[[Path, Path, int], bool]
+) -> dict[Path, list[Path]]:
+    """Each PDF or TIFF file whose pages are also there as single images, with those.
+
+    `frames` are the pages of each file. `same` compares an image with a frame of a book.
+    """
+    loose: dict[tuple[Path, str], list[Path]] = defaultdict(list)
+    for path in sorted(frames, key=lambda path: natural_key(path.stem)):
+        if len(frames[path]) == 1:
+            loose[path.parent, path.suffix.lower()].append(path)
+    return {
+        book: images
+        for book, own in frames.items()
+        if len(own) > 1
+        for images in loose.values()
+        if len(images) == len(own)
+        and all(same(images[n], book, own[n]) for n in (len(own) // 2, 0, -1))
+    }
 
 
 def _may_be_copies(first: Path, second: Path, unpacked: Collection[Path]) -> bool:
     """Volumes share page names, and to compare all of those would take long."""
     return (
         first.name.casefold() != second.name.casefold()
-        or any(re.fullmatch(_DERIVED, path.parent.name.casefold()) for path in (first, second))
+        or any(_DERIVED_FOLDER.search(path.parent.name.casefold()) for path in (first, second))
         or (first in unpacked) != (second in unpacked)
     )
 

@@ -5,7 +5,8 @@ import zlib
 from dataclasses import dataclass
 
 from regesta.export import editors
-from regesta.export.stamp import state_of_page
+from regesta.export.stamp import Stamp, state_of_page
+from regesta.export.xml_pages import serialised
 from regesta.page.transcript import Transcript, to_json
 from regesta.page.turning import as_in_files
 from regesta.store.database import packed, unpacked
@@ -31,7 +32,8 @@ def editors_file(
     gone = {n.id for n in store.reading(page).lines} - {n.id for n in transcript.lines}
     source = (original, store.page(page).origin.xml_index) if original else None
     sheet = next(other for other in named.scans if other.page == scan)
-    return editors.xml_file(editor, named, sheet, image, source, gone, state_of_page(transcript))
+    stamp = Stamp.of(state_of_page(transcript), named.written_lines(scan))
+    return serialised(stamp.put_in(editors.xml_tree(editor, named, sheet, image, source, gone)))
 
 
 def note_export(

@@ -5,6 +5,7 @@ and only what differs from that sheet counts as a change.
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -33,6 +34,8 @@ from regesta.store.three_way import change_name, merge
 
 _WORKBOOK = 0  # stands for any workbook where `imported` has an export
 _KEYS = {"records": ("page", "record"), "people": ("page", "record", "person")}
+_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!)")
+_MANY_EMPTIED = 5  # cells of one column
 _SAME_FIELD = 60  # percent: so alike is a field that has been corrected or read again since
 
 
@@ -77,22 +80,33 @@ def _same(old: str, new: str) -> bool:
         return False
 
 
+def _places(headers: Sequence[str], cells: Sequence[str]) -> dict[str, int]:
+    """Of the headers that this row has, in whatever case."""
+    folded = [cell.casefold() for cell in cells]
+    return {
+        name: cells.index(name) if name in cells else folded.index(name.casefold())
+        for name in headers
+        if name.casefold() in folded
+    }
+
+
 def _sheet_changes(
     title: str, rows: Sequence[SheetRow], sent: Sequence[list[Any]], notes: list[str]
 ) -> Iterator[CellChange]:
     """`sent` has the columns, each as header, kind and key, and then the rows."""
     (_, columns), *old_rows = sent
-    keys = _KEYS[title]
-    top = next((n for n, (_, cells) in enumerate(rows) if set(keys) <= set(cells)), None)
+    keys, headers = _KEYS[title], [column[0] for column in columns]
+    tops = (n for n, (_, cells) in enumerate(rows) if len(_places(keys, cells)) == len(keys))
+    top = next(tops, None)
     if top is None:
         notes.append(f"the sheet {title} has lost its columns {', '.join(keys)}, so it is left out")
         return
+    places = _places(headers, rows[top][1])
+    if lost := [header for header, kind, _ in columns if kind and header not in places]:
+        notes.append(f"the sheet {title} has no column {', '.join(lost)} to take changes from")
     before = {tuple(values[: len(keys)]): (ids, values) for _, ids, values in old_rows}
     for number, cells in rows[top + 1 :]:
-        now, place = (
-            dict(zip(rows[top][1][::-1], cells[::-1], strict=True)),
-            f"{title}, row {number}",
-        )
+        now, place = {name: cells[at] for name, at in places.items()}, f"{title}, row {number}"
         key = tuple(now[name] for name in keys)
         if key not in before:
             notes.append(f"{place}: no row went out with this {', '.join(keys)}, so it is left out")
@@ -102,7 +116,9 @@ def _sheet_changes(
         for (header, kind, own), old in zip(columns, values, strict=True):
             if old is None or _same(old, new := now.get(header, old)):
                 continue
-            if kind:
+            if _ERROR.fullmatch(new):
+                notes.append(f"{place}: {header} shows the error {new}, which is not taken")
+            elif kind:
                 yield CellChange(
                     place, key[0], int(key[1]), tuple(ids), person, kind, own, old, new
                 )
@@ -232,14 +248,31 @@ def _parts(store: Store, change: CellChange) -> list[tuple[int, int]]:
     )
 
 
+def _without_cleared_columns(
+    taking: Import, path: Path, changes: Sequence[CellChange], notes: list[str]
+) -> list[CellChange]:
+    """A column may have been cleared only to get it out of sight, so that takes a confirmation."""
+    emptied = Counter(c.key or c.kind for c in changes if not c.new)
+    left_out = set()
+    for key, count in emptied.items():
+        loss = f"it would empty {count} cells of {taking.store.names.get(key, key)}"
+        if count >= _MANY_EMPTIED and not taking.confirm(f"{path}: {loss}"):
+            notes.append(f"{loss}, which is left out; if that is meant, import it with --yes")
+            left_out.add(key)
+    return [c for c in changes if c.new or (c.key or c.kind) not in left_out]
+
+
 def take_workbook(taking: Import, path: Path) -> tuple[set[str], int]:
     """Returns the names of the pages that changed, and the number of their changed lines."""
     store, notes = taking.store, list[str]()
     changes = read_changes(path, notes)
+    taken = exports.imported_changes(store, _WORKBOOK)
+    changes = [change for change in changes if change.name not in taken]
+    changes = _without_cleared_columns(taking, path, changes, notes)
     with store.writing():
-        taken = exports.imported_changes(store, _WORKBOOK)
         placed = []
-        for change in (change for change in changes if change.name not in taken):
+        # The whole text comes first, since it still has the old words of a cell that was changed.
+        for change in sorted(changes, key=lambda change: change.kind != "text"):
             try:
                 placed.append((change, _parts(store, change)))
             except RegestaError as error:
