@@ -1,5 +1,6 @@
 """The tables of records and people as an Excel workbook."""
 
+import datetime
 import io
 import json
 import re
@@ -15,6 +16,7 @@ from xlsxwriter.exceptions import FileCreateError
 from regesta.base.errors import RegestaError
 from regesta.base.text import split_words
 from regesta.export.csv_tables import PageSummary
+from regesta.export.date_columns import DateColumns, SheetDate
 from regesta.export.numbers import number_columns, number_of, text_of
 from regesta.export.paths import relative_path
 from regesta.export.people_table import PeopleTable
@@ -40,6 +42,8 @@ class _Sheet:
         self.text = book.add_format(text)
         self.doubtful = book.add_format(text | {"bg_color": "#FFE3A3"})
         self.number = book.add_format({"valign": "top"})
+        self.date = book.add_format({"num_format": "yyyy-mm-dd", "valign": "top"})
+        self.early_date = book.add_format({"num_format": r"0000\-00\-00", "valign": "top"})
         self.share = book.add_format({"num_format": "0%", "valign": "top"})
         self.link = book.add_format({"font_color": "#0B57B0", "underline": 1, "valign": "top"})
         heading = book.add_format({"bold": True, "bg_color": "#E8E4DA", "bottom": 1})
@@ -54,6 +58,10 @@ class _Sheet:
         for column, value in enumerate(values):
             if isinstance(value, Path):
                 self._add_link(column, value.as_posix().encode(errors="replace").decode())
+            elif isinstance(value, datetime.date):
+                self.sheet.write_datetime(self.row, column, value, self.date)
+            elif isinstance(value, SheetDate):
+                self.sheet.write_number(self.row, column, value.number, self.early_date)
             elif isinstance(value, Decimal):
                 self.sheet.write_number(self.row, column, value, self.number)
             elif isinstance(value, int | float):
@@ -129,9 +137,22 @@ def write_workbook(
     image = "image_" if "image" in headers else "image"
     numbers = number_columns(table)
     summed = [f"{headers[place]} (number)" for place in numbers]
-    records = _Sheet(book, "records", [*headers[:-1], image, headers[-1], *summed])
+    dated = [
+        place
+        for place, column in enumerate(table.columns)
+        if column.kind in ("column", "field", "iso_date") and not column.part
+        if place not in numbers
+    ]
+    dates = DateColumns(headers, lambda: (values for _, values in table.records()), dated)
+    records = _Sheet(book, "records", [*headers[:-1], image, headers[-1], *summed, *dates.headers])
     persons = PeopleTable(table.labels)
-    people = _Sheet(book, "people", persons.headers) if table.labels else None
+    persons_dates = DateColumns(
+        persons.headers,
+        lambda: (person for row in table.rows() if not row.role for person in persons.rows(row)),
+        [place for place, key in enumerate(persons.keys) if key],
+    )
+    people_headers = [*persons.headers, *persons_dates.headers]
+    people = _Sheet(book, "people", people_headers) if table.labels else None
     listed = _Sheet(book, "pages", ["page", "lines", "records", "unread", "note", "source"])
     sent = _AsExported(book)
     sent.add(
@@ -156,11 +177,11 @@ def write_workbook(
             values[whole_text] = Cell(row.text, row.confidence)
         picture = Path(crops, crop_name(row.page, row.number))
         amounts = [number_of(text_of(values[source])) for source in numbers.values()]
-        records.add([*values[:-1], picture, values[-1], *amounts])
+        records.add([*values[:-1], picture, values[-1], *amounts, *dates.of(values)])
         sent.add_row("records", row, values)
         for person in persons.rows(row):
             assert people
-            people.add(person)
+            people.add([*person, *persons_dates.of(person)])
             sent.add_row("people", row, person)
     records.finish(len(headers))
     if people:
