@@ -11,7 +11,9 @@ class Tab:
         self.settle()
 
     def settle(self):
-        self.page.wait_for_selector("body[aria-busy=false]", timeout=120_000)
+        self.page.wait_for_selector(
+            "body[aria-busy=false]:not(:has([aria-busy=true]))", timeout=120_000
+        )
 
     def reload(self):
         self.page.reload()
@@ -42,17 +44,22 @@ class Tab:
         self.click("#zoom-all")
         self.click(f"[data-line='{name}']")
 
-    def draw(self, *points):
-        """A baseline, in the scan's pixels."""
-        self.press("Alt+n")
-        self.click("#zoom-all")
+    def on_screen(self, point):
         a, d, e, f = self.page.evaluate(
             "() => { const m = document.querySelector('svg').getScreenCTM();"
             "return [m.a, m.d, m.e, m.f]; }"
         )
-        (x0, y0), (x1, y1) = ((a * x + e, d * y + f) for x, y in points)
-        self.page.mouse.move(x0, y0)
+        return a * point[0] + e, d * point[1] + f
+
+    def drag(self, start, end):
+        """In the scan's pixels."""
+        self.click("#zoom-all")
+        self.page.mouse.move(*self.on_screen(start))
         self.page.mouse.down()
-        self.page.mouse.move(x1, y1, steps=3)
+        self.page.mouse.move(*self.on_screen(end), steps=3)
         self.page.mouse.up()
         self.settle()
+
+    def draw(self, start, end):
+        self.press("Alt+n")
+        self.drag(start, end)

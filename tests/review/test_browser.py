@@ -24,6 +24,7 @@ def test_cells_are_corrected_by_keyboard_and_outlive_the_server(tmp_path, serve,
     tab.type("70")
     tab.page.keyboard.press("Control+a")
     tab.page.keyboard.insert_text("Morelz")
+    tab.press("Backspace")
     tab.page.wait_for_selector("#offers button:has-text('Morels')")  # known since it was accepted
     tab.type("Don")
     assert "no doubtful cell follows" in tab.text("#status")
@@ -134,6 +135,9 @@ def test_a_field_is_put_with_another_person(tmp_path, serve, open_tab):
     assert tab.page.locator("textarea").count() == 1 and "Tissot" in tab.page.input_value(
         "textarea"
     )
+    tab.click("[data-sort='field:place']")
+    tab.reload()
+    assert tab.column("field:place")[0] and tab.text("thead .sorted") == "▲"
     server.send_signal(signal.SIGINT)
     assert server.wait(120) == 0
     assert [row["place"] for row in read_csv(out / "people.csv")[:2]] == ["", "Paris"]
@@ -155,7 +159,8 @@ def test_a_page_is_corrected_and_labelled_by_key_and_a_mistake_is_fixed_once(
     tab.page.keyboard.insert_text("pour")
     tab.press("Enter")
     tab.click("#others")
-    tab.page.uncheck("#matches input >> nth=0")
+    assert tab.page.is_visible("#compared")
+    tab.page.uncheck("#matches label:has-text('Jean') input")
     tab.click("#replace-ticked")
     tab.press("Alt+p")
     assert [text.split()[0] for text in tab.column("column:Parties")[:4]] == ["par"] + 3 * ["pour"]
@@ -166,3 +171,39 @@ def test_a_page_is_corrected_and_labelled_by_key_and_a_mistake_is_fixed_once(
     ]
     tab.click("[data-sort='column:Fee']")
     assert tab.column("column:Fee")[::4] == ["4", "70"]
+
+
+def test_edges_and_boundaries_are_dragged_and_classes_renamed_and_merged(tmp_path, serve, open_tab):
+    tab = open_tab(serve(filled(tmp_path))[1])
+    tab.press("Alt+p")
+    tab.choose_line("No3")
+    tab.drag((700, 182), (700, 140))  # record 2 begins a line higher
+    tab.drag((110, 500), (150, 500))  # the first column takes in the ditto mark
+    for word in ("Vente", "Bail"):
+        tab.click(f".card span:text-is('{word}')")
+        tab.press("Alt+l")
+        tab.page.once("dialog", lambda dialog: dialog.accept())
+        tab.type(f"kind{len(word)}")
+    tab.click("summary")
+    for old in ("kind5", "kind4"):
+        tab.page.once("dialog", lambda dialog: dialog.accept("act"))
+        tab.click(f"#renamed button:text-is('{old}')")
+    tab.press("Alt+p")
+    assert tab.column("column:Fee")[:2] == ["", "12 7"] and tab.column("column:Act")[1] == ""
+    assert tab.column("field:act")[:3] == ["Vente", "", "Bail"] and "kind" not in tab.text("thead")
+
+
+def test_a_picture_selects_its_word_and_typing_waits_for_a_slow_save(tmp_path, serve, open_tab):
+    tab = open_tab(serve(filled(tmp_path))[1])
+    tab.press("Alt+p")
+    tab.click(".card:has-text('Vente') svg")
+    tab.page.keyboard.type("Don")
+    held = []
+    tab.page.route("**/api/edit*", lambda route: held.append(route), times=1)
+    tab.page.keyboard.press("Tab")  # saves, and goes to the marked word of the next line
+    tab.page.keyboard.type("Maurell")
+    tab.page.keyboard.press("Backspace")
+    held[0].continue_()
+    tab.settle()
+    tab.press("Alt+p")
+    assert tab.column("column:Act")[0] == "Don" and tab.column("field:surname")[0] == "Maurel"

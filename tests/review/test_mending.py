@@ -2,11 +2,14 @@
 
 import pytest
 
+from helpers import read_csv
 from regesta.corpus.xml import rectangle
 from regesta.page.transcript import ReadLine, ReadWord
+from regesta.review.completions import completions
 from regesta.review.offers import offers
 from regesta.review.server import create_app
-from sample_store import filled
+from sample_people import notary
+from sample_store import draw, fill, filled, page
 
 
 def measuring_reader(page, scan, baseline, column):
@@ -82,12 +85,28 @@ def test_matches_have_pictures_and_are_replaced_as_one_edit(client):
         ("p1", "Louis"),
         ("p2", "Marie"),
     ]
-    assert client.get("pages/1/scans/0", box=found[0]["box"]).mimetype == "image/jpeg"
+    assert client.get("picture", page=1, name="p1", box=found[0]["box"]).mimetype == "image/jpeg"
     before = client.column("column:Parties")
     saved = client.post("edit", changes=[m | {"do": "retype", "text": "pour"} for m in found]).json
     assert client.column("column:Parties") == [text.replace("par ", "pour ") for text in before]
     client.post("undo", edit=saved["edit"])
     assert client.column("column:Parties") == before
+
+
+def test_a_place_that_reads_the_same_but_looks_different_is_told_apart(tmp_path):
+    def written(*texts):
+        rows = ((n, {"Act": text}) for n, text in enumerate(texts, 1))
+        return page("p1", *rows, folder=str(tmp_path))
+
+    read = written("Morel", "Morel", "Morel")
+    draw(written("Morel", "^^^^^", "Morel"))
+    client, boxes = Client(fill(tmp_path / "out", [read])), [n.words[0].box for n in read.lines]
+    found = client.get("matches", text="Morel", page=1, name="p1", box=boxes[0]).json["matches"]
+    assert [(m["seen"][1], m["alike"]) for m in found] == [
+        ("Act0", True),
+        ("Act2", True),
+        ("Act1", False),
+    ]
 
 
 def test_a_mistyped_class_is_merged_with_the_right_one(client):
@@ -106,20 +125,47 @@ def test_rows_are_sorted_and_filtered(client):
     assert client.get("rows", query="Roux").json["rows"][0]["hits"] == ["Roux"]
 
 
+def test_the_order_follows_an_edit_and_its_undoing(client):
+    assert client.column("column:Act", order="column:Act")[0] == "Bail"
+    typed = client.change("retype", line=client.index("Act1"), start=0, end=1, text="Achat")
+    edit = client.post("edit", changes=[typed]).json["edit"]
+    assert client.column("column:Act", order="column:Act")[:2] == ["Achat", "Bail"]
+    client.post("undo", edit=edit)
+    assert client.column("column:Act", order="-column:Act") == [
+        *("Vente", "Quittance", "id.", "Bail", '"')
+    ]
+
+
+def test_people_are_sorted_filtered_and_searched_as_people_csv_has_them(tmp_path):
+    out = notary(tmp_path)
+    client, names = Client(out), [row["surname"] for row in read_csv(out / "people.csv")]
+    assert len(names) > 2 and client.column("field:surname", of="people") == names
+    backwards = sorted(names, key=str.casefold, reverse=True)
+    assert client.column("field:surname", of="people", order="-field:surname") == backwards
+    assert client.column("field:surname", of="people", **{"field:surname": "tiss"}) == ["Tissot"]
+    assert client.column("field:surname", of="people", query="Tissot")[:2] == names[:2]
+
+
 def test_only_edits_to_one_record_conflict(client):
     page = client.get("pages/1").json
 
-    def retype(name):
+    def retype(name, do="retype"):
         index = [line["id"] for line in page["lines"]].index(name)
         seen = ["p1", name, page["stamps"][index]]
-        change = {"page": 1, "revision": page["revision"], "do": "retype", "line": index}
+        change = {"page": 1, "revision": page["revision"], "do": do, "line": index}
         change |= {"start": 0, "end": 1, "text": name, "seen": seen}
         return client.post("edit", changes=[change]).status_code
 
     assert [retype("Act1"), retype("Act3"), retype("No1")] == [200, 200, 409]
+    assert [retype(name, "check record") for name in ("Act4", "No3")] == [200, 409]
     assert client.column("column:Act")[:2] == ["Act1", "Act3"]
 
 
 def test_known_words_are_offered_before_unlikely_readings():
     readings = [("Elisabetheth", 0.2), ("Eli", 0.2), ("Elisabet", 0.2), ("Elisabeth", 0.05)]
     assert offers("Elisabelh", readings, {"Elisabeth", "Paris"}) == ["Elisabeth", "Elisabet"]
+
+
+def test_a_typed_beginning_goes_on_as_the_reading_or_a_known_word_does():
+    assert completions("é", "Strangers,", [], ["évêque"]) == ["étrangers,", "évêque,"]
+    assert completions("Cautionneme", "Cautionnemon", [], ["Cautionnement"])[1] == "Cautionnement"

@@ -9,6 +9,7 @@ from regesta.project import scans
 from regesta.project.advice import next_step
 from regesta.project.folder import Notes, Project
 from regesta.review import shown
+from regesta.review.rows import Data
 from regesta.store.opening import open_store
 from regesta.store.store import Store, StoredPage
 
@@ -22,14 +23,23 @@ class Overview:
         self.project, self._lock = project, threading.Lock()
         self._found: tuple[dict[str, scans.ScanPage], list[str]] | None = None
         self._stored: tuple[object, dict[str, StoredPage]] = (None, {})
+        self._files: dict[str, str] = {}
 
-    def forget(self) -> None:
+    def forget_readings(self) -> None:
+        self._stored = None, {}
+
+    def forget_files(self) -> None:
         with self._lock:
-            self._found, self._stored = None, (None, {})
+            self._found = None
+
+    def notice_files(self) -> None:
+        if self._files != scans.file_states(self.project):
+            self.forget_files()
 
     def found(self) -> tuple[dict[str, scans.ScanPage], list[str]]:
         with self._lock:
             if self._found is None:
+                self._files = scans.file_states(self.project)
                 pages, failures = scans.list_pages(self.project)
                 self._found = {printable(page.key): page for page in pages}, failures
             return self._found
@@ -47,18 +57,29 @@ class Overview:
             raise RegestaError("there is no such scan")
         return found[key]
 
+    def move(self, key: str, to: str) -> None:
+        """The page takes the place of another, and those between them move up."""
+        found, failures = self.found()
+        pages = list(found.values())
+        start, end = pages.index(self.page(key)), pages.index(self.page(to))
+        pages.insert(end, pages.pop(start))
+        with self._lock, open_store(self.project.tables) as store:
+            moved = pages[min(start, end) : max(start, end) + 1]
+            StatedPages(store).set_order([page.source for page in moved])
+            self._found = {printable(page.key): page for page in pages}, failures
+
     def turn(self, store: Store, page: scans.ScanPage) -> int:
         stored = self.stored(store).get(page.key)
         return scans.turn_of(store, page, stored.id if stored else None)
 
-    def shown(self, offset: int) -> shown.Data:
+    def shown(self, offset: int) -> Data:
         found, failures = self.found()
         with open_store(self.project.tables) as store:
             state, notes, stated = shown.state(store), Notes.of(store), StatedPages(store)
             checked = {n for (n,) in store.db.execute("SELECT page FROM tallies WHERE checked")}
             stored, left_out = self.stored(store), set(notes.left_out)
 
-        def described(key: str, page: scans.ScanPage) -> shown.Data:
+        def described(key: str, page: scans.ScanPage) -> Data:
             read, turn = stored.get(page.key), stated.turn(page.source.image, page.source.frame)
             number = read.id if read and turn in (None, read.origin.turn) else None
             return {

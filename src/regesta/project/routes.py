@@ -12,7 +12,7 @@ from regesta.project.background import Background
 from regesta.project.folder import EXPORTS, Project
 from regesta.project.overview import Overview
 from regesta.review.changes import given
-from regesta.review.shown import Data
+from regesta.review.rows import Data
 from regesta.store.opening import open_store
 
 
@@ -21,7 +21,7 @@ def add_routes(app: Flask, project: Project, edited: Callable[[], None]) -> None
     overview = Overview(project)
 
     def ended() -> None:
-        overview.forget()
+        overview.forget_readings()
         edited()
 
     background = Background(project, ended)
@@ -30,7 +30,7 @@ def add_routes(app: Flask, project: Project, edited: Callable[[], None]) -> None
 
     @app.get("/home")
     def home() -> Response:
-        overview.forget()  # files may have been put into the folder by hand
+        overview.notice_files()  # files may have been put into the folder by hand
         return app.send_static_file("home.html")
 
     @app.get("/api/project")
@@ -51,7 +51,7 @@ def add_routes(app: Flask, project: Project, edited: Callable[[], None]) -> None
     def upload() -> Data:
         request.max_content_length = scans.LARGEST_UPLOAD
         new = scans.add_scan(project, request.args.get("name", ""), request.stream)
-        overview.forget()
+        overview.forget_files()
         return {"new": new}
 
     @app.post("/api/project/leave-out")
@@ -72,17 +72,8 @@ def add_routes(app: Flask, project: Project, edited: Callable[[], None]) -> None
 
     @app.post("/api/project/move")
     def move() -> Data:
-        """The page takes the place of another, and those between them move up."""
-        pages = list(overview.found()[0].values())
-        start, end = (
-            pages.index(overview.page(given(request.get_json(), name, str)))
-            for name in ("key", "to")
-        )
-        pages.insert(end, pages.pop(start))
-        with open_store(project.tables) as store:
-            moved = pages[min(start, end) : max(start, end) + 1]
-            StatedPages(store).set_order([page.source for page in moved])
-        overview.forget()
+        asked = request.get_json()
+        overview.move(given(asked, "key", str), given(asked, "to", str))
         edited()
         return {}
 

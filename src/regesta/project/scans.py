@@ -23,6 +23,7 @@ from regesta.project.folder import Project
 from regesta.store import removal
 from regesta.store.input_files import InputFiles
 from regesta.store.opening import open_store
+from regesta.store.origin import state_of
 from regesta.store.store import Store, StoredPage
 
 LARGEST_UPLOAD = 1_000_000_000  # bytes a file
@@ -46,6 +47,14 @@ def page_key(project: Project, image: str | Path, frame: int) -> str:
 def stored_key(project: Project, page: StoredPage) -> str:
     origin = page.origin
     return page_key(project, origin.located(origin.image, project.tables), origin.frame)
+
+
+def file_states(project: Project) -> dict[str, str]:
+    """Far quicker than listing the pages, and changes whenever they may have."""
+    roots = list(map(str, project.inputs()))
+    walks = (os.walk(root) for root in roots)
+    files = [os.path.join(folder, n) for walk in walks for folder, _, names in walk for n in names]
+    return {file: state_of(file) for file in roots + files}
 
 
 def list_pages(project: Project) -> tuple[list[ScanPage], list[str]]:

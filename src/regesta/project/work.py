@@ -19,7 +19,6 @@ from regesta.corpus.folder import list_files
 from regesta.launch.processes import end_with_parent
 from regesta.project import scans
 from regesta.project.folder import Project
-from regesta.store import listing
 from regesta.store.opening import open_store
 from regesta.training import Progress, train
 
@@ -72,8 +71,6 @@ def _train(project: Project, report: Report) -> None:
 
     notes, conf = project.notes(), project.path / "train.conf"
     number = len(notes.trainings) + 1
-    with open_store(project.tables) as store:
-        cells = listing.progress(store)["checked_cells"]
     settings = {"config": conf} if conf.is_file() else {}
     result = train(project.tables, project.model(number), settings=settings, progress=follow)
     if result.model is None:
@@ -83,7 +80,7 @@ def _train(project: Project, report: Report) -> None:
     after = wrong_letters(project.tables, result.model)[0]
     with project.noting() as now:
         figures = {"before": before, "after": after, "held_out": result.figures.get("cer")}
-        now.trainings.append({"lines": lines, "checked_cells": cells, **figures})
+        now.trainings.append({"lines": lines, **figures})
         now.undecided = before is None or after is None or after > before
         now.model = now.model if now.undecided else number
     report(said="The training has ended.")

@@ -21,6 +21,11 @@ Value = TypeVar("Value")
 
 _LONGEST_TEXT = 5000
 _MOST_PERSONS = 999
+# These changes concern one record, so that a change to another does not stand in their way.
+_IN_ONE_RECORD = (
+    *("retype", "label", "person", "fill", "check record"),
+    *("split", "set aside", "delete", "move end", "cut"),
+)
 
 
 def given(change: Change, name: str, kind: type[Value]) -> Value:
@@ -41,34 +46,49 @@ def _span(change: Change) -> slice:
     return slice(given(change, "start", int), given(change, "end", int))
 
 
+def scan_of(transcript: Transcript, change: Change) -> Scan:
+    scan = next((scan for scan in transcript.scans if scan.page == change.get("scan")), None)
+    if scan is None:
+        raise RegestaError("the request lacks a usable scan")
+    return scan
+
+
+def line_of(lines: Sequence[ReadLine], change: Change, name: str = "line") -> ReadLine:
+    if not 0 <= (index := given(change, name, int)) < len(lines):
+        raise RegestaError("the page has no such line")
+    return lines[index]
+
+
+def model_header(store: Store, column: str) -> str:
+    return str(store.fact("model_headers", store.names).get(column, column))
+
+
 def read_drawn(store: Store, change: Change, reader: LineReader) -> ReadLine:
     """Done before the store is locked, since a model may take seconds to load."""
     transcript = store.transcript(given(change, "page", int))
-    scan = next((scan for scan in transcript.scans if scan.page == change.get("scan")), None)
+    scan = scan_of(transcript, change)
     try:
-        assert scan is not None
         baseline = sorted(
             (float(round(min(max(x, 0), scan.size[0]))), float(round(min(max(y, 0), scan.size[1]))))
             for x, y in given(change, "baseline", list)
         )
         length = baseline[-1][0] - baseline[0][0]
-    except (AssertionError, TypeError, ValueError, IndexError):
+    except (TypeError, ValueError, IndexError):
         raise RegestaError("the request lacks a usable baseline") from None
     if length < 3:
         raise RegestaError("draw the line on the page, from where its writing begins to its end")
     column = column_at(scan, baseline)
-    header = store.fact("model_headers", store.names).get(column, column)
-    line = reader(transcript, scan, baseline, header)
+    line = reader(transcript, scan, baseline, model_header(store, column))
     line.page, line.id, line.record, line.column, line.role = scan.page, "drawn", 0, column, ""
     return line
 
 
 def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], change: Change) -> None:
     def line() -> ReadLine:
-        index = given(change, "line", int)
-        if not 0 <= index < len(lines) or all(lines[index] is not n for n in transcript.lines):
-            raise RegestaError("the page has no such line")
-        return lines[index]
+        found = line_of(lines, change)
+        if all(found is not other for other in transcript.lines):
+            raise RegestaError("the page has no such line any more")
+        return found
 
     match given(change, "do", str):
         case "retype":
@@ -115,18 +135,22 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             raise RegestaError(f"there is no edit called {other}")
 
 
-def _on_todays_page(store: Store, change: Change) -> Change:
-    """A change to a line's words holds as long as its own record is as the tab showed it."""
+def on_todays_page(store: Store, change: Change) -> Change:
+    """The change, with its line and record as they are numbered now.
+
+    `seen` names a line: its scan, its id, and perhaps the stamp of its record as the tab showed it.
+    """
     page = store.page(given(change, "page", int))
-    if page.revision == given(change, "revision", int):
-        return change
-    if change.get("do") in ("retype", "label"):
-        transcript = store.shared_transcript(page.id)
-        stamps = record_stamps(transcript)
+    is_current = page.revision == given(change, "revision", int)
+    if change.get("seen") and change.get("do") in _IN_ONE_RECORD:
+        transcript, seen = store.shared_transcript(page.id), given(change, "seen", list)
+        stamps = [] if is_current else record_stamps(transcript)
         for index, line in enumerate(transcript.lines):
-            if [line.page, line.id, stamps[index]] == change.get("seen"):
-                return {**change, "line": index}
-    raise Conflict(f"{page.name} was changed elsewhere since this tab showed it")
+            if seen[:2] == [line.page, line.id] and (is_current or seen[2:] == [stamps[index]]):
+                return {**change, "line": index, "record": line.record, "revision": page.revision}
+    if not is_current:
+        raise Conflict(f"{page.name} was changed elsewhere since this tab showed it")
+    return change
 
 
 def save(store: Store, changes: Sequence[Change], drawn: ReadLine | None) -> tuple[int, list[int]]:
@@ -135,7 +159,7 @@ def save(store: Store, changes: Sequence[Change], drawn: ReadLine | None) -> tup
     seen: dict[int, list[ReadLine]] = {}
     for change in changes:
         page = store.page(given(change, "page", int))
-        current = _on_todays_page(store, change)
+        current = on_todays_page(store, change)
         if page.id not in transcripts:
             transcripts[page.id] = store.transcript(page.id)
             seen[page.id] = list(transcripts[page.id].lines)

@@ -1,22 +1,14 @@
 """The places where a word stands, or may stand, for replacing it in all of them at once."""
 
-import io
-from collections.abc import Sequence
-from functools import lru_cache
-
-from PIL import Image, ImageOps
-
-from regesta.base.errors import RegestaError
-from regesta.export.pictures import pixels_at_size
-from regesta.page.transcript import ReadLine, Scan
-from regesta.review.shown import Data
+from regesta.page.transcript import ReadLine
+from regesta.review.rows import Data
+from regesta.review.word_pictures import ALIKE, Place, likenesses
+from regesta.store.entries import entry_lines
 from regesta.store.index import folded
 from regesta.store.search import Hit, find
 from regesta.store.store import Store
 
-MOST_MATCHES = 200
 _WORDS_AROUND = 3
-_PICTURE_SIZE = (520, 120)
 
 
 def _span(line: ReadLine, hit: Hit) -> tuple[int, int] | None:
@@ -35,16 +27,14 @@ def _match(store: Store, entry: int, hit: Hit) -> Data | None:
     stored = store.page_named(hit.page) or store.page(
         store.value("SELECT page FROM entries WHERE id = ?", entry)
     )
-    transcript = store.shared_transcript(stored.id)
-    for index, line in enumerate(transcript.lines):
+    for line in entry_lines(store.db, entry):
         if (line.page, line.id) == (hit.page, hit.line_id) and (span := _span(line, hit)):
             (start, end), texts = span, [word.text for word in line.words]
             return {
                 "page": stored.id,
                 "revision": stored.revision,
                 "name": hit.page,
-                "scan": [scan.page for scan in transcript.scans].index(hit.page),
-                "line": index,
+                "seen": [hit.page, hit.line_id],
                 "start": start,
                 "end": end,
                 "text": hit.text,
@@ -56,28 +46,20 @@ def _match(store: Store, entry: int, hit: Hit) -> Data | None:
     return None
 
 
-def matches(store: Store, text: str, only_same: bool) -> Data:
-    """Those that are read just so come first. `broken` counts the ones over a line's end."""
-    hits = [(e, hit, folded(hit.text) == folded(text)) for e, hit in find(store, text, None, 600)]
-    hits = sorted((item for item in hits if item[2] or not only_same), key=lambda item: not item[2])
-    found = [(_match(store, entry, hit), same) for entry, hit, same in hits[:MOST_MATCHES]]
-    listed = [match | {"same": same} for match, same in found if match]
-    return {"matches": listed, "more": len(hits) > MOST_MATCHES, "broken": len(found) - len(listed)}
+def matches(store: Store, text: str, count: int, like: Place | None) -> Data:
+    """Those that are read just so come first, and then those that look most `like` a place.
 
-
-@lru_cache(maxsize=3)
-def _image(file: str, frame: int, size: tuple[float, float], turn: int, _: str) -> Image.Image:
-    """The last argument changes with the file's content."""
-    return Image.fromarray(pixels_at_size(Scan("", file, size, frame=frame, turn=turn)))
-
-
-def picture(scan: Scan, content: str, box: Sequence[int]) -> bytes:
-    """A JPEG of a box on the scan, with a little of what is around it."""
-    if len(box) != 4 or not all(0 < side <= max(scan.size) for side in box[2:]):
-        raise RegestaError("the request lacks a usable box")
-    x, y, width, height = box
-    image = _image(scan.image, scan.frame, (scan.size[0], scan.size[1]), scan.turn, content)
-    part = image.crop((x - height // 3, y, x + width + height // 3, y + height))
-    part.thumbnail(_PICTURE_SIZE)
-    ImageOps.autocontrast(part, 0.5).save(file := io.BytesIO(), "JPEG", quality=85)
-    return file.getvalue()
+    `broken` counts the ones over a line's end.
+    """
+    with store.snapshot():
+        hits = find(store, text, None, count + 1)
+        found = [_match(store, entry, hit) for entry, hit in hits[:count]]
+    listed = [match | {"same": folded(match["text"]) == folded(text)} for match in found if match]
+    places = [Place(match["page"], match["name"], match["box"]) for match in listed]
+    shares = likenesses(store, like, places) if like else [1.0] * len(places)
+    ranked = sorted(zip(listed, shares, strict=True), key=lambda m: (not m[0]["same"], -m[1]))
+    return {
+        "matches": [match | {"alike": share >= ALIKE} for match, share in ranked],
+        "more": len(hits) > count,
+        "broken": len(found) - len(listed),
+    }

@@ -11,11 +11,11 @@ from werkzeug.exceptions import HTTPException
 
 from regesta.base.errors import RegestaError, describe
 from regesta.export.editors import ESCRIPTORIUM, image_file
-from regesta.review import changes, matches, reshaping, shown
+from regesta.review import changes, completions, matches, reshaping, rows, shown, word_pictures
 from regesta.review.changes import LineReader, given
 from regesta.review.offers import offers
-from regesta.review.shown import Data
-from regesta.store import browsing, history
+from regesta.review.rows import Data
+from regesta.store import arranging, browsing, history
 from regesta.store.opening import open_store
 from regesta.store.store import Conflict, Store
 
@@ -68,10 +68,9 @@ def _guard(app: Flask, token: str) -> None:
         return {"error": "a number in the request is too large"}, 400
 
 
-def _outcome(store: Store, edit: int | None, pages: Iterable[int]) -> Data:
-    with store.snapshot():
-        changed = [shown.page(store, page) for page in pages]
-        return {"edit": edit, "pages": changed, "state": shown.state(store)}
+def _asked_place() -> word_pictures.Place:
+    asked = request.args
+    return word_pictures.Place(asked.get("page", 0, int), asked["name"], asked.getlist("box", int))
 
 
 def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[], None]) -> Flask:
@@ -86,25 +85,47 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
         with open_store(folder) as store, store.snapshot():
             return view(store)
 
+    def whole_state(store: Store) -> Data:
+        return shown.state(store) | {"has_project": app.config.get("HAS_PROJECT", False)}
+
+    def saved(store: Store, edit: int | None, pages: Iterable[int] = ()) -> Data:
+        edited()
+        with store.snapshot():
+            changed = [shown.page(store, page) for page in pages]
+            return {"edit": edit, "pages": changed, "state": whole_state(store)}
+
+    def write(change: Callable[[Store, changes.Change], int]) -> Data:
+        with open_store(folder) as store:
+            with store.writing():
+                number = change(store, request.get_json())
+            return saved(store, number)
+
     @app.get("/")
     def index() -> Response:
         return app.send_static_file("index.html")
 
     @app.get("/api/state")
     def state() -> Data:
-        return read(shown.state) | {"has_project": app.config.get("HAS_PROJECT", False)}
+        return read(whole_state)
 
     @app.get("/api/rows")
-    def rows() -> Data:
-        order, query = request.args.get("order", "page"), request.args.get("query", "")
-        filters = {key: text for key, text in request.args.items() if ":" in key and text}
-        offset = max(0, request.args.get("offset", 0, int))
-        return read(lambda store: shown.rows(store, order, query, filters, offset))
+    def listed() -> Data:
+        wanted = rows.Wanted(
+            request.args.get("order", "page"),
+            request.args.get("query", ""),
+            {key: text for key, text in request.args.items() if ":" in key and text.strip()},
+            request.args.get("of") == "people",
+            max(0, request.args.get("offset", 0, int)),
+        )
+        if wanted.is_arranged:
+            with open_store(folder) as store:
+                arranging.catch_up(store)
+        return read(lambda store: rows.rows(store, wanted))
 
     @app.get("/api/next-doubtful")
     def next_doubtful() -> Data:
         offset, below = request.args.get("offset", 0, int), request.args.get("below", 1.0, float)
-        return read(lambda store: {"offset": shown.next_doubtful(store, offset, below)})
+        return read(lambda store: {"offset": rows.next_doubtful(store, offset, below)})
 
     @app.get("/api/pages/<int:number>")
     def page(number: int) -> Data:
@@ -117,7 +138,7 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
     @app.get("/api/words")
     def words() -> Data:
         typed = request.args.get("like", "")[:100]
-        return read(lambda store: {"words": shown.known_words(store, typed)})
+        return read(lambda store: {"words": completions.known_words(store, typed)})
 
     @app.get("/api/offers")
     def offered() -> Data:
@@ -127,20 +148,31 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
             lambda store: {"words": offers(text, readings, set(browsing.known_words(store)))}
         )
 
+    @app.get("/api/completions")
+    def completed() -> Data:
+        start, text = (request.args.get(name, "")[:100] for name in ("start", "like"))
+        with open_store(folder) as store:
+            known = browsing.known_words(store)
+        return {"words": completions.completions(start, text, request.args.getlist("read"), known)}
+
     @app.get("/api/matches")
     def matched() -> Data:
-        text, only_same = request.args.get("text", "")[:200], "same" in request.args
-        return read(lambda store: matches.matches(store, text, only_same))
+        text, count = request.args.get("text", "")[:200], request.args.get("count", 100, int)
+        with open_store(folder) as store:
+            like = _asked_place() if "box" in request.args else None
+            return matches.matches(store, text, count, like)
+
+    @app.get("/api/picture")
+    def word_picture() -> Response:
+        with open_store(folder) as store:
+            return Response(word_pictures.picture(store, _asked_place()), mimetype="image/jpeg")
 
     @app.get("/api/pages/<int:number>/scans/<int:index>")
     def scan(number: int, index: int) -> Response:
         with open_store(folder) as store:
-            scans, origin = store.transcript(number).scans, store.page(number).origin
+            scans = store.transcript(number).scans
         if index >= len(scans):
             abort(404, "the page has no such scan")
-        if box := request.args.getlist("box", int):
-            picture = matches.picture(scans[index], origin.content, box)
-            return Response(picture, mimetype="image/jpeg")
         name, content = image_file(ESCRIPTORIUM, scans[index])  # JPEG or PNG, as browsers need
         kind = "image/png" if name.endswith(".png") else "image/jpeg"
         return Response(content, headers={"Cache-Control": "private, max-age=3600"}, mimetype=kind)
@@ -153,40 +185,26 @@ def create_app(folder: Path, token: str, reader: LineReader, edited: Callable[[]
             drawn = changes.read_drawn(store, wanted[0], reader) if draws else None
             with store.writing():
                 number, pages = changes.save(store, wanted, drawn)
-            edited()
-            return _outcome(store, number, pages) | {"drawn": drawn and drawn.id}
+            return saved(store, number, pages) | {"drawn": drawn and drawn.id}
 
     @app.post("/api/reshape")
     def reshape() -> Data:
-        if given(change := request.get_json(), "do", str) not in reshaping.KINDS:
-            raise RegestaError(f"there is no edit called {change['do']}")
         with open_store(folder) as store:
-            number, pages = reshaping.reshape(store, change, reader)
-            edited()
-            return _outcome(store, number, pages)
+            return saved(store, *reshaping.reshape(store, request.get_json(), reader))
 
     @app.post("/api/rename-class")
     def rename_class() -> Data:
-        with open_store(folder) as store:
-            with store.writing():
-                number = changes.rename_class(store, request.get_json())
-            edited()
-            return _outcome(store, number, [])
+        return write(changes.rename_class)
 
     @app.post("/api/name-column")
     def name_column() -> Data:
-        with open_store(folder) as store:
-            with store.writing():
-                number = changes.name_column(store, request.get_json())
-            edited()
-            return _outcome(store, number, [])
+        return write(changes.name_column)
 
     @app.post("/api/undo")
     def undo() -> Data:
         with open_store(folder) as store:
             with store.writing():
                 what, pages = history.undo(store, given(request.get_json(), "edit", int))
-            edited()
-            return _outcome(store, None, pages) | {"undone": what}
+            return saved(store, None, pages) | {"undone": what}
 
     return app

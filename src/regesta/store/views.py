@@ -24,7 +24,7 @@ from regesta.export.stamp import Stamp, state_of_page
 from regesta.export.xml_pages import Sheet, alto_tree, page_tree, serialised
 from regesta.page.transcript import Transcript, printable
 from regesta.page.turning import as_in_files
-from regesta.store import listing, scans
+from regesta.store import arranging, listing, scans
 from regesta.store.exports import note_export
 from regesta.store.imports import Import, read_returned
 from regesta.store.input_files import InputFiles
@@ -323,4 +323,5 @@ def take_in_edits(store: Store) -> None:
 def write_views(store: Store) -> None:
     if not store.read_only:
         write_page_views(store)
+        arranging.catch_up(store)
         write_tables(store)

@@ -8,7 +8,7 @@ import * as table from "./table.js";
 
 let queue = Promise.resolve();
 let waiting = 0;
-/** @type {(was: string, now: string) => void} */
+/** @type {(correction: import("./types.js").Correction) => void} */
 let corrected = () => {};
 
 export const inPageView = () => document.body.dataset.view === "page";
@@ -43,17 +43,26 @@ export function run(command) {
     });
 }
 
+/** After the commands that are waiting, unless one of them fails. @param {() => void} action */
+export function whenFree(action) {
+  queue = queue.then(() => { if ($("problem").hidden) action(); });
+}
+
 /** @param {object[]} changes */
 export async function save(changes) {
   if (!changes.length) return null;
   const [replaced] = editor.replacedWords();
   const outcome = await edit(changes);
-  if (replaced) corrected(replaced.was, replaced.now);
+  if (replaced) corrected(replaced);
   return outcome;
+}
+
+export async function saveTyping() {
+  if (await save(editor.changes(false))) await view().refresh();
 }
 
 /** Nothing that was typed is lost by moving on. @param {() => unknown} command */
 export const afterSaving = (command) => () => run(async () => {
-  if (await save(editor.changes(false))) await view().refresh();
+  await saveTyping();
   await command();
 });

@@ -35,3 +35,8 @@ export function union(boxes) {
   const [right, bottom] = [0, 1].map((axis) => Math.max(...boxes.map((box) => box[axis] + box[axis + 2])));
   return [left, top, right - left, bottom - top];
 }
+
+/** The box around points. @param {number[][]} points */
+export const extent = (points) => union(points.map(([x, y]) => [x, y, 0, 0]));
+/** @param {import("./types.js").Line[]} lines */
+export const usualHeight = (lines) => lines.map((line) => line.box[3]).sort((a, b) => a - b)[lines.length >> 1];

@@ -4,20 +4,16 @@
 // { page, fill } instead. A field's pieces have its `label`.
 
 import { $, add, corners } from "./dom.js";
-import { address, send } from "./requests.js";
+import * as offers from "./offers.js";
 import { change, colour, isDoubtfulWord } from "./session.js";
 import * as viewer from "./viewer.js";
 
 /** @typedef {{ piece: import("./types.js").Piece, marks: HTMLElement, input: HTMLTextAreaElement, seen?: boolean }} TextBox */
 
-const LIKELY_READING = 0.1;
 /** @type {TextBox[]} */
 let boxes = [];
 /** @type {TextBox} */
 let current = null;
-/** @type {string[]} */
-let offers = [];
-let asked = 0;
 /** @type {(piece: import("./types.js").Piece) => void} */
 let onMove = () => {};
 
@@ -34,8 +30,6 @@ export const currentPiece = () => current?.piece;
 export const focus = () => current?.input.focus();
 export const cursor = () => current?.input.selectionEnd;
 export const wordAtCursor = () => (current && atCursor(current)[0]?.text) ?? "";
-/** @param {import("./types.js").Piece} piece */
-const seenAs = ({ page, index }) => [page.lines[index].page, page.lines[index].id, page.stamps[index]];
 
 // The words in a box, each with the word that was read there, if the two can still be matched.
 function tokens(box) {
@@ -79,18 +73,6 @@ function paintMarks(box) {
   box.marks.append(`${box.input.value.slice(done)}\u200b`);
 }
 
-/** @param {string[]} words */
-function showOffers(words) {
-  offers = words;
-  $("offers").replaceChildren();
-  offers.forEach((text, index) => {
-    const button = add($("offers"), "button");
-    add(button, "small", index + 1);
-    button.append(text);
-    Object.assign(button, { title: `Alt+${index + 1}`, tabIndex: -1, onclick: () => takeOffer(index) });
-  });
-}
-
 function showPerson(word) {
   const { page, index } = current.piece;
   $("person").disabled = !word || word.label === "-";
@@ -101,25 +83,20 @@ function showPerson(word) {
   for (const person of new Set(others.filter(Boolean).sort())) add($("persons"), "option").value = person;
 }
 
-async function followCursor() {
+function followCursor() {
   if (!current) return;
   const [token] = atCursor(current);
-  const request = ++asked;
   viewer.layers.word.replaceChildren();
   if (token?.word) viewer.polygon(viewer.layers.word, corners(token.word.box), "word");
   document.querySelector(".card.current .word")?.setAttribute("points", token?.word ? corners(token.word.box).join(" ") : "");
   if (document.activeElement !== $("label")) $("label").value = token?.word && token.word.label !== "-" ? token.word.label : "";
   $("label").disabled = !token;
   showPerson(token?.word);
-  const read = token?.word?.alternatives ?? [];
-  showOffers([...new Set(read.filter(([text, , share]) => share >= LIKELY_READING && text !== token.text && 3 * text.length >= 2 * token.text.length).map(([text]) => text))]);
-  if (!token || (token.word?.checked && token.word.text === token.text)) return;
-  const readings = read.slice(0, 20).map(([text, , share]) => `&read=${encodeURIComponent(text)}&share=${share.toFixed(4)}`).join("");
-  const { words } = await send(address("offers", { like: token.text }) + readings).catch(() => ({ words: offers }));
-  if (request === asked) showOffers(words);
+  offers.show(token, token?.text.slice(0, current.input.selectionEnd - token.start));
 }
 
-function select(token) {
+/** @param {{ start: number, end: number }} [token] */
+export function select(token) {
   if (token) {
     current.input.setSelectionRange(token.start, token.end);
     followCursor();
@@ -127,9 +104,10 @@ function select(token) {
   return Boolean(token);
 }
 
-/** @param {number} place */
-export function putCursor(place) {
-  if (current) select({ start: place, end: place });
+/** Select the word that stands nearest to this place on the scan. @param {number} x */
+export function selectWordAt(x) {
+  const away = ({ word: { box: [left, , width] } }) => Math.max(left - x, x - left - width);
+  if (current) select(tokens(current).filter(({ word }) => word).sort((a, b) => away(a) - away(b))[0]);
 }
 
 /** @param {number} index a negative one counts from the end */
@@ -151,16 +129,31 @@ export function stepDoubtful(direction, fromEdge = false) {
 
 /** The words that were typed in place of others, the longest first. */
 export function replacedWords() {
-  const changed = boxes.flatMap(tokens).filter(({ word, text }) => word && word.text !== text);
-  return changed.map(({ word, text }) => ({ was: word.text, now: text })).sort((a, b) => b.was.length - a.was.length);
+  const changed = boxes.flatMap((box) => tokens(box).filter(({ word, text }) => word && word.text !== text).map(({ word, text }) => (
+    { was: word.text, now: text, place: { page: box.piece.page.id, name: lineOf(box.piece).page, box: word.box } })));
+  return changed.sort((a, b) => b.was.length - a.was.length);
 }
 
-export function takeOffer(index) {
-  const [token] = current ? atCursor(current) : [];
-  if (!token || !offers[index]) return;
+/** @param {string} text @param {number} start @param {number} end */
+function write(text, start, end) {
   current.input.focus();
-  current.input.setRangeText(offers[index], token.start, token.end, "end");
+  current.input.setRangeText(text, start, end, "end");
   current.input.dispatchEvent(new Event("input"));
+}
+
+/** Do what a key would have done. @param {string} key a letter, or Backspace */
+export function type(key) {
+  if (!current) return;
+  const { selectionStart: start, selectionEnd: end } = current.input;
+  if (key === "Backspace") write("", start < end ? start : Math.max(start - 1, 0), end);
+  else write(key, start, end);
+}
+
+/** Returns whether there is such an offer. @param {number} index */
+export function takeOffer(index) {
+  const [[token], word] = [current ? atCursor(current) : [], offers.wordAt(index)];
+  if (token && word) write(word, token.start, token.end);
+  return Boolean(token && word);
 }
 
 function enter(box) {
@@ -175,7 +168,7 @@ function enter(box) {
 /** @param {import("./types.js").Piece[]} pieces @param {typeof onMove} moved */
 export function show(pieces, moved = () => {}) {
   $("pieces").replaceChildren();
-  $("offers").replaceChildren();
+  offers.show();
   viewer.layers.word.replaceChildren();
   [current, onMove] = [null, moved];
   boxes = pieces.map((piece) => {
@@ -195,7 +188,7 @@ export function show(pieces, moved = () => {}) {
   if (!box) return;
   const place = worst?.token.end ?? box.input.value.length;
   box.input.setSelectionRange(place, place);
-  if (!document.activeElement.matches("#query, thead input")) box.input.focus();
+  if (!document.activeElement.matches("#query, thead input")) box.input.focus({ preventScroll: !pieces[1] });
   enter(box);
 }
 
@@ -240,7 +233,7 @@ export function changes(all) {
   return wanted.reverse().map((box) => {
     const { page, index, start, end, label, fill } = box.piece;
     const text = typed(box);
-    return fill ? change(page, "fill", { ...fill, text }) : change(page, "retype", { line: index, start, end, label, text, seen: seenAs(box.piece) });
+    return fill ? change(page, "fill", { ...fill, text }) : change(page, "retype", { line: index, start, end, label, text });
   });
 }
 
@@ -251,7 +244,7 @@ function changesAtCursor(what, details) {
   if (!chosen.length) return [];
   const earlier = boxes.slice(0, boxes.indexOf(current)).filter(({ piece }) => piece.page === page && piece.index === index);
   const first = start + earlier.reduce((shift, box) => shift + tokens(box).length - wordsOf(box.piece).length, 0);
-  return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, seen: seenAs(current.piece), ...details })];
+  return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, ...details })];
 }
 
 export function labelChanges(label) {

@@ -31,7 +31,7 @@ export const give = (label) => run(async () => {
   await save(editor.labelChanges(label));
   await view().reload();
   if (!inPageView()) return;
-  editor.putCursor(cursor);
+  editor.select({ start: cursor, end: cursor });
   if (isLabelling()) await step(1);
 });
 
@@ -70,7 +70,8 @@ on("state", () => {
     button.append(label);
     if (label !== "none") button.style.borderBottom = `3px solid ${colour(label)}`;
     button.addEventListener("click", () => give(label));
-    if (!session.state.labels.includes(label)) return;
-    Object.assign(add($("classes"), "button", "✎", "rename"), { title: `Rename or merge ${label}`, onclick: () => rename(label) });
   });
+  $("renaming").hidden = !session.state.labels.length;
+  $("renamed").replaceChildren();
+  for (const label of session.state.labels) add($("renamed"), "button", label).addEventListener("click", () => rename(label));
 });

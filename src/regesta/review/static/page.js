@@ -1,6 +1,6 @@
 // The page view: the scan with its lines, columns, records and unread ink.
 
-import { $, add, addShape, corners, percent, union } from "./dom.js";
+import { $, add, addShape, corners, extent, percent, union } from "./dom.js";
 import * as editor from "./editor.js";
 import { parametersOf } from "./requests.js";
 import { change, columnName, isDoubtfulWord, loadPage, session } from "./session.js";
@@ -55,7 +55,7 @@ function paintScan(scan) {
     shape.addEventListener("choose", () => chosen(page.lines.indexOf(line)));
   }
   scan.columns.forEach(([key, points], place) => {
-    const [x, y, width] = union(points.map(([a, b]) => [a, b, 0, 0]));
+    const [x, y, width] = extent(points);
     // On two levels, since a narrow column's name is wider than the column.
     label(columnName(key), x + width / 2, y, "column", "middle").setAttribute("dy", place % 2 ? "1em" : "-0.3em");
   });
@@ -106,7 +106,7 @@ function frameWriting(scan, selected) {
 }
 
 // Without a `line`, the first one that is not checked is selected.
-export async function open(id, line = null, reframe = false) {
+export async function open(id, line = null, { reframe = false, scroll = true } = {}) {
   page = await loadPage(id);
   const unchecked = page.lines.findIndex(isWaiting);
   index = Math.min(line ?? Math.max(0, unchecked), page.lines.length - 1);
@@ -126,14 +126,16 @@ export async function open(id, line = null, reframe = false) {
   transcript.show(page, index);
   editor.show(selected ? [editor.wholeLine(page, index)] : []);
   editor.stepDoubtful(1, true);
-  if (selected) transcript.reveal();
+  if (selected && scroll) transcript.reveal();
   history.replaceState(null, "", `#${parametersOf({ view: "page", page: id, line: Math.max(index, 0) })}`);
 }
 
 // After an edit, the line may stand elsewhere in the page's order, or be gone.
-export async function refresh(lineId = page.lines[index]?.id) {
+export async function refresh(lineId) {
+  const scroll = lineId !== undefined; // the person may have scrolled on from the selected line
+  lineId ??= page.lines[index]?.id;
   const place = (await loadPage(page.id)).lines.findIndex((line) => line.id === lineId);
-  await open(page.id, place >= 0 ? place : Math.max(index, 0));
+  await open(page.id, place >= 0 ? place : Math.max(index, 0), { scroll });
 }
 
 export const reload = () => refresh();

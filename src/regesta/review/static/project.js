@@ -2,10 +2,13 @@
 
 import { $, percent } from "./dom.js";
 import { get } from "./requests.js";
-import { forgetPages, loadState } from "./session.js";
+import { forgetPages, loadState, session } from "./session.js";
 
 const SECONDS_A_LOOK = 4;
-const NEXT = { train: "time to train", read: "time to read" };
+const NEXT = { train: "time to train", read: "time to read", xlsx: "time to export" };
+
+/** The next step in a sentence, or "" outside a project. */
+export const advice = () => (session.state.has_project ? get("project").then(({ next }) => next[1]) : "");
 
 export async function follow() {
   let wasRunning = false;

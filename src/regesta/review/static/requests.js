@@ -2,8 +2,8 @@
 
 export const token = new URLSearchParams(location.search).get("token") ?? "";
 
-/** @type {(values: Record<string, unknown>) => URLSearchParams} */
-export const parametersOf = (values) => new URLSearchParams(Object.entries(values).map(([name, value]) => [name, String(value)]));
+/** A list becomes a parameter that is repeated. @type {(values: Record<string, unknown>) => URLSearchParams} */
+export const parametersOf = (values) => new URLSearchParams(Object.entries(values).flatMap(([name, value]) => [value].flat().map((one) => [name, String(one)])));
 
 /** @type {(path: string, parameters?: Record<string, unknown>) => string} */
 export const address = (path, parameters = {}) => `api/${path}?${parametersOf({ ...parameters, token })}`;

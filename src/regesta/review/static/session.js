@@ -9,8 +9,8 @@ const PAGES_KEPT = 40;
 const pages = new Map();
 const listeners = { state: [], page: [] };
 
-/** @type {{ state: import("./types.js").State, below: number }} */
-export const session = { state: null, below: 0.8 };
+/** @type {{ state: import("./types.js").State }} */
+export const session = { state: null };
 export const on = (event, listener) => listeners[event].push(listener);
 
 function setState(state) {
@@ -50,7 +50,16 @@ async function post(path, body, place) {
   return outcome;
 }
 
-export const change = (page, what, details = {}) => ({ page: page.id, revision: page.revision, do: what, ...details });
+/**
+ * It says how the tab saw the line or record, so that a change to another record does not conflict.
+ * @param {import("./types.js").Page} page @param {string} what @param {Record<string, any>} details
+ */
+export function change(page, what, details = {}) {
+  const index = details.line ?? page.lines.findIndex((line) => line.record === details.record);
+  const seen = page.lines[index] && [page.lines[index].page, page.lines[index].id, page.stamps[index]];
+  return { page: page.id, revision: page.revision, do: what, seen, ...details };
+}
+
 export const reshape = (shape) => post("reshape", shape, location.hash);
 export const renameClass = (was, name) => post("rename-class", { was, name }, location.hash);
 export const edit = (changes) => post("edit", { changes }, location.hash);
@@ -64,7 +73,7 @@ export function undo() {
 }
 
 export const columnName = (key) => session.state.columns.find((column) => column.key === key)?.name ?? key;
-export const isDoubtful = (item) => !item.checked && item.confidence < session.below;
+export const isDoubtful = (item) => !item.checked && item.confidence < Number($("below").value);
 
 /** A word is marked if it is more likely wrong than right, unless the user asks for more. */
 export const isDoubtfulWord = (word) => !word.checked && word.confidence < Number($("marked").value);

@@ -1,14 +1,14 @@
-// The table view: a row a record. The selected cell is shown on its scan.
+// The table view: a row a record, or a person. The selected cell is shown on its scan.
 
-import { $, add, corners, percent, union } from "./dom.js";
+import { linesOf, piecesOf, showOnScan, split } from "./cells.js";
+import { $, add, count, percent } from "./dom.js";
 import * as editor from "./editor.js";
 import { get, parametersOf } from "./requests.js";
 import { change, columnName, isDoubtful, loadPage, on, session } from "./session.js";
 import * as viewer from "./viewer.js";
 
 const ROWS_A_VIEW = 40;
-const LINE_PIXELS = [26, 62]; // how high a line of writing is shown, at least and at most
-/** @type {{ rows: import("./types.js").Row[], offset: number, total: number, records?: number, more?: boolean }} */
+/** @type {{ rows: import("./types.js").Row[], offset: number, total: number, more?: boolean }} */
 let listing = { rows: [], offset: 0, total: 0 };
 let keys = [];
 let widest = ""; // the key of the column that gets the room which the others leave
@@ -17,12 +17,11 @@ let at = null;
 /** `by` is a cell's key, with a minus before it for descending. `filters` has a text for each key. */
 export const arrangement = { by: "", filters: {} };
 const ofPeople = () => $("rows-of").value === "people";
-const personRows = (row) => row.people.map((person) => ({ ...row, ...person }));
-const isArranged = () => Boolean(arrangement.by || Object.values(arrangement.filters).some(Boolean));
+const isArranged = () => Boolean(ofPeople() || arrangement.by || Object.values(arrangement.filters).some(Boolean));
+const asked = () => ({ ...arrangement.filters, of: $("rows-of").value, order: arrangement.by || $("order").value, query: $("query").value });
 
 const body = document.querySelector("tbody");
 const selectedRow = () => at && listing.rows[at.row];
-const split = (key) => [key.slice(0, key.indexOf(":")), key.slice(key.indexOf(":") + 1)];
 const keysOf = (row) => (row.role ? ["text:"] : keys);
 const wantsChecking = (row, key) => (row.role ? !row.checked && Object.values(row.cells).some((cell) => cell.counts && isDoubtful(cell)) : row.cells[key]?.counts && isDoubtful(row.cells[key]));
 
@@ -61,7 +60,6 @@ function paintHead() {
     const cell = add(line, "th", title(key), split(key)[0]);
     cell.dataset.key = key;
     cell.title = session.state.columns.find((column) => key === `column:${column.key}`)?.title ?? "";
-    if (ofPeople()) continue; // it is records that are sorted and filtered
     const sign = { [key]: "▲", [`-${key}`]: "▼" }[arrangement.by];
     Object.assign(add(cell, "button", sign ?? "↕", sign ? "sorted" : ""), { title: `Sort by ${title(key)}` }).dataset.sort = key;
     const filter = Object.assign(add(cell, "input"), { value: arrangement.filters[key] ?? "", placeholder: "filter", ariaLabel: `Filter ${title(key)}`, size: 1 });
@@ -94,7 +92,7 @@ function paintRow(element, row, index) {
   }
 }
 
-export function paint() {
+function paint() {
   const { columns, labels } = session.state;
   const loose = !columns.length || listing.rows.some((row) => !row.role && row.cells["text:"]);
   keys = [...columns.map(({ key }) => `column:${key}`), ...labels.map((label) => `field:${label}`), ...(loose ? ["text:"] : [])];
@@ -105,10 +103,10 @@ export function paint() {
   body.replaceChildren();
   listing.rows.forEach((row, index) => paintRow(add(body, "tr"), row, index));
   freezeColumns();
-  const { offset, records, total } = listing;
-  $("count").textContent = total ? `${ofPeople() ? "in records " : ""}${offset + 1} to ${offset + records} of ${total.toLocaleString("en")}${listing.more ? " or more" : ""}` : "nothing matches";
+  const { offset, rows, total } = listing;
+  $("count").textContent = total ? `${count(offset + 1)} to ${count(offset + rows.length)} of ${count(total)}${listing.more ? " or more" : ""}` : "nothing matches";
   $("previous-rows").disabled = offset === 0;
-  $("next-rows").disabled = offset + records >= total;
+  $("next-rows").disabled = offset + rows.length >= total;
 }
 
 // The rows stay where they are while a person works, and only their content follows the store.
@@ -116,72 +114,11 @@ on("page", (page) => {
   listing.rows = listing.rows.map((row) => {
     const now = row.page === page.id && page.rows[row.place];
     if (!now) return row;
-    const own = row.person ? personRows(now).find(({ person }) => person === row.person) ?? { ...row, cells: {} } : now;
-    return { ...own, hits: row.hits };
+    const own = row.person && (now.people.find(({ person }) => person === row.person) ?? { person: row.person, part: row.part, cells: {} });
+    return { ...now, ...own, hits: row.hits };
   });
   listing.rows.forEach((row, index) => row.page === page.id && body.rows[index] && paintRow(body.rows[index], row, index));
 });
-
-// With a `person`, the class is a category such as surname, and others' words are left out.
-function fieldPieces(page, index, name, person) {
-  const pieces = [];
-  page.lines[index].words.forEach(({ label }, place) => {
-    const owner = parseInt(page.persons[index][place]) || person;
-    if (person ? owner !== person || label.split(".").at(-1) !== name : label !== name) return;
-    if (pieces.at(-1)?.end === place) pieces.at(-1).end++;
-    else pieces.push({ page, index, start: place, end: place + 1, label });
-  });
-  return pieces;
-}
-
-async function linesOf(row) {
-  const own = await loadPage(row.page);
-  if (row.role) return (own.lines_apart[row.place] ?? []).map((index) => ({ page: own, index }));
-  const found = [];
-  for (const part of row.parts) {
-    const page = await loadPage(part.page);
-    page.lines.forEach((line, index) => line.page === part.name && line.record === part.record && found.push({ page, index }));
-  }
-  return found;
-}
-
-function piecesOf(row, key, lines) {
-  const [kind, name] = split(key);
-  const column = kind === "column" ? name : "";
-  const pieces = lines.flatMap(({ page, index }) => {
-    if (kind === "field") return fieldPieces(page, index, name, row.person);
-    return row.role || page.lines[index].column === column ? [editor.wholeLine(page, index)] : [];
-  });
-  if (pieces.length || row.role || row.person || !lines.length) return pieces;
-  return [{ page: lines[0].page, fill: { record: row.record, column, label: kind === "field" ? name : "" } }];
-}
-
-function boxOf(piece) {
-  const line = editor.lineOf(piece);
-  return piece.label ? union(line.words.slice(piece.start, piece.end).map((word) => word.box)) : line.box;
-}
-
-// Where an empty cell would stand: level with its record, in the nearest column of its name.
-function emptyBox({ page, fill }, record) {
-  const extent = (points) => union(points.map(([x, y]) => [x, y, 0, 0]));
-  const away = ([x, , width]) => Math.abs(x + width / 2 - record[0] - record[2] / 2);
-  const [column] = page.scans.flatMap((scan) => scan.columns).filter(([key]) => key === fill.column).map(([, points]) => extent(points)).sort((a, b) => away(a) - away(b));
-  return column ? [column[0], record[1], column[2], record[3]] : record;
-}
-
-function showOnScan(pieces, lines, piece) {
-  const name = editor.lineOf(piece.fill ? lines[0] : piece).page;
-  const here = (other) => editor.lineOf(other).page === name;
-  const fresh = viewer.showScan(piece.page, name) || !viewer.layers.selection.childElementCount;
-  const recordBoxes = lines.filter(here).map((line) => editor.lineOf(line).box);
-  const cell = piece.fill ? emptyBox(piece, union(recordBoxes)) : union(pieces.filter(here).map(boxOf));
-  const heights = piece.page.lines.map((line) => line.box[3]).sort((a, b) => a - b);
-  const [least, most] = LINE_PIXELS.map((pixels) => pixels / heights[heights.length >> 1]);
-  viewer.layers.selection.replaceChildren();
-  viewer.polygon(viewer.layers.selection, corners([cell[0] - 4, cell[1] - 4, cell[2] + 8, cell[3] + 8]), "selected");
-  if (fresh) viewer.frame(cell, least, most);
-  if (!piece.fill) viewer.reveal(boxOf(piece));
-}
 
 export async function select(place) {
   const before = at;
@@ -206,7 +143,7 @@ export async function select(place) {
   paintRow(body.rows[at.row], row, at.row);
   editor.show(pieces, (piece) => showOnScan(pieces, lines, piece));
   body.querySelector(".selected").scrollIntoView({ block: "nearest", inline: "nearest" });
-  const state = { view: "table", order: $("order").value, query: $("query").value, offset: listing.offset, page: row.page, place: row.place, key: at.key };
+  const state = { view: "table", ...asked(), offset: listing.offset, page: row.page, place: row.place, person: row.person ?? 0, key: at.key };
   history.replaceState(null, "", `#${parametersOf(state)}`);
   const next = listing.rows[doubtfulAfter(at)?.row];
   if (next && next.page !== row.page) loadPage(next.page).then((page) => { new Image().src = viewer.scanAddress(page, 0); }, () => {});
@@ -222,16 +159,22 @@ function doubtfulAfter(place) {
   return null;
 }
 
-// `wanted` is a cell's { page, place, key }. Else the first doubtful cell is selected.
+// `wanted` is a cell's { page, place, person, key }. Else the first doubtful cell is selected.
 export async function load(offset = 0, wanted = null) {
-  listing = await get("rows", { ...arrangement.filters, order: arrangement.by || $("order").value, query: $("query").value, offset });
-  listing.records = listing.rows.length;
-  if (ofPeople()) listing.rows = listing.rows.flatMap(personRows);
+  listing = await get("rows", { ...asked(), offset });
   at = null;
   paint();
-  const row = listing.rows.findIndex(({ page, place, person }) => page === wanted?.page && place === wanted.place && person === wanted.person);
+  const row = listing.rows.findIndex(({ page, place, person }) => page === wanted?.page && place === wanted.place && (person ?? 0) === (wanted.person ?? 0));
   const hit = keys.find((key) => listing.rows[0] && hitIn(listing.rows[0], listing.rows[0].cells[key]?.text));
   await select(row >= 0 ? { row, key: wanted.key } : hit ? { row: 0, key: hit } : doubtfulAfter(null) ?? { row: 0, key: keys[0] });
+}
+
+/** @param {Record<string, string>} state as `select` leaves it in the address */
+export function goTo({ of = "records", order = "page", query = "", offset = "0", page, place, person = "0", key, ...others }) {
+  const byCell = order.includes(":");
+  Object.assign(arrangement, { by: byCell ? order : "", filters: Object.fromEntries(Object.entries(others).filter(([name]) => name.includes(":"))) });
+  [$("rows-of").value, $("order").value, $("query").value] = [of, byCell ? "page" : order, query];
+  return load(Number(offset), { page: Number(page), place: Number(place), person: Number(person), key });
 }
 
 export const reload = () => load(listing.offset, at && { ...selectedRow(), key: at.key });
@@ -248,7 +191,7 @@ export async function advance(pastRecord) {
   let offset = listing.offset + ROWS_A_VIEW;
   if ($("query").value.trim() || isArranged()) offset = offset < listing.total ? offset : null;
   else if ($("order").value === "doubt") offset = 0;
-  else ({ offset } = await get("next-doubtful", { offset, below: session.below }));
+  else ({ offset } = await get("next-doubtful", { offset, below: $("below").value }));
   await (offset === null ? refresh() : load(offset));
   if (offset === null || !doubtfulAfter(null)) $("status").textContent += " · no doubtful cell follows";
 }

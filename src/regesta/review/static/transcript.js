@@ -1,6 +1,6 @@
 // A page's whole text, entry by entry, with each line's picture right above its text.
 
-import { $, add, addShape, union } from "./dom.js";
+import { $, add, addShape, extent, usualHeight } from "./dom.js";
 import { addWord } from "./editor.js";
 import { columnName } from "./session.js";
 import { outline, scanAddress } from "./viewer.js";
@@ -12,10 +12,10 @@ const PICTURE_PIXELS = 46; // how high a usual line is shown at most
 let shown = null;
 /** @type {HTMLElement[]} */
 let cards = [];
-/** @type {(index: number, cursor?: number) => void} */
+/** @type {(index: number, place?: any) => void} */
 let chosen = () => {};
 
-/** @param {typeof chosen} listener hears of a click on a line, and where in its text it was */
+/** @param {typeof chosen} listener hears of a click on a line, with `x` on its picture, or `start` and `end` in its text */
 export const onChoice = (listener) => { chosen = listener; };
 export const forget = () => { shown = null; };
 
@@ -26,7 +26,7 @@ function addPicture(card, page, line, scale) {
   // A slanting line is sheared until it is level, and its neighbours are veiled.
   const [first, last] = [line.baseline[0], line.baseline.at(-1)];
   const slope = first && Math.abs(last[0] - first[0]) > 2 * line.box[3] ? (last[1] - first[1]) / (last[0] - first[0]) : 0;
-  const [x, y, width, height] = union(outline(line).map(([a, b]) => [a, b - slope * a, 0, 0]));
+  const [x, y, width, height] = extent(outline(line).map(([a, b]) => [a, b - slope * a]));
   const margin = Math.round(height / 4);
   const viewBox = [x - margin, y - margin / 3, width + 2 * margin, height + (2 * margin) / 3].join(" ");
   const picture = addShape(card, "svg", { viewBox, width: scale * (width + 2 * margin), "aria-hidden": true });
@@ -36,6 +36,16 @@ function addPicture(card, page, line, scale) {
   addShape(level, "polygon", { class: "word" });
 }
 
+/** Where the browser's cursor or selection begins and ends in an element's text. @param {HTMLElement} text */
+function selectionIn(text) {
+  const selected = getSelection().rangeCount ? getSelection().getRangeAt(0) : null;
+  if (!selected || !text.contains(selected.commonAncestorContainer)) return undefined;
+  const before = new Range();
+  before.setStart(text, 0);
+  before.setEnd(selected.startContainer, selected.startOffset);
+  return { start: String(before).length, end: String(before).length + String(selected).length };
+}
+
 /** @param {HTMLElement} entry @param {Page} page @param {number} index @param {number} scale */
 function addCard(entry, page, index, scale) {
   const line = page.lines[index];
@@ -43,17 +53,15 @@ function addCard(entry, page, index, scale) {
   card.title = columnName(line.column);
   if (!line.typed) addPicture(card, page, line, scale);
   const text = add(card, "div", "", "text");
-  let start = 0;
   for (const word of line.words) {
-    addWord(text, word.text, word).dataset.start = String(start);
+    addWord(text, word.text, word);
     text.append(" ");
-    start += word.text.length + 1;
   }
+  card.dataset.index = String(index);
   card.addEventListener("click", (event) => {
-    const target = /** @type {HTMLElement} */ (event.target);
-    if (event.composedPath().some((part) => part === $("typing"))) return;
-    const within = target.contains(getSelection().anchorNode) ? getSelection().anchorOffset : 0;
-    chosen(index, target.dataset.start ? Number(target.dataset.start) + within : undefined);
+    if (event.composedPath().includes($("typing"))) return;
+    const picture = /** @type {Element} */ (event.target).closest("svg");
+    chosen(index, picture ? new DOMPoint(event.clientX, event.clientY).matrixTransform(picture.getScreenCTM().inverse()) : selectionIn(text));
   });
   return card;
 }
@@ -61,9 +69,8 @@ function addCard(entry, page, index, scale) {
 /** @param {Page} page */
 function paint(page) {
   const scrolled = shown?.id === page.id ? $("transcript").scrollTop : 0;
-  const heights = page.lines.map((line) => line.box[3]).sort((a, b) => a - b);
   const widest = Math.max(...page.lines.filter((line) => !line.role).map((line) => line.box[2] + line.box[3] / 2), 1);
-  const scale = Math.min(PICTURE_PIXELS / heights[heights.length >> 1], ($("transcript").clientWidth - 70) / widest);
+  const scale = Math.min(PICTURE_PIXELS / usualHeight(page.lines), ($("transcript").clientWidth - 70) / widest);
   const entries = new Map();
   $("transcript").replaceChildren();
   cards = page.lines.map((line, index) => {

@@ -1,4 +1,4 @@
-// The data that the server sends; see review/shown.py and project/routes.py.
+// The data that the server sends; see review/shown.py, review/rows.py and project/overview.py.
 
 /**
  * @typedef {number[]} Box x, y, width and height
@@ -23,8 +23,11 @@
  * @typedef {{ key: string, name: string, title: string }} Column
  * @typedef {{ folder: string, columns: Column[], labels: string[], categories: string[], progress: Progress, first: number,
  *   suggested: { id: number, name: string }[], has_project?: boolean }} State
- * @typedef {{ page: number, revision: number, name: string, scan: number, line: number, start: number, end: number,
- *   text: string, before: string, after: string, box: Box, checked: boolean, same: boolean }} Match
+ * @typedef {{ page: number, revision: number, name: string, seen: string[], start: number, end: number,
+ *   text: string, before: string, after: string, box: Box, checked: boolean, same: boolean, alike: boolean }} Match
+ * @typedef {{ text: string, start: number, end: number, word?: Word }} Token a word in a box for typing, and what was read there
+ * @typedef {{ page: number, name: string, box: Box }} Place
+ * @typedef {{ was: string, now: string, place: Place }} Correction
  * @typedef {{ lines: number, before: number | null, after: number | null, held_out: number | null }} Training
  * @typedef {{ running: boolean, step?: string, share?: number, seconds_left?: number | null, said?: string,
  *   error?: string, problems?: string[], download?: string }} Work
