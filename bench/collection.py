@@ -1,10 +1,9 @@
-"""A collection of 10,000 pages: reruns, search, the report and review.
+"""A collection of 10,000 pages: reruns, search and the report.
 
 The pages are copies of a few that the model really reads; see copies.py.
 """
 
 import argparse
-import json
 import os
 import random
 import shutil
@@ -12,16 +11,12 @@ import statistics
 import subprocess
 import sys
 import time
-import urllib.request
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import count
 from pathlib import Path
-from typing import Any
-
-from playwright.sync_api import Page, sync_playwright
 
 import regesta
+from bench.browser import new_tab
 from bench.copies import fill, link_copies
 from regesta.app.folder import stored_pages
 
@@ -33,10 +28,6 @@ subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 usage = resource.getrusage(resource.RUSAGE_CHILDREN)
 print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
 """
-_UNTIL_SHOWN = """async () => {
-  while (document.body.ariaBusy !== "false") await new Promise((next) => setTimeout(next, 5));
-}"""
-_FLAGS = "--disable-gpu --disable-quic --disable-background-networking --disable-sync".split()
 
 
 def command(name: str, *words: object) -> float:
@@ -47,23 +38,18 @@ def command(name: str, *words: object) -> float:
     return used
 
 
-def processor_time(process: int) -> float:
-    """Of all its threads. Unlike the time on the clock, it says something on a busy machine."""
-    fields = Path(f"/proc/{process}/stat").read_text().rpartition(") ")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
-
-def timed(name: str, calls: Sequence[Callable[[], object]], worker: int | None = None) -> None:
+def timed(
+    name: str, calls: Sequence[Callable[[], object]], clock: Callable[[], float] = time.process_time
+) -> None:
+    """`clock` gives the time on the processor, which says something on a busy machine too."""
     times, used = [], []
     for call in calls:
-        started, before = time.perf_counter(), processor_time(worker or os.getpid())
+        started, before = time.perf_counter(), clock()
         call()
-        used.append(processor_time(worker or os.getpid()) - before)
+        used.append(clock() - before)
         times.append(time.perf_counter() - started)
     said = f"{name}: median {statistics.median(times):.3f} s, longest {max(times):.3f} s"
-    if worker:
-        said += f" ({statistics.median(used):.2f} and {max(used):.2f} s of processor)"
-    print(said)
+    print(f"{said} ({statistics.median(used):.2f} and {max(used):.2f} s of processor)", flush=True)
 
 
 def queries(seed: Path) -> list[str]:
@@ -74,49 +60,6 @@ def queries(seed: Path) -> list[str]:
     common = sorted(set(words), key=lambda word: (-words.count(word), word))[:4]
     rare = chance.sample(sorted({word for word in words if len(word) > 4}), 10)
     return [*common, *rare, *(" ".join(line[1:3]) for line in chance.sample(lines, 6))]
-
-
-def review(out: Path, tab: Page) -> None:
-    words = [sys.executable, "-m", "regesta", "review", str(out), "--port", "0"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            assert server.stdout is not None
-            address = server.stdout.readline().strip()
-
-            def call(path: str, body: object = None) -> Any:
-                content = json.dumps(body).encode() if body else None
-                url, kind = address.replace("?", f"api/{path}?"), "application/json"
-                request = urllib.request.Request(url, content, {"Content-Type": kind})
-                with urllib.request.urlopen(request) as response:
-                    return json.load(response)
-
-            visits = count()
-
-            def show(place: str) -> None:
-                tab.goto(f"{address}&visit={next(visits)}#{place}")  # a whole new load each time
-                tab.evaluate(_UNTIL_SHOWN)
-
-            progress = call("state")["progress"]
-            last, chance = int(progress["records"]) // 100 * 100, random.Random(0)
-            pages = chance.sample(range(1, progress["pages"] + 1), 20)
-            for name, places in (
-                ("by page", ["order=page", f"offset={last // 200 * 100}", f"offset={last}"]),
-                ("by doubt", ["order=doubt"] * 3),
-                ("of a search", ["query=de", "query=rue", "query=Paris"]),
-                ("of a page", [f"view=page&page={page}&line=0" for page in pages[:3]]),
-            ):
-                timed(
-                    f"review, a view {name}", [partial(show, place) for place in places], server.pid
-                )
-            edits = []
-            for page in (call(f"pages/{number}") for number in pages):
-                line = next(n for n, read in enumerate(page["lines"]) if read["record"] > 1)
-                change = {"do": "retype", "line": line, "start": 0, "end": 1, "text": "corrigé"}
-                change |= {"page": page["id"], "revision": page["revision"]}
-                edits.append(partial(call, "edit", {"changes": [change]}))
-            timed("review, an edit", edits, server.pid)
-        finally:
-            server.terminate()
 
 
 def main() -> None:
@@ -150,17 +93,12 @@ def main() -> None:
     timed(
         "a search",
         [partial(regesta.search, out, query) for query in queries(work / "seed")],
-        os.getpid(),
     )
     weight = (out / "store.sqlite").stat().st_size
     print(f"the store: {weight / 1e6:.0f} MB; load average: {os.getloadavg()[0]:.1f}")
-    with sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=_FLAGS)
-        tab = browser.new_page(viewport={"width": 1366, "height": 700})
-        tab.set_default_timeout(300_000)
+    with new_tab() as tab:
         timed("opening the report", [partial(tab.goto, (out / "report.html").as_uri())] * 3)
         print(f"  it shows {tab.inner_text('#count')}")
-        review(out, tab)
 
 
 if __name__ == "__main__":
