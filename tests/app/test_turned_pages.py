@@ -9,9 +9,12 @@ import pytest
 
 from regesta import search
 from regesta.app.retakes import leave_out_retakes
+from regesta.corpus.drawn import read_drawn, write_drawn
 from regesta.corpus.folder import parse_pages
 from regesta.corpus.model import Corpus
+from regesta.corpus.turns import upright_pages
 from regesta.export.pictures import pixels_of
+from regesta.image.pages import read_page
 from regesta.page.geometry import on_scans
 from regesta.page.transcript import Scan
 from regesta.store import removal, views
@@ -51,6 +54,11 @@ def test_other_programs_get_the_coordinates_of_the_file(tmp_path, turn):
     assert trained.words == ["120"] and np.allclose(trained.baseline, wanted, atol=1)
     with open_store(out) as store:
         assert np.allclose(by_id(store.transcript(1), "Fee2").baseline, fee.baseline)
+
+    write_drawn(tmp_path, upright_pages(checked_corpus(out).pages, False))
+    (taught,) = read_drawn(tmp_path)
+    assert np.allclose(taught.lines[0].baseline, fee.baseline, atol=1)
+    assert np.array_equal(read_page(taught)[0], pixels)
 
 
 def form(name, folder, *surnames):

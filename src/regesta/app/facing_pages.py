@@ -24,7 +24,7 @@ _BINS = 200  # across a length of the scan's height
 _ALIKE, _VERY_ALIKE = 0.45, 0.6
 _SAME_HEADS, _OTHER_HEADS, _SHORTEST_HEAD = 65, 45, 20  # per cent; letters
 _COUNTING = 0.4  # of the rows, since numbers are misread
-_LEVEL, _HARDLY_LEVEL, _CLEAR_LEAD = 0.75, 0.5, 1.0  # see `Fit`
+_LEVEL, _HARDLY_LEVEL, _CLEAR_LEAD = 0.7, 0.5, 1.0  # see `Fit`; unrelated tables reach about 0.6
 _UNSURE = "it may be the right half of the table on the page before, and was left apart"
 
 

@@ -33,7 +33,8 @@ class Alignment(NamedTuple):
 
 class Fit(NamedTuple):
     alignment: Alignment
-    level_share: float  # of the right page's lines, those that are level with one on the left
+    # The share of the right page's lines that are level with one on the left: 0 is as by chance.
+    level_share: float
     lead: float  # in lines, over the best alignment that is off by a row
 
 
@@ -85,9 +86,10 @@ def fit_rows(left: Transcript, right: Transcript) -> Fit:
     scores = np.where(_is_apart(right), (near + heads) / 2, near).sum(axis=2) - np.abs(drops) / unit
     row, column = np.unravel_index(scores.argmax(), scores.shape)
     rivals = scores[:, np.abs(drops - drops[column]) > unit / 2]
+    shares = np.mean(near[row] > 0.3, axis=1)
     return Fit(
         Alignment(*(round(float(n), 4) for n in (*slopes, stretches[row], drops[column]))),
-        float(np.mean(near[row, column] > 0.3)),
+        float((shares[column] - shares.mean()) / (1.001 - shares.mean())),
         float(scores.max() - rivals.max(initial=0)),
     )
 

@@ -13,11 +13,13 @@ if TYPE_CHECKING:
     from regesta.store.store import Store, StoredPage
 
 _MOST_PASSED = 4  # a right half, a blank leaf and a blank side
+_MOST_PRINTED = 25  # lines of an empty form; a page with more asides may have been misjudged
 
 
 def is_passed_over(page: Transcript) -> bool:
     """An entry neither runs on to a blank page or a table's right half, nor ends there."""
-    return is_right_half(page) or all(line.role == ASIDE for line in page.lines)
+    is_blank = len(page.lines) <= _MOST_PRINTED and all(n.role == ASIDE for n in page.lines)
+    return is_blank or is_right_half(page)
 
 
 def written_beside(store: "Store", page: "StoredPage", step: int) -> Iterator["StoredPage"]:
