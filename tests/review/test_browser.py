@@ -153,7 +153,7 @@ def test_a_page_is_corrected_and_labelled_by_key_and_a_mistake_is_fixed_once(
     tab.page.keyboard.insert_text("70")
     tab.press("Enter")
     tab.click(".card span:text-is('Roux')")
-    tab.press("Alt+m", "ArrowLeft", "3", "0", "Escape")
+    tab.press("Alt+m", "ArrowLeft", "4", "0", "Escape")
     tab.click(".card span:text-is('Roux')")
     tab.press("Home", "Delete", "Delete", "Delete")
     tab.page.keyboard.insert_text("pour")

@@ -38,6 +38,7 @@ class _Sheet:
         self.sheet, self.row = book.add_worksheet(name), 0
         self.widths = [len(header) + 4 for header in headers]  # with room for the filter's button
         self.lengths = [Counter[int]() for _ in headers]
+        self.numeric: set[int] = set()
         text = {"num_format": "@", "valign": "top", "text_wrap": True}
         self.text = book.add_format(text)
         self.doubtful = book.add_format(text | {"bg_color": "#FFE3A3"})
@@ -56,6 +57,8 @@ class _Sheet:
         if self.row > _MOST_ROWS:
             raise RegestaError(f"a sheet holds {_MOST_ROWS} rows at most; use records.csv")
         for column, value in enumerate(values):
+            if not isinstance(value, Cell | str):
+                self.numeric.add(column)
             if isinstance(value, Path):
                 self._add_link(column, value.as_posix().encode(errors="replace").decode())
             elif isinstance(value, datetime.date):
@@ -75,8 +78,8 @@ class _Sheet:
                 self.lengths[column][len(text) + 2] += 1
 
     def _add_link(self, column: int, path: str) -> None:
-        # A link is an address, in which # begins a place in the file and % an escape.
-        path = re.sub(r'[%# "<>[\]^`{}]', lambda sign: f"%{ord(sign[0]):02X}", path)
+        # A link is an address, in which # begins a place in the file, ? a query and % an escape.
+        path = re.sub(r'[%#? "<>[\]^`{}]', lambda sign: f"%{ord(sign[0]):02X}", path)
         if self.row <= _MOST_LINKS:
             self.sheet.write_url(self.row, column, f"external:{path}", self.link, "open")
         else:
@@ -89,7 +92,9 @@ class _Sheet:
             lengths = sorted(self.lengths[column].elements()) or [0]
             usual = min(lengths[int(_FITTING * len(lengths))], _WIDEST)  # the others wrap
             width = lengths[-1] if column == unwrapped else usual
-            self.sheet.set_column(column, column, max(least, width))
+            # Or Excel would make a number of 007 that is typed into an empty cell.
+            style = None if column in self.numeric else self.text
+            self.sheet.set_column(column, column, max(least, width), style)
 
 
 class _AsExported:

@@ -8,9 +8,11 @@ from regesta.base.text import split_words
 from regesta.corpus.labels import label_name
 from regesta.corpus.model import Points
 from regesta.export.table import RESERVED_HEADERS
+from regesta.page.facing import is_right_half
 from regesta.page.transcript import ASIDE, HEADING, ReadLine, Scan, Transcript, printable
 from regesta.review.shown import record_stamps
 from regesta.store import classes, edits, listing
+from regesta.store.neighbours import written_beside
 from regesta.store.shapes import column_at
 from regesta.store.store import Conflict, Store
 
@@ -116,9 +118,10 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             edits.split_record(transcript, line())
         case "join":
             number = given(change, "record", int)
-            earlier = next(store.adjoining(store.page(change["page"]), -1), None)
+            earlier = next(written_beside(store, store.page(change["page"]), -1), None)
             first = edits.record_of(transcript, number)[0] is transcript.records()[0][0]
-            if first and not (earlier and store.shared_transcript(earlier.id).records()):
+            follows = earlier and store.shared_transcript(earlier.id).records()
+            if first and (is_right_half(transcript) or not follows):
                 raise RegestaError("there is no record before this one to join it to")
             edits.join_record(transcript, number)
         case "set aside":

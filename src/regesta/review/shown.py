@@ -11,6 +11,7 @@ from regesta.people.grouping import NAMES
 from regesta.review.rows import Data, entry_row
 from regesta.store import browsing, history, listing
 from regesta.store.entries import DOUBTFUL_STRUCTURE, Entry
+from regesta.store.neighbours import written_beside
 from regesta.store.store import Store, StoredPage
 
 _PAGES_SUGGESTED = 5
@@ -73,7 +74,7 @@ def _whole_records(
     """With the one that began on an earlier page, since persons are numbered through a record."""
     records = [lines for row, lines in entries if not row.role]
     if store.shared_transcript(stored.id).continues:
-        for earlier in store.adjoining(stored, -1):
+        for earlier in written_beside(store, stored, -1):
             if begun := [lines for row, lines in store.entries(earlier) if not row.role]:
                 return [begun[-1], *records]
     return records

@@ -27,24 +27,31 @@ class Place(NamedTuple):
     box: Sequence[int]
 
 
+_File = tuple[str, int, tuple[float, ...], int, str]  # path, frame, size, turn, and its digest
+
+
 @lru_cache(maxsize=3)
-def _image(file: str, frame: int, size: tuple[float, float], turn: int, _: str) -> Image.Image:
-    """The last argument changes with the file's content."""
-    return Image.fromarray(pixels_at_size(Scan("", file, size, frame=frame, turn=turn)))
+def _image(file: _File) -> Image.Image:
+    path, frame, (width, height), turn, _ = file
+    return Image.fromarray(pixels_at_size(Scan("", path, (width, height), frame=frame, turn=turn)))
 
 
-def _cut_out(store: Store, place: Place, margin: float) -> Image.Image:
+@lru_cache(maxsize=256)  # a word that was compared is shown next
+def _crop(file: _File, x: int, y: int, width: int, height: int) -> Image.Image:
+    return _image(file).crop((x - height // 3, y, x + width + height // 3, y + height))
+
+
+def _cut_out(store: Store, place: Place) -> Image.Image:
+    """With a third of its height of what stands on each side of the word."""
     scan = next((s for s in store.transcript(place.page).scans if s.page == place.name), None)
     if not scan or len(place.box) != 4 or not all(0 < n <= max(scan.size) for n in place.box[2:]):
         raise RegestaError("the request lacks a usable place on a scan")
-    (x, y, width, height), content = place.box, store.page(place.page).origin.content
-    image = _image(scan.image, scan.frame, (scan.size[0], scan.size[1]), scan.turn, content)
-    return image.crop((x - margin * height, y, x + width + margin * height, y + height))
+    content = store.page(place.page).origin.content
+    return _crop((scan.image, scan.frame, tuple(scan.size), scan.turn, content), *place.box)
 
 
 def picture(store: Store, place: Place) -> bytes:
-    """A JPEG, with a little of what stands beside the word."""
-    part = _cut_out(store, place, 0.3)
+    part = _cut_out(store, place).copy()
     part.thumbnail(_SHOWN_SIZE)
     ImageOps.autocontrast(part, 0.5).save(file := io.BytesIO(), "JPEG", quality=85)
     return file.getvalue()
@@ -52,7 +59,8 @@ def picture(store: Store, place: Place) -> bytes:
 
 def _strokes(store: Store, place: Place) -> np.ndarray:
     """A histogram of oriented gradients, of length 1: how the ink runs in each cell of a grid."""
-    grey = np.asarray(_cut_out(store, place, 0), np.float32)
+    grey = np.asarray(_cut_out(store, place), np.float32)
+    grey = grey[:, len(grey) // 3 :][:, : place.box[2]]
     ink = np.maximum(np.median(grey) - grey - _PAPER_NOISE, 0)
     ink = cv2.GaussianBlur(cv2.resize(ink, _COMPARED_SIZE, interpolation=cv2.INTER_AREA), (0, 0), 1)
     size, angle = cv2.cartToPolar(cv2.Sobel(ink, -1, 1, 0), cv2.Sobel(ink, -1, 0, 1))

@@ -82,6 +82,7 @@ transcript.onChoice((index, place) => run(async () => {
   else if (place) editor.select(place);
   if (labels.isLabelling() && place?.start === place?.end) editor.stepWord(0);
 }));
+addEventListener("click", (event) => { if (!event.composedPath().includes($("more"))) $("more").open = false; });
 $("offers").addEventListener("click", (event) => {
   const button = /** @type {Element} */ (event.target).closest("button");
   if (button) editor.takeOffer(Number(button.value));

@@ -76,6 +76,7 @@ function paintPanel(scan, line) {
   const records = [...new Set(page.lines.filter((other) => !other.role).map((other) => other.record))];
   const unread = scan.unread === null ? "" : ` · ${percent(scan.unread)} of the ink is unread`;
   $("page-name").value = page.name;
+  $("page-name").scrollLeft = $("page-name").scrollWidth; // pages differ in the ends of their names
   $("page-note").textContent = page.checked ? "" : `${page.lines.filter(isWaiting).length} lines are not yet checked${unread}${scan.doubt ? ` · ${scan.doubt}` : ""}`;
   paintOffers();
   $("previous-page").disabled = !page.previous;
@@ -94,14 +95,13 @@ function paintPanel(scan, line) {
 }
 
 function frameWriting(scan, selected) {
-  const boxes = page.lines.filter((line) => line.page === scan.page).map((line) => line.box);
-  if (!boxes.length) return viewer.frameAll();
-  let [x, , width] = union(boxes);
-  const record = union(page.lines.filter((line) => line.page === scan.page && line.record === selected.record).map((line) => line.box));
-  if (scan.size[0] > scan.size[1] && record[2] < 0.55 * width) { // one side of a double page
-    width /= 2;
-    if (record[0] + record[2] / 2 > x + width) x += width;
-  }
+  const lines = page.lines.filter((line) => line.page === scan.page && line.role !== "aside");
+  if (!lines.length) return viewer.frameAll();
+  // On a double page, only the side of the selected record.
+  const record = (lines.find((line) => line.record && line.record === selected.record) ?? lines.find((line) => line.record))?.record;
+  const [left, , span] = union(lines.filter((line) => !record || line.record === record).map((line) => line.box));
+  const beside = lines.filter(({ box }) => scan.size[0] < scan.size[1] || Math.abs(box[0] + box[2] / 2 - left - span / 2) <= span / 2);
+  const [x, , width] = union(beside.map((line) => line.box));
   viewer.frame([x - width / 25, selected.box[1], 1.07 * width, 1]);
 }
 

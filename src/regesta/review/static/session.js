@@ -83,7 +83,8 @@ const seenClasses = new Set();
 export function classes() {
   const { labels } = session.state;
   const offered = labels.length < USUAL_CLASSES.length ? [...labels, ...USUAL_CLASSES] : labels;
-  for (const label of offered) seenClasses.add(label);
+  // The usual ones come first, so that a training does not change their keys.
+  for (const label of [...USUAL_CLASSES.filter((usual) => offered.includes(usual)), ...offered]) seenClasses.add(label);
   return [...seenClasses].filter((label) => labels.includes(label) || USUAL_CLASSES.includes(label));
 }
 export const colour = (label) => `hsl(${(classes().indexOf(label) * 137 + 205) % 360} 65% 48%)`;

@@ -18,7 +18,7 @@ let at = null;
 export const arrangement = { by: "", filters: {} };
 const ofPeople = () => $("rows-of").value === "people";
 const isArranged = () => Boolean(ofPeople() || arrangement.by || Object.values(arrangement.filters).some(Boolean));
-const asked = () => ({ ...arrangement.filters, of: $("rows-of").value, order: arrangement.by || $("order").value, query: $("query").value });
+const asked = () => ({ ...arrangement.filters, of: $("rows-of").value, order: arrangement.by || $("order").value.replace("column", "page"), query: $("query").value });
 
 const body = document.querySelector("tbody");
 const selectedRow = () => at && listing.rows[at.row];
@@ -71,10 +71,10 @@ function paintHead() {
 function paintRow(element, row, index) {
   element.replaceChildren();
   element.className = row.role ? "apart" : "";
-  const number = row.role || `${row.record}${row.parts.some((part) => part.page !== row.page) ? " →" : ""}`;
+  const goesOn = row.parts.some((part) => part.page !== row.page);
+  const marks = [row.role || (row.person ? `${row.record}, ${row.person}` : row.record), row.part, goesOn && "→", row.checked === "yes" && "✓"];
   add(element, "th", row.name.length > 14 ? `…${row.name.slice(-12)}` : row.name).title = row.name;
-  const person = row.person ? `, ${row.person} ${row.part}` : "";
-  add(element, "th", `${number}${person}${row.checked === "yes" ? " ✓" : ""}`, row.checked === "yes" ? "checked" : "");
+  add(element, "th", marks.filter(Boolean).join(" "), row.checked === "yes" ? "checked" : "").title = goesOn ? "It goes on in the next page" : "";
   for (const key of keysOf(row)) {
     /** @type {import("./types.js").Cell} */
     const cell = row.role ? { text: row.text, checked: row.checked === "yes" } : row.cells[key];
@@ -99,6 +99,8 @@ function paint() {
   if (ofPeople()) keys = session.state.categories.map((category) => `field:${category}`);
   const length = (key) => listing.rows.reduce((sum, row) => sum + (row.cells[key]?.text.length ?? 0), 0);
   [widest] = keys.toSorted((a, b) => length(b) - length(a));
+  $("scroller").style.setProperty("--columns", String(keys.length));
+  if (arrangement.by || $("order").value === "column") $("order").value = arrangement.by ? "column" : "page";
   paintHead();
   body.replaceChildren();
   listing.rows.forEach((row, index) => paintRow(add(body, "tr"), row, index));
