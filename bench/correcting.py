@@ -69,8 +69,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path, help="the true pages' bare scans, transcribed")
     parser.add_argument("truth", type=Path, help="the folder of the true pages, with tags")
-    parser.add_argument("--unlabelled", action="store_true", help="as if no model gave labels")
-    parser.add_argument("--replay", type=int, metavar="N", help="play N lines in Chromium instead")
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--unlabelled", action="store_true", help="as if no model gave labels")
+    either.add_argument("--replay", type=int, metavar="N", help="play N lines in Chromium instead")
     parser.add_argument("--release2", type=Path, help="its checkout, to play its front end too")
     options = parser.parse_args()
     with open_store(options.out, to_read=True) as store:
