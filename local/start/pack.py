@@ -10,8 +10,6 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-import numpy as np
-
 from local.generators.entries import LANGUAGES
 from local.start.languages import count_language, language_of_page, no_language
 from regesta.app.language_graphs import LanguageGraphs
@@ -23,8 +21,7 @@ from regesta.base.settings import Settings
 from regesta.config.features import FeatureConfig
 from regesta.corpus.datadir import DataDir
 from regesta.corpus.folds import spread
-from regesta.corpus.tokens import tokenised
-from regesta.decode.confidence import calibrate, confidence, read_with_evidence
+from regesta.decode.confidence import read_with_evidence
 from regesta.decode.decoder import Weights
 from regesta.decode.utterance import JoinedLines
 from regesta.features import extract
@@ -32,8 +29,7 @@ from regesta.image.files import read_grey
 from regesta.lm.languages import FOLDER, SUFFIX
 from regesta.optical import Optical
 from regesta.packed import Manifest
-from regesta.pipeline.fields import calibrate_fields
-from regesta.score.align import align
+from regesta.pipeline.calibration import Trial, calibrations
 
 # One choice for all languages. VALID has few of them and hardly a register, so this was made on
 # the validation pages that docs/starting-model.md names, with an eye on rare surnames.
@@ -44,24 +40,16 @@ _CALIBRATION_LINES = 300
 def _calibrations(model: Path, settings: Settings, valid: DataDir) -> dict[str, list[float]]:
     optical = Optical.load(model)
     graphs = LanguageGraphs(model, optical.topology, settings)
-    truths = tokenised(spread(valid.sentences("line"), _CALIBRATION_LINES))
+    truths = spread(valid.sentences("line"), _CALIBRATION_LINES)
     images = (read_grey(Path(valid["images.scp"][truth.key])) for truth in truths)
     lines = optical.scores_of([extract(image, settings.get(FeatureConfig)) for image in images])
-    read, right = [], []
+    trials = []
     for truth, scores in zip(truths, lines, strict=True):
         decoder = graphs.decoder(language_of_page(truth.page))
         joined = JoinedLines(optical, [scores], tokens=True)
-        read.append(read_with_evidence(decoder, joined.scores, _WEIGHTS))
-        found = [word.text for word in read[-1][0]]
-        pairs = align(truth.words, found)
-        right += [i is not None and truth.words[i] == found[j] for i, j in pairs if j is not None]
-    calibration = calibrate(np.concatenate([rows for _, rows in read]), np.array(right, float))
-    readings = (
-        [(w.text, w.label, p) for w, p in zip(words, confidence(rows, calibration), strict=True)]
-        for words, rows in read
-    )
-    fields = calibrate_fields(zip(truths, readings, strict=True), labelled=False)
-    return {"calibration": calibration, "field_calibration": fields}
+        trials.append(Trial(truth, *read_with_evidence(decoder, joined, _WEIGHTS)))
+    of_words, of_fields = calibrations(trials, labelled=False)
+    return {"calibration": of_words, "field_calibration": of_fields}
 
 
 def pack(train: DataDir, valid: DataDir, recogniser: Path, packed: Path, out: Path) -> None:

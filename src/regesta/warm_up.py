@@ -43,10 +43,15 @@ def search() -> None:
     from regesta.base.settings import Settings
     from regesta.decode.confidence import read_with_evidence
     from regesta.decode.decoder import Weights
+    from regesta.decode.utterance import JoinedLines
+    from regesta.optical import Optical, gmm_topology
 
     records = [Sentence(word, word, (word,), ("name",), (), (1,)) for word in _WORDS]
     decoder = Tagger(records, "mggi_cn", Settings()).decoder
-    read_with_evidence(decoder, _flat_model().scores(_FRAMES)[:4], Weights(0.1))
+    model = _flat_model()
+    lines = JoinedLines(Optical(gmm_topology(model), model.scores), [model.scores(_FRAMES)], False)
+    lines.scores = lines.scores[:4]
+    read_with_evidence(decoder, lines, Weights(0.1))
 
 
 if __name__ == "__main__":

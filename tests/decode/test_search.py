@@ -17,6 +17,7 @@ from regesta.corpus.datadir import Sentence
 from regesta.decode.confidence import calibrate, confidence, read_with_evidence
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.reference import KaldiDecoder
+from regesta.decode.utterance import JoinedLines
 from regesta.graph.compose import Gap, Graph, make_graph
 from regesta.graph.lang import make_lang
 from regesta.graph.topology import text_topology
@@ -24,6 +25,7 @@ from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
 from regesta.lm.text import Text
 from regesta.lm.tokens import word_token
+from regesta.optical import Optical
 from sample_models import tiny_graph
 
 SPECIAL = ("<s>", "<eps>", "#0", "#", "</s>", "[x]", "\\", "a@1", "<+a>")
@@ -75,7 +77,7 @@ def test_decoders_and_lattices_equal_brute_force(seed):
     rescored = decoder.words(lattice.best(4.0, decoder.penalties(other)).tolist())
     wanted = brute_force(ngram, scores, other)
     assert tuple(word.text for word in rescored) == min(wanted, key=wanted.get)
-    rivals = lattice.rivals(1.5, decoder.penalties(weights), np.arange(len(graph.words)) > 2, 20)
+    _, rivals = lattice.rivals(1.5, decoder.penalties(weights), np.arange(len(graph.words)) > 2, 20)
     assert len(rivals) > 2
     for extra, labels in rivals:
         words = tuple(word.text for word in decoder.words([(label, 0) for label in labels]))
@@ -190,14 +192,15 @@ def test_a_close_rival_lowers_the_odds_and_becomes_an_alternative():
     _, _, alphabet, graph = text_graph("word", [sentence("Mas de"), sentence("Mar de")])
     scores = np.where(np.eye(len(alphabet))[alphabet.encode(["Mas", "de"])] > 0, 0, -50).astype("f")
     scores[3, alphabet.unit("r")] = -1
-    words, evidence = read_with_evidence(Decoder(graph, 30, 1000), scores, Weights(1))
+    joined = JoinedLines(Optical(text_topology(alphabet), None), [scores], False)
+    words, evidence = read_with_evidence(Decoder(graph, 30, 1000), joined, Weights(1))
     assert words[0].alternatives == [("Mar", "-", pytest.approx(1 / (1 + math.e), abs=0.01))]
     assert evidence[0, 1] == pytest.approx(1, abs=0.02) and evidence[1, 1] > 9
 
 
 def test_calibration_recovers_known_coefficients():
-    random, truth = np.random.default_rng(0), np.array([-1, 0.4, -1.5, 0.7, 0])
-    evidence = np.column_stack([np.ones(20000), random.normal(size=(20000, 4))])
+    random, truth = np.random.default_rng(0), np.array([-1, 0.4, -1.5, 0.7, 0, 1, 0, -0.5, 0.2])
+    evidence = np.column_stack([np.ones(20000), random.normal(size=(20000, 8))])
     assert calibrate(evidence, random.random(20000) < confidence(evidence, truth)) == pytest.approx(
         truth, abs=0.08
     )

@@ -12,6 +12,7 @@ from regesta.config.search import GapConfig
 from regesta.corpus.alphabet import Alphabet
 from regesta.corpus.datadir import Sentence
 from regesta.corpus.tokens import split_word, tokenised
+from regesta.decode.confidence import read_with_evidence
 from regesta.decode.decoder import Decoder, Weights
 from regesta.decode.utterance import JoinedLines
 from regesta.graph.compose import make_graph
@@ -41,13 +42,19 @@ def scores(text):
     return np.hstack([posteriors, posteriors[:, :-1]])
 
 
-def read(lines, vocab="open", letters=()):
+def decoder_of(vocab, letters=()):
     records = tokenised([replace(sentence(text), key=text) for text in RECORDS])
     model = kinds.build("word", Text(records, LanguageConfig(vocab=vocab), letters=letters))
     graph = make_graph(make_lang(model), TOPOLOGY, word_gap(TOPOLOGY, GapConfig()))
+    return Decoder(graph, 60, 5000)
+
+
+def read(lines, vocab="open", letters=()):
     joined = JoinedLines(Optical(TOPOLOGY, None), list(map(scores, lines)), True)
-    tokens = Decoder(graph, 60, 5000).decode(joined.scores, Weights(1.0))
-    return [token.text for token in tokens], joined.by_line(tokens, [100] * len(lines))
+    tokens = decoder_of(vocab, letters).decode(joined.scores, Weights(1.0))
+    return [token.text for token in tokens], joined.by_line(
+        joined.written(tokens), [100] * len(lines)
+    )
 
 
 @given(st.text("ab1°'’.,-()&; ^é", min_size=1, max_size=12))
@@ -94,3 +101,26 @@ def test_a_broken_word_is_one_to_the_graph_and_two_on_the_page(sign):
 def test_the_speller_has_the_letters_that_only_the_optics_know():
     assert read(["de Zuñiga"], "spell", ALPHABET.units[2:])[0] == ["de", "Zuñiga"]
     assert read(["de Zuñiga"], "spell")[0] != ["de", "Zuñiga"]
+
+
+@pytest.mark.parametrize(
+    ("written", "rival", "offered"),
+    [
+        ("de (Vilafranca), dit", "de (Vilafranco), dit", "(Vilafranco),"),
+        ("de Jeandit, de", "de Jean dit, de", "Jean dit,"),
+        ("de l'oncle. Jean", "de l'oncle, Jean", "l'oncle,"),
+    ],
+)
+def test_alternatives_are_whole_words_that_the_image_allows(written, rival, offered):
+    own, other = scores(written), scores(rival)
+    if len(own) < len(other):  # a frame where the rival has its space
+        at = 2 * len("de Jean")
+        own = np.insert(own, at, own[[at - 1, at - 1]], axis=0)
+    joined = JoinedLines(Optical(TOPOLOGY, None), [np.maximum(own, other - 1)], True)
+    words, _ = read_with_evidence(decoder_of("spell", ALPHABET.units[2:]), joined, Weights(20.0))
+    assert " ".join(word.text for word in words) == written
+    assert [{text for text, _, _ in word.alternatives} for word in words] == [
+        set(),
+        {offered},
+        set(),
+    ]

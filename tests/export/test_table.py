@@ -9,10 +9,13 @@ import pytest
 import regesta as api
 from helpers import read_csv, regesta
 from regesta.corpus.datadir import Sentence
+from regesta.decode.confidence import UNCALIBRATED
+from regesta.decode.decoder import Word
 from regesta.export.fields import chance
 from regesta.export.gaps import find_gaps
 from regesta.page.transcript import ReadWord
-from regesta.pipeline.fields import calibrate_fields, in_register_order
+from regesta.pipeline.calibration import Trial, calibrations
+from regesta.pipeline.steps.pack_model import in_register_order
 from sample_store import fill, filled, page, register, table_rows
 
 
@@ -124,11 +127,14 @@ def test_fields_stand_in_the_registers_order():
 
 def test_a_long_fields_confidence_is_calibrated():
     """Here a field is all right or all wrong, so the product of 20 chances is far too low."""
-    random, pairs = np.random.default_rng(0), []
+    random, trials = np.random.default_rng(0), []
     for _ in range(600):
         length, sure = random.choice([1, 5, 20]), random.choice([0.3, 0.7, 0.95])
         truth = Sentence("r", "p", ("a",) * length, ("parties",) * length)
-        pairs.append((truth, [("a" if random.random() < sure else "b", "parties", sure)] * length))
-    calibration = calibrate_fields(pairs, True)
+        words = [Word("a" if random.random() < sure else "b", "parties")] * length
+        evidence = np.zeros((length, len(UNCALIBRATED)))
+        evidence[:, :2] = 1, np.log(sure / (1 - sure))
+        trials.append(Trial(truth, words, evidence))
+    calibration = calibrations(trials, True)[1]
     long = [ReadWord("a", "parties", 0.7, (0, 0, 1, 1), [])] * 20
     assert chance(long) < 0.001 and chance(long, calibration) == pytest.approx(0.7, abs=0.1)

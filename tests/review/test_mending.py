@@ -162,8 +162,9 @@ def test_only_edits_to_one_record_conflict(client):
 
 
 def test_known_words_are_offered_before_unlikely_readings():
-    readings = [("Elisabetheth", 0.2), ("Eli", 0.2), ("Elisabet", 0.2), ("Elisabeth", 0.05)]
-    assert offers("Elisabelh", readings, {"Elisabeth", "Paris"}) == ["Elisabeth", "Elisabet"]
+    readings = [("Ĕlisabelh", 0.2), ("Eli sabelh", 0.2), ("Elisabet", 0.2), ("Elisabeth", 0.05)]
+    wanted = ["Elisabeth", "Elisabet", "Eli sabelh", "Ĕlisabelh"]
+    assert offers("Elisabelh", readings, {"Elisabeth", "Paris"}) == wanted
 
 
 def test_a_typed_beginning_goes_on_as_the_reading_or_a_known_word_does():

@@ -91,7 +91,7 @@ class LineReader:
             self.optical, [n.scores for n in here], self.pieces.lm_words == "tokens"
         )
         decoder = self._decoder(lines[0].column)
-        words, evidence = read_with_evidence(decoder, joined.scores, self.manifest.weights)
+        words, evidence = read_with_evidence(decoder, joined, self.manifest.weights)
         chances = confidence(evidence, self.manifest.calibration).tolist()
         for word, chance in zip(words, chances, strict=True):
             word.confidence = round(chance, 4)

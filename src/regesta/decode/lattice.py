@@ -17,6 +17,7 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.compiled import kernel
+from regesta.graph.lang import BEGIN_LABEL
 
 SOURCE, TARGET, LABEL, FRAME = range(4)
 
@@ -75,17 +76,18 @@ def _walk(links: Array, via: Array, node: int, side: int) -> Array:
 
 
 @kernel
-def _labels_through(links: Array, back: Array, onward: Array, chosen: Array) -> tuple[Array, Array]:
-    """The labels of the best path through each chosen link, end to end, and where each ends."""
-    labels, ends = [np.int32(0) for _ in range(0)], np.empty(len(chosen), np.int64)
+def _paths_through(links: Array, back: Array, onward: Array, chosen: Array) -> tuple[Array, Array]:
+    """The best path through each chosen link, as its links that write, and where each ends."""
+    path: list[int] = []
+    ends = np.empty(len(chosen), np.int64)
     for index, link in enumerate(chosen):
         for other in _walk(links, back, np.int64(links[link, SOURCE]), np.int64(SOURCE)):
-            labels.append(links[other, LABEL])
-        labels.append(links[link, LABEL])
+            path.append(other)
+        path.append(link)
         for other in _walk(links, onward, np.int64(links[link, TARGET]), np.int64(TARGET)):
-            labels.append(links[other, LABEL])
-        ends[index] = len(labels)
-    return np.array(labels), ends
+            path.append(other)
+        ends[index] = len(path)
+    return np.array(path), ends
 
 
 @kernel
@@ -124,12 +126,18 @@ class Lattice:
             _optical_costs(self.links, via, self.optical_costs, self.nodes - 1, frames)
         )
 
+    def _labels(self, path: Array, spacing: bool) -> Array:
+        labels, frames = self.links[path, LABEL], self.links[path, FRAME]
+        touching = (labels == BEGIN_LABEL) & (np.diff(frames, prepend=-1) == 0)
+        return np.where(touching & spacing, -labels, labels)
+
     def rivals(
         self, scale: float, penalties: Array, telling: Array, limit: int
-    ) -> list[tuple[float, Array]]:
-        """For each word, letter and class in the lattice, the best path through it.
+    ) -> tuple[Array, list[tuple[float, Array]]]:
+        """The best path's labels, and for each word, letter and class the best path through it.
 
-        Returns (extra cost, labels), cheapest first. `telling` marks the labels that count.
+        The latter are (extra cost, labels), cheapest first. `telling` marks the labels that count.
+        If BEGIN_LABEL does, it is negative where no frame parts a word from the one before.
         """
         costs = self._costs(scale, penalties)
         before, back = _sweep(self.links, costs, self.nodes, True)
@@ -150,11 +158,13 @@ class Lattice:
         paths: dict[bytes, tuple[float, Array]] = {}
         for first in range(0, min(len(distinct), 8 * limit), 2 * limit):
             chosen = distinct[first : first + 2 * limit]
-            labels, ends = _labels_through(self.links, back, onward, writing[chosen])
+            path, ends = _paths_through(self.links, back, onward, writing[chosen])
+            labels = self._labels(path, telling[BEGIN_LABEL])
             for cost, (a, b) in zip(
                 extra[chosen].tolist(), pairwise([0, *ends.tolist()]), strict=True
             ):
                 paths.setdefault(labels[a:b].tobytes(), (cost, labels[a:b]))
             if len(paths) >= limit:
                 break
-        return list(paths.values())[:limit]
+        best = _walk(self.links, back, self.nodes - 1, SOURCE)
+        return self._labels(best, telling[BEGIN_LABEL]), list(paths.values())[:limit]

@@ -1,6 +1,7 @@
 """Choosing the optical scale and the penalties on validation utterances."""
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -21,7 +22,9 @@ _FACTORS = (0.5, 0.63, 0.8, 1.0, 1.25, 1.6, 2.0)
 _PENALTIES = (-1.5, 0.0, 1.5, 3.0, 4.5)
 _LETTER_PENALTIES = (-0.9, -0.6, -0.3, 0.0, 0.3, 0.6)
 _LABEL_PENALTIES = (-2.0, -1.5, -1.0, -0.5, 0.0, 0.5, 1.0)
-_BY_LETTER = Weights(2.0, 0.0, -0.4)
+_BY_LETTER = Weights(2.0, -1.5, 0.0)
+_SPREADS = (0.3, 2.0, 0.6)  # of a network's best weights around those: log scale, word, letter
+_ERRORS_A_SPREAD = 3.0
 _BONUSES = (-4.5, -3.0, -1.5, 0.0, 1.5, 3.0)
 _LETTER_BONUSES = (-2.4, -2.0, -1.6, -1.2, -0.8, -0.4, 0.0, 0.4, 0.8, 1.2)
 _LATTICE_WIDTH = 7.0
@@ -54,6 +57,16 @@ def _field_errors(truth: Sentence, found: Sequence[Word]) -> int:
 _ERRORS = {"words": _word_errors, "characters": _character_errors, "fields": _field_errors}
 
 
+def _unusual(weights: Weights) -> float:
+    """In errors. One validation page would else choose weights that suit it alone."""
+    steps = (
+        math.log(weights.optical_scale / _BY_LETTER.optical_scale),
+        weights.insertion_penalty - _BY_LETTER.insertion_penalty,
+        weights.letter_penalty - _BY_LETTER.letter_penalty,
+    )
+    return _ERRORS_A_SPREAD * sum((a / b) ** 2 for a, b in zip(steps, _SPREADS, strict=True))
+
+
 def _smoothed_best(values: Sequence[float], errors: Callable[[float], float]) -> float:
     """Neighbours share in each value's score, since a few pages give a ragged curve."""
 
@@ -65,12 +78,12 @@ def _smoothed_best(values: Sequence[float], errors: Callable[[float], float]) ->
 
 
 def _descend(
-    start: Weights, grids: dict[str, Sequence[float]], errors: Callable[[Weights], int]
+    start: Weights, grids: dict[str, Sequence[float]], errors: Callable[[Weights], float]
 ) -> Weights:
     best = start
     for name in itertools.islice(itertools.cycle(grids), 2 * len(grids)):
 
-        def along(value: float, name: str = name, best: Weights = best) -> int:
+        def along(value: float, name: str = name, best: Weights = best) -> float:
             return errors(replace(best, **{name: value}))
 
         best = replace(best, **{name: _smoothed_best(grids[name], along)})
@@ -128,9 +141,11 @@ def tune(
             grids["insertion_penalty"], grids["letter_penalty"] = _BONUSES, _LETTER_BONUSES
         if config.tune_for == "fields" and not config.label_penalty:
             grids["label_penalty"] = _LABEL_PENALTIES
-        best = _descend(
-            centre, {name: grid for name, grid in grids.items() if name not in fixed}, errors
-        )
+
+        def cost(weights: Weights, errors: Callable[[Weights], int] = errors) -> float:
+            return errors(weights) + (_unusual(weights) if by_letter else 0)
+
+        best = _descend(centre, {name: grids[name] for name in grids if name not in fixed}, cost)
         print(f"{best}: {errors(best)} errors in {config.tune_for}", flush=True)
         if 0.6 < best.optical_scale / centre.optical_scale < 1.7:
             break

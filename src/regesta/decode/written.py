@@ -63,8 +63,8 @@ class BreakableLines:
             join_graphemes(p, self.alphabet.marks) for p in (letters[:cut], letters[cut:])
         )
         return [
-            replace(word, text=head, end=edge, broken=True, alternatives=[]),
-            replace(word, text=tail, start=edge + 1, alternatives=[]),
+            replace(word, text=head, end=edge, broken=True),
+            replace(word, text=tail, start=edge + 1),
         ]
 
     def parted(self, words: Sequence[Word], joined: Array, starts: Sequence[int]) -> list[Word]:
@@ -91,30 +91,22 @@ def _touch(before: Word, after: Word) -> bool:
     return before.end == after.start and not apart and not before.broken
 
 
+def _whole(tokens: Sequence[Word]) -> Word:
+    if len(tokens) == 1:
+        return tokens[0]
+    main = max(tokens, key=lambda t: (t.label != NO_LABEL, not is_sign(t.text), len(t.text)))
+    text, spelled = "".join(t.text for t in tokens), any(t.spelled for t in tokens)
+    return Word(
+        text, main.label, tokens[0].start, tokens[-1].end, spelled, broken=tokens[-1].broken
+    )
+
+
 def as_written(tokens: Sequence[Word]) -> list[Word]:
-    """Tokens that touch are one word. Its label and alternatives are its longest token's."""
+    """Tokens that touch are one word. Its label is its longest token's."""
     groups: list[list[Word]] = []
     for token in tokens:
         if groups and _touch(groups[-1][-1], token):
             groups[-1].append(token)
         else:
             groups.append([token])
-    words = []
-    for group in groups:
-        main = max(group, key=lambda t: (t.label != NO_LABEL, not is_sign(t.text), len(t.text)))
-        index = next(i for i, token in enumerate(group) if token is main)
-        before, after = (
-            "".join(t.text for t in part) for part in (group[:index], group[index + 1 :])
-        )
-        words.append(
-            replace(
-                main,
-                text=before + main.text + after,
-                start=group[0].start,
-                end=group[-1].end,
-                confidence=round(float(np.prod([token.confidence for token in group])), 4),
-                alternatives=[(before + t + after, c, share) for t, c, share in main.alternatives],
-                broken=group[-1].broken,
-            )
-        )
-    return words
+    return list(map(_whole, groups))

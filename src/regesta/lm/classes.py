@@ -81,14 +81,19 @@ def build_classes(text: Text, split: Callable[[str], Spelling]) -> Classes:
     for label, words in members.items():
         common[category(label)].update(words)
     lists = _user_lists(text, set(members))
-    if 2 * sum(word[0][2].isalpha() for word in spellings[NO_LABEL]) > len(spellings[NO_LABEL]):
-        for record in text.neighbours:
-            for word in filter(str.isalpha, record.words):
-                spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), record.page)
-        for word in text.common_words:
-            spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), "")
-        if text.common_words and NO_LABEL not in lists:
-            lists[NO_LABEL].update(text.common_words)
+    # A column of figures gets no words from elsewhere.
+    worded = [
+        k for k, own in spellings.items() if 2 * sum(w[0][2].isalpha() for w in own) > len(own)
+    ]
+    for record in text.neighbours if NO_LABEL in worded else ():
+        for word in filter(str.isalpha, record.words):
+            spellings[NO_LABEL].setdefault(tuple(map(letter_token, split(word))), record.page)
+    for kind in worded:
+        prior = text.common_words.get(kind, {})
+        for word in prior:
+            spellings[kind].setdefault(tuple(map(letter_token, split(word))), "")
+        if kind not in lists and any(prior.values()):
+            lists[kind].update({word: count for word, count in prior.items() if count})
     letters = {letter for words in spellings.values() for word in words for letter in word}
     alphabet = sorted(letters | set(map(letter_token, [UNKNOWN, *text.letters])))
     # The papers' closed vocabulary puts each word in its own class alone.

@@ -39,7 +39,8 @@ class Text:
     selection: tuple[Sequence[Sentence], Sequence[Sentence]] = ((), ())
     letters: Sequence[str] = ()  # that the optics know, though the records may lack them
     neighbours: Sequence[Sentence] = ()  # other columns, whose words teach spelling too
-    common_words: Mapping[str, float] = field(default_factory=dict)  # of the language, with counts
+    # The language's words with their counts, by category. One that counts 0 only teaches spelling.
+    common_words: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     rare_class: bool = False  # pool rare unlabelled words, whatever the vocabulary
     lists_words: bool = True  # else every word is spelled
     borrows: bool = False  # let a class stand for words that were only seen outside it

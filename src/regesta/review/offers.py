@@ -1,32 +1,27 @@
 """The words that are offered in place of a reading."""
 
-import re
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 _MOST_OFFERS = 5
-_LEAST_WEIGHT = 0.02
-_LEAST_LENGTH = 0.66
-_KNOWN_GAIN = 8.0  # a reading that is a known word counts so many times its share
-_NEAR_WEIGHT, _WEIGHT_AN_EDIT = 0.6, 0.4  # of a known word that no reading has
-
-
-def _is_garbled(reading: str, text: str) -> bool:
-    """Where paths part a word differently, a reading may be a piece of it, or repeat a piece."""
-    repeats = [len(re.findall(r"(..+)\1", word)) for word in (reading, text)]
-    return len(reading) < _LEAST_LENGTH * len(text) or repeats[0] > repeats[1]
+_LEAST_WEIGHT = 0.002
+_KNOWN, _PARTED, _STRANGE = 4.0, 0.3, 0.1  # factors: for a known word, a space, a new letter
+_NEAR, _AN_EDIT = 0.1, 0.1  # the weight of a known word that no reading has
 
 
 def offers(text: str, readings: Sequence[tuple[str, float]], known: Collection[str]) -> list[str]:
     """The likeliest first. `readings` are the model's others, each with its share."""
-    weights: dict[str, float] = {}
+    weights: dict[str, float] = defaultdict(float)
+    letters = set("".join(known) + text + " ")
     for reading, share in readings:
-        if _is_garbled(reading, text) and reading not in known:
-            continue
-        gain = _KNOWN_GAIN if reading in known else 1.0
-        weights[reading] = weights.get(reading, 0.0) + gain * share
+        weight = share**0.5  # the search is too sure of itself
+        weight *= _KNOWN if all(word in known for word in reading.split()) else 1
+        weight *= _PARTED if " " in reading else 1
+        weight *= 1 if letters.issuperset(reading) or reading.isascii() else _STRANGE
+        weights[reading] = max(weights[reading], weight)
     near = process.extract(
         text,
         list(known),
@@ -36,7 +31,7 @@ def offers(text: str, readings: Sequence[tuple[str, float]], known: Collection[s
         limit=2 * _MOST_OFFERS,
     )
     for word, edits, _ in near:
-        weights[word] = weights.get(word, 0.0) + _NEAR_WEIGHT * _WEIGHT_AN_EDIT**edits
+        weights[word] += _NEAR * _AN_EDIT**edits
     weights.pop(text, None)
     ranked = sorted(weights, key=lambda word: -weights[word])
     return [word for word in ranked if weights[word] >= _LEAST_WEIGHT][:_MOST_OFFERS]

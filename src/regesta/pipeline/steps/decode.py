@@ -56,7 +56,7 @@ def run(task: Task, search: SearchConfig, pieces: UtteranceConfig, signs: Filler
             except RegestaError as error:
                 raise RegestaError(f"{utterance.key}: {error}") from None
         widths = [describe_image(Path(data["images.scp"][line]))[0] for line in utterance.lines]
-        lines = joined.by_line(words, widths)
+        lines = joined.by_line(joined.written(words), widths)
         return (
             revise(lines, joined, utterances.optical.topology, utterance.column)
             if revise

@@ -1,11 +1,10 @@
 """Stage 9: calibrate confidences on the validation pages, and pack the model."""
 
 import statistics
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
-from regesta.base.arrays import Array
 from regesta.base.formats import read_versioned
 from regesta.base.settings import Settings
 from regesta.config.packed import ReadingConfig
@@ -13,20 +12,19 @@ from regesta.config.people import LabellerConfig
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence, combine
 from regesta.corpus.order import columns
 from regesta.corpus.prepare import line_of
-from regesta.decode.confidence import calibrate, confidence, read_with_evidence
-from regesta.decode.decoder import Weights, Word
+from regesta.decode.confidence import read_with_evidence
+from regesta.decode.decoder import Weights
 from regesta.decode.lines import Decoders
 from regesta.decode.utterance import JoinedLines
 from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
 from regesta.packed import ENTRIES, FINDER, FORM, STRUCTURE, Manifest
 from regesta.people.labeller import LABELLER, Labeller
-from regesta.people.teaching import SEARCH_TRUST, passages_of, taught, taught_from_file
-from regesta.pipeline.fields import calibrate_fields, in_register_order
+from regesta.people.teaching import passages_of, taught, taught_from_file
+from regesta.pipeline.calibration import Trial, calibrations, search_trust
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import GRAPH, MODEL, TEXT, TUNING_GRAPH, VALID, WEIGHTS, Input, Step
 from regesta.pipeline.task import Task
-from regesta.score.align import align
 
 STEP = Step(
     "Pack all that is needed to read new pages. A refitted model and its graph go in in place of "
@@ -65,16 +63,24 @@ def _columns(data: DataDir) -> int:
     return statistics.median_low(len(columns(lines)) for lines in pages)
 
 
-def _labeller(pages: Path | None, config: LabellerConfig, has_classes: bool) -> Labeller | None:
-    """`has_classes` says whether the search gives labels of its own."""
+def in_register_order(labels: Iterable[str], records: Iterable[Sentence]) -> list[str]:
+    """By where in a record each label usually first stands. Labels that none has come last."""
+    places = defaultdict(list)
+    for record in records:
+        found = list(dict.fromkeys(label for label in record.labels if label != NO_LABEL))
+        for index, label in enumerate(found):
+            places[label].append((index + 0.5) / len(found))
+    return sorted(labels, key=lambda label: (statistics.fmean(places[label] or [2.0]), label))
+
+
+def _labeller(pages: Path | None, config: LabellerConfig, trust: float) -> Labeller | None:
+    """`trust` is that in the search's own labels."""
     if config.labeller == "none" or pages is None:
         return None
     if config.indexed_records:
         return taught_from_file(config.indexed_records)
     parts = [DataDir.read(pages / part) for part in ("train", "valid") if (pages / part).is_dir()]
-    return (
-        taught(passages_of(combine(parts)), SEARCH_TRUST if has_classes else 0.0) if parts else None
-    )
+    return taught(passages_of(combine(parts)), trust) if parts else None
 
 
 def run(task: Task, config: ReadingConfig, labelling: LabellerConfig) -> None:
@@ -88,33 +94,23 @@ def run(task: Task, config: ReadingConfig, labelling: LabellerConfig) -> None:
         - {NO_LABEL}
     )
 
-    def judged(truth: Sentence, joined: JoinedLines) -> tuple[Array, Array, Sentence, list[Word]]:
-        words, evidence = read_with_evidence(decoders[truth.column], joined.scores, weights)
-        right = np.zeros(len(words))
-        for i, j in align(truth.words, [word.text for word in words]):
-            if i is not None and j is not None:
-                right[j] = truth.words[i] == words[j].text and (
-                    not labels or truth.labels[i] == words[j].label
-                )
-        return evidence, right, truth, words
+    def tried(truth: Sentence, joined: JoinedLines) -> Trial:
+        return Trial(truth, *read_with_evidence(decoders[truth.column], joined, weights))
 
-    sample = utterances.sample(_CALIBRATION_WORDS)
-    evidence, right, truths, read = zip(*utterances.map(judged, sample, task.threads), strict=True)
-    calibration = calibrate(np.concatenate(evidence), np.concatenate(right))
-    readings = (
-        [(w.text, w.label, p) for w, p in zip(words, confidence(rows, calibration), strict=True)]
-        for words, rows in zip(read, evidence, strict=True)
-    )
-    labeller = _labeller(task.optional(5), labelling, bool(labels))
+    keys = {utterance.key for utterance in utterances.sample(_CALIBRATION_WORDS)}
+    sample = [utterance for utterance in utterances.all if utterance.key in keys]
+    trials = list(utterances.map(tried, sample, task.threads))
+    labeller = _labeller(task.optional(5), labelling, search_trust(trials) if labels else 0.0)
+    of_words, of_fields = calibrations(trials, bool(labels), labeller is not None)
     manifest = Manifest(
         Settings(config.as_text()),
         weights,
-        calibration,
+        of_words,
         _columns(utterances.data),
         labeller.labels
         if labeller and not labels
         else in_register_order(labels, utterances.data.sentences(by_cell=False)),
-        calibrate_fields(zip(truths, readings, strict=True), bool(labels)),
+        of_fields,
     )
     folders = (
         (task.optional(4), FINDER),

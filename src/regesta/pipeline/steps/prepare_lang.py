@@ -16,10 +16,10 @@ from regesta.graph.lang import make_lang
 from regesta.graph.topology import Topology
 from regesta.lm import kinds
 from regesta.lm.arpa import write_arpa
-from regesta.lm.languages import Language, identify, language_files
 from regesta.lm.segments import without_segment_contexts
 from regesta.lm.text import Text
 from regesta.lm.tokens import category
+from regesta.pipeline.prior_words import Words, prior_words, with_prior_words
 from regesta.pipeline.step import TEXT, Input, Step
 from regesta.pipeline.task import Task
 
@@ -51,20 +51,7 @@ def _with_own_lists(text: Text, cells: Sequence[Sentence]) -> LanguageConfig:
     return replace(text.settings, word_lists=lists)
 
 
-def _common_words(records: Sequence[Sentence], config: LanguageConfig) -> dict[str, float]:
-    """Those of the pages' language, if the model to fine-tune has it.
-
-    A model of classes gets none, since it would hold a copy of them for each of its states.
-    """
-    if not config.init_model or (config.lm, config.vocab) != ("word", "spell"):
-        return {}
-    files = language_files(config.init_model)
-    languages = {code: Language.read(path) for code, path in files.items()}
-    code = identify(languages, (word for record in records for word in record.words))
-    return languages[code].common_words() if code else {}
-
-
-def _write_columns(text: Text, folder: Path) -> None:
+def _write_columns(text: Text, prior: Words, folder: Path) -> None:
     """A model of its own for each table column that has enough cells."""
     counts = Counter(record.column for record in text.records if record.column)
     names = sorted(name for name, count in counts.items() if count >= _FEWEST_CELLS)
@@ -79,7 +66,8 @@ def _write_columns(text: Text, folder: Path) -> None:
             text, records=records, extra=extra, selection=(train, valid), neighbours=text.records
         )
         own = replace(own, settings=_with_own_lists(text, train))
-        make_lang(kinds.build(kind, own)).write(column_folder(folder, number), for_kaldi=False)
+        model = with_prior_words(kinds.build(kind, own), prior)
+        make_lang(model).write(column_folder(folder, number), for_kaldi=False)
     if names and text.settings.lm != "grammar":
         write_columns(folder, names)
 
@@ -91,7 +79,7 @@ def run(task: Task, config: LanguageConfig) -> None:
     extra = _records(DataDir.read(lender), replace(config, lm="word")) if lender and closed else []
     start = config.init_model
     letters = Topology.read(start / "optical.json").alphabet.units[2:] if start else ()
-    common_words = _common_words(train, config)
+    prior = prior_words(train, config)
     for folder, text in (
         (
             task.out / "tuning",
@@ -99,10 +87,9 @@ def run(task: Task, config: LanguageConfig) -> None:
         ),
         (task.out, Text(train + valid, config, extra, (train, valid), letters)),
     ):
-        text = replace(text, common_words=common_words)
-        model = kinds.build(kind, text)
+        model = with_prior_words(kinds.build(kind, text), prior)
         make_lang(model).write(folder, for_kaldi=folder == task.out)
-        _write_columns(text, folder)
+        _write_columns(text, prior, folder)
     written = (DataDir.read(path).sentences() for path in task.inputs[:2])
     known = {word for records in written for record in records for word in record.words}
     write_lines(task.out / "known.txt", sorted(known))
