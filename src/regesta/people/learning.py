@@ -15,7 +15,7 @@ from regesta.people.network import Network, Reading
 from regesta.people.states import States
 from regesta.people.text import Passage, Token, owners, tokenise
 
-_ERROR_RATES = (0.02, 0.06, 0.12, 0.04, 0.08)  # of the misread copies
+_ERROR_RATES = (0.04, 0.1, 0.18, 0.07, 0.02)  # of the misread copies
 _COPIED_TOKENS = 40_000  # copies are added up to this size
 _MOST_TOKENS = 120_000  # more teach little, and cost memory
 _TOKENS_SEEN, _FEWEST_PASSES, _MOST_PASSES = 200_000, 4, 8
