@@ -13,7 +13,7 @@ from regesta.layout.kinds import IN_ENTRIES, Kind
 from regesta.table.columns import Column, assign, fit_tables
 from regesta.table.survey import numbered_columns
 
-_LEAST_EDGE, _NARROWEST = 0.3, 0.7
+_LEAST_EDGE, _NARROWEST = 0.18, 0.7
 _SLACK = 0.5  # edges that are nearer than this are the same
 _FEW_EDGES, _SAME_SIZE = 5, 0.1
 _UNLIKE, _ALIKE = 0.6, 0.88  # in the share of edges that two facing pages have in common

@@ -61,9 +61,7 @@ def parted_at_dividers(
     return [
         part
         for line in lines
-        for part in _at_or_near(
-            line, spans, [x for x in dividers if line.left + 2 < x < line.right - 2]
-        )
+        for part in _at_or_near(line, spans, list(filter(line.runs_over, dividers)))
     ]
 
 

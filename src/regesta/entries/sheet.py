@@ -18,7 +18,8 @@ from regesta.table.placed import PIXELS, Placed
 
 FINE = SEEN // RULE_STRIDE  # pixels a unit, in the maps of rules
 _MOST_UNITS = 200  # along a scan's longer side
-_NARROWEST_PAGE = 5.0
+_NARROWEST_PAGE, _FAINTEST_DIVIDER = 5.0, 0.15
+_ZOOMS = (1, 0.87, 1.15)  # the marker's mean over these errs less than any one
 
 
 @dataclass(eq=False)
@@ -35,6 +36,10 @@ class Marked(Placed):
     @cached_property
     def chances(self) -> Array:
         return np.asarray(self.along.mean(axis=0))
+
+    def runs_over(self, divider: float) -> bool:
+        """By more than a line's end strays into a gutter."""
+        return self.left + 2 < divider < self.right - 2
 
     def chance(self, *kinds: Kind) -> float:
         return float(self.chances[list(kinds)].sum())
@@ -64,6 +69,15 @@ def peaks(chances: Array, least: float, apart: float) -> Array:
     return np.asarray((np.sort(found) + 0.5) / FINE)
 
 
+def _parts_text(lines: Sequence[Marked], x: float) -> bool:
+    """Whether running text stands on both sides of a place, and far less of it across."""
+    sides = np.zeros(3)
+    for line in lines:
+        side = 1 if line.runs_over(x) else 2 * (line.middle > x)
+        sides[side] += line.width * line.chance(Kind.BODY)
+    return bool(min(sides[0], sides[2]) > 2 * sides[1] + 0.15 * sides.sum())
+
+
 class Sheet:
     """`marked` are all its lines, and `lines` those that lie on a leaf.
 
@@ -90,7 +104,9 @@ class Sheet:
         dividing, self.edges = (
             profile(marks.rules[rows, :, rule], places, self.width) for rule in (DIVIDER, EDGE)
         )
-        self.dividers = peaks(dividing, 0.5, _NARROWEST_PAGE)
+        offered = peaks(dividing, _FAINTEST_DIVIDER, _NARROWEST_PAGE)
+        clear = np.isin(offered, peaks(dividing, 0.5, _NARROWEST_PAGE))
+        self.dividers = offered[clear | np.array([_parts_text(self.marked, x) for x in offered], bool)]
         finer = np.arange(self.width * PIXELS) / PIXELS * FINE - 0.5
         self.upright = np.interp(finer, np.arange(len(self.edges)), self.edges)
 
@@ -105,10 +121,12 @@ class Sheet:
     ) -> "Sheet":
         """`size` is what the lines' coordinates span."""
         unit = max(writing_size(lines) or size[1] / 30, max(size) / _MOST_UNITS)
-        shape = (max(SEEN, round(size[0] / unit * SEEN)), max(SEEN, round(size[1] / unit * SEEN)))
+        seen = SEEN * max(_ZOOMS) / unit
+        shape = (max(SEEN, round(size[0] * seen)), max(SEEN, round(size[1] * seen)))
         small = cv2.resize(scan, shape, interpolation=cv2.INTER_AREA)
-        baselines = [baseline * (SEEN / unit) for baseline in baselines_of(lines)]
-        return cls(mark(marker_input(small, baselines, 1)), lines, size, unit, name)
+        baselines = [baseline * seen for baseline in baselines_of(lines)]
+        views = [mark(marker_input(small, baselines, zoom / max(_ZOOMS))) for zoom in _ZOOMS]
+        return cls(Marks.mean(views), lines, size, unit, name)
 
     @property
     def lines(self) -> list[Marked]:

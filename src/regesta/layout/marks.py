@@ -53,6 +53,15 @@ class Marks:
     lines: Array
     rules: Array
 
+    @classmethod
+    def mean(cls, views: Sequence["Marks"]) -> "Marks":
+        """Of one scan at several sizes. It has the first one's."""
+
+        def mean(maps: Sequence[Array]) -> Array:
+            return np.asarray(np.mean([cv2.resize(m, maps[0].shape[1::-1]) for m in maps], axis=0))
+
+        return cls(mean([view.lines for view in views]), mean([view.rules for view in views]))
+
     def on(self, baseline: Array) -> Array:
         """For each point along a baseline, which is in units."""
         return sampled(self.lines, along(baseline, LINE_STRIDE / SEEN), LINE_STRIDE)

@@ -7,7 +7,7 @@ from regesta.corpus.drawn import write_drawn
 from regesta.corpus.findings import all_remarks
 from regesta.corpus.page_lists import PAGE_FILES
 from regesta.corpus.prepare import shape_of, summary, to_data
-from regesta.corpus.turns import page_turn
+from regesta.corpus.turns import upright_pages
 from regesta.importing import leave_out_lines_off_ink, read_corpus, require_text
 from regesta.pipeline.step import Input, Step
 from regesta.pipeline.task import FOUND, Task
@@ -32,7 +32,7 @@ def run(task: Task, config: ImportConfig) -> None:
     write_lines(
         task.out / PAGE_FILES, (f"{p.name} {' '.join(str(p.source).split())}" for p in pages)
     )
-    write_drawn(task.out, [p for p in pages if not page_turn(p.lines, corpus.right_to_left)])
+    write_drawn(task.out, upright_pages(pages, corpus.right_to_left))
     if corpus.right_to_left:
         write_lines(task.out / FOUND, ["direction=rtl"])
     # Stage 1 measures a scan on all its lines, as `regesta transcribe` does.
