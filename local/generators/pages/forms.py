@@ -13,8 +13,6 @@ from local.generators.pages.spread import Box, Spread, TrueLine, segment
 from local.generators.pages.wording import Wording
 from regesta.layout.kinds import Kind
 
-ORNAMENT = "EEIEREE" * 8  # how a printer's band between two entries reads
-
 
 @dataclass(frozen=True)
 class _Piece:
@@ -183,7 +181,7 @@ class Forms:
                     spread.rule((x, top - 0.35), (x + 0.2, top - 0.15), 0.9, thickness=0.15)
                 if self.dice.chance(0.6):  # a line finder takes it for writing
                     band = segment(text.left, top - 0.1, box.right, top - 0.1)
-                    spread.truth.lines.append(TrueLine(band, ORNAMENT, Kind.NOTE))
+                    spread.truth.lines.append(TrueLine(band, "EEIEREE" * 8, Kind.NOTE))
             shade = 0.8 * bool(index and self.parting)
             spread.rule((box.left, top), (box.right, top), shade, thickness=0.1)
             self._entry(spread, Box(box.left, top, box.right, top + self.height), text)

@@ -28,16 +28,10 @@ class DrawnPage:
     def of(cls, scan: Array, lines: Sequence[Line], size: tuple[float, float]) -> "DrawnPage":
         """`size` is what the lines' coordinates span."""
         spacing = max(writing_size(lines) or size[1] / 30, max(size) / 250)
-        return cls.with_spacing(scan, baselines_of(lines), size, spacing)
-
-    @classmethod
-    def with_spacing(
-        cls, scan: Array, baselines: Sequence[Array], size: Sequence[float], spacing: float
-    ) -> "DrawnPage":
         ink = page_ink(scan, _KEPT_SPACING / spacing * size[1] / len(scan), _KEPT_SPACING)
         scale = np.divide(ink.shape[::-1], size)
         content = encode(np.rint(ink * _LEVELS).astype(np.uint8), ".jpg")
-        return cls(content, [line * scale for line in baselines])
+        return cls(content, [line * scale for line in baselines_of(lines)])
 
 
 def _maps(baselines: Sequence[Array], spacing: float) -> Array:

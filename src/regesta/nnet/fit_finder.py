@@ -54,22 +54,6 @@ class CropLoss:
         return 10 * marks + 0.25 * size  # type: ignore[no-any-return]
 
 
-def learn_lines(
-    start: Finder | None,
-    pages: Sequence[DrawnPage],
-    weights: Array,
-    variety: float,
-    course: Course,
-    checkpoint: Checkpoint,
-) -> Finder:
-    """`weights` say how often each page is shown."""
-    torch.manual_seed(course.seed)
-    network = (start.network if start else UNet()).to(device())
-    learner = Learner(network, [network.output, network.size], course)
-    learner.learn(CropLoss(learner, pages, weights / weights.sum(), variety), checkpoint)
-    return Finder(learner.averaged)
-
-
 def fit_finder(
     pages: Sequence[Page], start: Finder | None, config: FinderConfig, checkpoint: Checkpoint
 ) -> Finder:
@@ -90,8 +74,12 @@ def fit_finder(
             chances *= [float(weight) if re.search(pattern, page.name) else 1 for page in pages]
         except ValueError:
             raise RegestaError(f"finder_weights: {rule!r} is not PATTERN => NUMBER") from None
+    torch.manual_seed(config.seed)
+    network = (start.network if start else UNet()).to(device())
     course = Course(steps, config.finder_rate, config.seed, 0.0 if start else 0.85)
+    learner = Learner(network, [network.output, network.size], course)
     variety = config.finder_variety
     if variety == "auto":
         variety = _OWN_VARIETY if start else 1.0
-    return learn_lines(start, drawn, chances, variety, course, checkpoint)
+    learner.learn(CropLoss(learner, drawn, chances / chances.sum(), variety), checkpoint)
+    return Finder(learner.averaged)
