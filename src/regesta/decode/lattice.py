@@ -129,7 +129,7 @@ class Lattice:
     def _labels(self, path: Array, spacing: bool) -> Array:
         labels, frames = self.links[path, LABEL], self.links[path, FRAME]
         touching = (labels == BEGIN_LABEL) & (np.diff(frames, prepend=-1) == 0)
-        return np.where(touching & spacing, -labels, labels)
+        return np.asarray(np.where(touching & spacing, -labels, labels))
 
     def rivals(
         self, scale: float, penalties: Array, telling: Array, limit: int

@@ -97,7 +97,9 @@ def _table_dividers(sheet: Sheet, edges: Array) -> Array:
     # Equal columns repeat too, but have no empty gutter between them.
     cells = np.searchsorted(edges, [n.middle for n in sheet.lines if n.chance(Kind.CELL) > 0.5])
     is_gutter = np.sum(cells == np.searchsorted(edges, place)) < len(cells) / len(edges) / 2
-    return np.sort([*sheet.dividers, place]) if likeness > _ALIKE and is_gutter else sheet.dividers
+    is_marked = (np.abs(sheet.faint_dividers - place) < 2 * _NARROWEST).any()
+    is_two = is_gutter and likeness > ((_ALIKE + _UNLIKE) / 2 if is_marked else _ALIKE)
+    return np.sort([*sheet.dividers, place]) if is_two else sheet.dividers
 
 
 def _own_edges(edges: Array, dividers: Array, lines: Sequence[Marked]) -> Array:

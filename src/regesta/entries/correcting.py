@@ -58,7 +58,8 @@ def fit_corrections(examples: Sequence[Example]) -> tuple[float, ...]:
             odds[own] = known[own] @ _fitted(known[~own], starts[~own], freedom)
         return mistakes(odds)
 
-    (count, _), freedom = min((held_out(freedom), freedom) for freedom in _FREEDOMS)
+    allowed = _FREEDOMS[: max(2, len(examples))]  # what suits two pages best may not suit a third
+    (count, _), freedom = min((held_out(freedom), freedom) for freedom in allowed)
     if count >= mistakes(known[:, 0])[0]:
         return ()
     return tuple(_fitted(known, starts, freedom).round(4).tolist())
