@@ -10,6 +10,7 @@ from rapidfuzz import fuzz, process
 
 import regesta as library
 from helpers import ROOT, made_once, pooled, read_csv, recipe, regesta
+from local.generators.ruled import Hands
 from regesta.config.corpus import ImportConfig
 from regesta.config.values import START_FOLDER
 from regesta.corpus.datadir import DataDir
@@ -151,7 +152,8 @@ def test_mistakes_are_named_before_anything_is_made(ruled, scans, tmp_path):
     assert not (tmp_path / "new").exists()
 
 
-def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled, tmp_path):
+def start_corpora(ruled, tmp_path):
+    """The flags that name them."""
     for folder, name in zip(("hands", "poilus", "repertoires/mixed"), "123", strict=True):
         (tmp_path / "corpora" / folder).mkdir(parents=True)
         for path in ruled.glob(f"folio_00{name}.*"):
@@ -159,13 +161,33 @@ def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled,
     for part, page in (("valid", "folio_002"), ("test", "folio_003")):
         (tmp_path / part).write_text(page)
     lists = ("--valid-pages", tmp_path / "valid", "--test-pages", tmp_path / "test")
-    tiny = ("--generated-pages", 3, "--conv-channels", "4 4 4 4 4 4", "--crnn-cells", 4)
+    return "--corpus", tmp_path / "corpora", *lists, "--generated-pages", 3
+
+
+def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled, tmp_path):
+    tiny = ("--conv-channels", "4 4 4 4 4 4", "--crnn-cells", 4)
     fixed = ("--spell-order", 1, "--max-active", 50, *BRIEFLY)
-    recipe("start", tmp_path / "start", "--corpus", tmp_path / "corpora", *lists, *tiny, *fixed)
+    recipe("start", tmp_path / "start", *start_corpora(ruled, tmp_path), *tiny, *fixed)
     start = ("--init-model", tmp_path / "start/exp/model", "--stop-stage", 8)
     recipe("repertoires", tmp_path / "tuned", "--corpus", ruled, *start, *fixed)
     scores = json.loads(next(tmp_path.glob("tuned/exp/*/fold0/*/scans/scores.json")).read_text())
     assert scores["count_true_lines"] == len(true_pages(ruled)[-1].lines)
+
+
+@pytest.mark.slow
+def test_a_later_round_of_the_starting_model_trains_on_generated_lines_too(ruled, tmp_path):
+    hands = Hands.of(None)
+    for name, own in (("written", hands.written), ("printed", hands.printed)):
+        for folder in (name, "blackletter"):
+            (tmp_path / "fonts" / folder).mkdir(parents=True, exist_ok=True)
+            shutil.copy(own[0][0], tmp_path / "fonts" / folder)
+    later = ("--config", ROOT / "egs/start/s5/conf/fifth_round.conf", "--init-model", "start")
+    few = ("--fonts", tmp_path / "fonts", "--font-lines", 12, "--spliced-lines", 12, *BRIEFLY)
+    flags = (*start_corpora(ruled, tmp_path), *later, *few, "--stop-stage", 5)
+    recipe("start", tmp_path / "start", *flags)
+    keys = (tmp_path / "start/data/with_generated/text").read_text().splitlines()
+    assert {"font", "spliced", "folio"} <= {key.partition("_")[0] for key in keys}
+    assert list(tmp_path.glob("start/exp/*/fold0/model/final.npz"))
 
 
 def test_the_poilus_recipe_labels_words(register, tmp_path):

@@ -9,10 +9,14 @@ import pytest
 
 from helpers import regesta
 from regesta.corpus.model import Line
+from regesta.entries.blocks import fitted_blocks
 from regesta.entries.form import Form
+from regesta.entries.sheet import Sheet
 from regesta.layout.ink import outlined
 from regesta.layout.kinds import Kind
+from regesta.layout.marks import DIVIDER, FIRST, Marks
 from regesta.score.layout import ScanCounts
+from regesta.table.survey import numbered_columns
 from sample_sheets import arranged, book, learned, records_of, sheet_of, write_legible_book
 
 
@@ -108,3 +112,25 @@ def test_a_book_in_paragraphs_becomes_a_table_from_its_bare_scans(tmp_path):
     assert entries[0] & entries[1], "an entry runs over the page"
     assert len(records) == len(entries[0] | entries[1])
     assert sum(bool(record["margin"]) for record in records) >= len(records) - 2
+
+
+def test_a_faint_divider_parts_running_text_unless_the_lines_run_over_it():
+    def dividers(spans):
+        lines = [
+            outlined(f"{row}.{left}", np.array([(left, y), (right, y)]), 12, (300, 600))
+            for row, y in enumerate(range(30, 270, 12))
+            for left, right in spans
+        ]
+        marks = Marks(np.zeros((75, 150, FIRST + 1), "f"), np.zeros((150, 300, 3), "f"))
+        marks.lines[..., Kind.BODY], marks.rules[:, 148:153, DIVIDER] = 1, 0.3
+        return Sheet(marks, lines, (600, 300), 12, "").dividers
+
+    assert dividers([(30, 310), (330, 570)]) == pytest.approx([25], abs=0.5)
+    assert not len(dividers([(30, 570)])) and not len(dividers([(30, 290)]))
+
+
+def test_running_text_keeps_no_column_of_a_table_that_was_tried_on_it():
+    sheet = paragraphs("new", 1, "")
+    fitted_blocks(sheet, numbered_columns(np.array([0.1, 0.3])))
+    assert any(line.column >= 0 for line in sheet.marked)
+    assert all(line.column < 0 for block in Form().blocks(sheet) for line in block.lines)
