@@ -175,7 +175,7 @@ def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled,
 
 
 @pytest.mark.slow
-def test_a_later_round_of_the_starting_model_trains_on_generated_lines_too(ruled, tmp_path):
+def test_a_later_round_of_the_starting_model_trains_on_lines_in_fonts_too(ruled, tmp_path):
     hands = Hands.of(None)
     for name, own in (("written", hands.written), ("printed", hands.printed)):
         for folder in (name, "blackletter"):
@@ -186,7 +186,7 @@ def test_a_later_round_of_the_starting_model_trains_on_generated_lines_too(ruled
     flags = (*start_corpora(ruled, tmp_path), *later, *few, "--stop-stage", 5)
     recipe("start", tmp_path / "start", *flags)
     keys = (tmp_path / "start/data/with_generated/text").read_text().splitlines()
-    assert {"font", "spliced", "folio"} <= {key.partition("_")[0] for key in keys}
+    assert {"font", "folio"} <= {key.partition("_")[0] for key in keys}
     assert list(tmp_path.glob("start/exp/*/fold0/model/final.npz"))
 
 

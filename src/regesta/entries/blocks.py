@@ -16,8 +16,8 @@ from regesta.table.survey import numbered_columns
 _LEAST_EDGE, _NARROWEST = 0.18, 0.7
 _SLACK = 0.5  # edges that are nearer than this are the same
 _FEW_EDGES, _SAME_SIZE = 5, 0.1
-_UNLIKE, _ALIKE = 0.6, 0.88  # in the share of edges that two facing pages have in common
-_SAME_HEADS = 0.65
+# Of facing pages' edges or heads. The marker sees a gutter, but hardly whether a table spans it.
+_ALIKE = 0.76
 _AGREEMENT = 0.7  # of a page's own edges with those of a volume's table
 
 
@@ -91,15 +91,13 @@ def _table_dividers(sheet: Sheet, edges: Array) -> Array:
         (_repetition(edges[edges < x + _SLACK], edges[edges > x - _SLACK]), x)
         for x in (inner if len(inner) else near)
     )
-    likeness = max(likeness, _same_heads(sheet, place) > _SAME_HEADS)
+    likeness = max(likeness, _same_heads(sheet, place))
     if len(inner):
-        return np.setdiff1d(sheet.dividers, inner) if likeness < _UNLIKE else sheet.dividers
+        return np.setdiff1d(sheet.dividers, inner) if likeness < _ALIKE else sheet.dividers
     # Equal columns repeat too, but have no empty gutter between them.
     cells = np.searchsorted(edges, [n.middle for n in sheet.lines if n.chance(Kind.CELL) > 0.5])
     is_gutter = np.sum(cells == np.searchsorted(edges, place)) < len(cells) / len(edges) / 2
-    is_marked = (np.abs(sheet.faint_dividers - place) < 2 * _NARROWEST).any()
-    is_two = is_gutter and likeness > ((_ALIKE + _UNLIKE) / 2 if is_marked else _ALIKE)
-    return np.sort([*sheet.dividers, place]) if is_two else sheet.dividers
+    return np.sort([*sheet.dividers, place]) if likeness > _ALIKE and is_gutter else sheet.dividers
 
 
 def _own_edges(edges: Array, dividers: Array, lines: Sequence[Marked]) -> Array:

@@ -81,8 +81,7 @@ def _parts_text(lines: Sequence[Marked], x: float) -> bool:
 class Sheet:
     """`marked` are all its lines, and `lines` those that lie on a leaf.
 
-    `dividers` part the pages, and are some of the `faint_dividers`. `edges` is the chance of a
-    column's edge, at FINE pixels a unit.
+    `dividers` part the pages. `edges` is the chance of a column's edge, at FINE pixels a unit.
     """
 
     def __init__(
@@ -105,7 +104,7 @@ class Sheet:
         dividing, self.edges = (
             profile(marks.rules[rows, :, rule], places, self.width) for rule in (DIVIDER, EDGE)
         )
-        self.faint_dividers = offered = peaks(dividing, _FAINTEST_DIVIDER, _NARROWEST_PAGE)
+        offered = peaks(dividing, _FAINTEST_DIVIDER, _NARROWEST_PAGE)
         clear = np.isin(offered, peaks(dividing, 0.5, _NARROWEST_PAGE))
         self.dividers: Array = offered[
             clear | np.array([_parts_text(self.marked, x) for x in offered], bool)

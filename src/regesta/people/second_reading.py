@@ -23,7 +23,7 @@ from regesta.people.text import Token, fold, tokenise
 OPTICAL_SCALE = 1.6
 FIRST_READING_BONUS = 1.0  # the first search has heard the neighbouring words too
 _CANDIDATES = 12
-_SHORTEST = 3
+_SHORTEST = 2
 _MOST_CONFIDENCE = 0.7  # a word that was changed is always worth a look
 
 
@@ -40,7 +40,7 @@ def _places(line: ReadLine, begins_broken: bool) -> list[_Place]:
         whole = not word.broken and not (begins_broken and word is line.words[0])
         for token in tokenise(word.text) if whole and not word.checked else ():
             span = next((s for s in word.spans if s.start <= token.start < s.end), None)
-            if span and token.text.isalpha() and len(token.text) >= _SHORTEST:
+            if span and fold(token.text).isalpha() and len(fold(token.text)) >= _SHORTEST:
                 places.append(
                     _Place(word, token, span.label, start + len(fold(word.text[: token.start])))
                 )

@@ -8,7 +8,7 @@ from regesta.config.language import LanguageConfig
 from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.lm.languages import Language, identify, language_files
 from regesta.lm.text import TokenModel
-from regesta.lm.tokens import category, is_class
+from regesta.lm.tokens import category, class_token, is_class, token_label
 from regesta.people.class_names import kind_of_class, kinds_together
 from regesta.people.labeller import starting_labeller
 
@@ -43,7 +43,8 @@ def prior_words(records: Sequence[Sentence], config: LanguageConfig) -> Words:
 
 def with_prior_words(model: TokenModel, words: Words) -> TokenModel:
     """Not for a model with many states. It has been taught much, and its graph would be huge."""
-    copies = {(token, target) for _, target, token, _ in model.automaton.arcs if is_class(token)}
+    calls = {(token, target) for _, target, token, _ in model.automaton.arcs if is_class(token)}
+    copies = [token for token, _ in calls if token == class_token(token_label(token))]
     if len(words) > 1 and len(copies) > _MOST_COPIES:
         return model
     return replace(model, text=replace(model.text, common_words=words))
