@@ -1,15 +1,15 @@
 """What keeps a model of a few tagged pages from leaning on those alone."""
 
-import numpy as np
-
 from regesta.config.language import LanguageConfig
 from regesta.config.values import START_FOLDER
 from regesta.corpus.datadir import Sentence
-from regesta.decode.decoder import Word
+from regesta.corpus.model import Line
 from regesta.lm import kinds
 from regesta.lm.classes import build_classes
 from regesta.lm.text import Text
-from regesta.pipeline.calibration import Trial, search_trust
+from regesta.people.records import tagged_passage
+from regesta.people.teaching import taught
+from regesta.people.text import Passage
 from regesta.pipeline.prior_words import prior_words, with_prior_words
 
 WORDS = "le mariage de Zéphyrin Xaintrailles demeurant dans cette commune avec son épouse".split()
@@ -28,9 +28,15 @@ def test_classes_get_the_languages_names_but_no_list_of_surnames():
     assert not prior_words(RECORDS, LanguageConfig(lm="cb", vocab="spell"))
 
 
-def test_the_search_is_believed_only_if_its_labels_were_right_however_it_read():
-    def trust(labels):
-        words = [Word(word[::-1], label) for word, label in zip(WORDS, labels, strict=True)]
-        return search_trust([Trial(RECORDS[0], words, np.zeros(0))])
+def test_a_tag_on_a_whole_word_does_not_teach_that_an_elision_is_part_of_a_name():
+    def tagged(given, surname):
+        words = f"Inventaire après le décès d'{given} {surname}, veuve d'Ormesson".split()
+        return tagged_passage([Line("", words, [*"----", "given", "surname", "-", "surname"])])
 
-    assert trust(LABELS) > 0.5 and trust([label.replace("prénom", "-") for label in LABELS]) == 0
+    names = zip(
+        ("Anne", "Adèle", "Antoinette", "Eugénie"), ("Roux", "Morel", "Petit", "Blanc"), strict=True
+    )
+    labeller, new = taught([tagged(*pair) for pair in names]), tagged("Angélique", "Fournier")
+    (found,) = labeller.label([Passage(new.text)])
+    texts = [new.text[field.start : field.end] for field in found.mentions]
+    assert texts == ["Angélique", "Fournier", "d'Ormesson"]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,22 @@ def _kinds(own: Adapted, network: Network, passages: Sequence[Passage]) -> dict[
     return kinds | {c: kind_of_class(c) for c in kinds if kind_of_class(c) not in ("", "name")}
 
 
+def _without_glued_words(passage: Passage, tokens: Sequence[Token], reading: Reading) -> Passage:
+    """Tags are of whole words, but the field in `d'Anne` or `àParis` begins at the capital.
+
+    That in `d'Harcourt` does not, and the network knows which is which.
+    """
+    mentions = []
+    for mention in passage.mentions:
+        own = [n for n, token in enumerate(tokens) if mention.start <= token.start < mention.end]
+        word = own[:1] + list(takewhile(lambda n: tokens[n].glued, own[1:]))
+        capital = next((n for n in word if tokens[n].text[0].isupper()), None)
+        if capital is not None and reading.tags[word[0], 0] > math.log(0.5):
+            mention = replace(mention, start=tokens[capital].start)
+        mentions.append(mention)
+    return replace(passage, mentions=tuple(mentions))
+
+
 def _repeated_roles(passages: Sequence[Passage], kinds: Mapping[str, str]) -> list[str]:
     once: Counter[str] = Counter()
     again: Counter[str] = Counter()
@@ -111,6 +128,9 @@ class Labeller:
 
     def adapted(self, passages: Sequence[Passage], search_trust: float = 0.0) -> "Labeller":
         """A labeller for the classes of these records, of which some must have fields."""
+        passages = [passage for passage in passages if passage.text.strip()]
+        records = [tokenise(passage.text) for passage in passages]
+        passages = list(map(_without_glued_words, passages, records, self.network.read(records)))
         own = learn(self.network, passages)
         kinds = _kinds(own, self.network, passages)
         repeated = _repeated_roles(passages, kinds)

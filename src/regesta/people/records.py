@@ -75,7 +75,10 @@ def passage_of(lines: Sequence[ReadLine], trust: float) -> tuple[Passage, list[_
     known = []
     for word, start, end in words:
         if chance := _known_label(word, trust):
-            spans = word.spans or [Span(0, end - start, word.label)]
+            # The search labels a whole word, though `d'` may be no part of its field.
+            capitals = (n for n, letter in enumerate(word.text) if letter.isupper())
+            first = 0 if word.tagged or word.label == NO_LABEL else next(capitals, 0)
+            spans = word.spans or [Span(first, end - start, word.label)]
             known += [
                 Mention(start + s.start, min(start + s.end, end), s.label, chance=chance)
                 for s in spans

@@ -11,10 +11,7 @@ from regesta.corpus.datadir import NO_LABEL, Sentence
 from regesta.decode.confidence import calibrate, confidence
 from regesta.decode.decoder import Word
 from regesta.export import fields
-from regesta.people.teaching import SEARCH_TRUST
 from regesta.score.align import align
-
-_TRUSTWORTHY = 0.9  # the F1 of the search's labels, however the words were read
 
 
 class Trial(NamedTuple):
@@ -59,15 +56,3 @@ def calibrations(
     rows = np.reshape([fields.evidence(own) for own, _ in judged], (-1, len(fields.UNCALIBRATED)))
     outcomes = np.array([is_right for _, is_right in judged], float)
     return of_words, calibrate(rows, outcomes, fields.UNCALIBRATED)
-
-
-def search_trust(trials: Sequence[Trial]) -> float:
-    """A search that has met few of the names misleads the labeller more than it helps."""
-    right = total = 0
-    for truth, words, _ in trials:
-        for i, j in align(truth.words, [word.text for word in words]):
-            true = NO_LABEL if i is None else truth.labels[i]
-            found = NO_LABEL if j is None else words[j].label
-            right += 2 * (true == found != NO_LABEL)
-            total += (true != NO_LABEL) + (found != NO_LABEL)
-    return SEARCH_TRUST if right > _TRUSTWORTHY * total else 0.0

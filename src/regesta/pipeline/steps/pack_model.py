@@ -20,8 +20,8 @@ from regesta.graph.lang import read_symbols
 from regesta.lm.tokens import is_class
 from regesta.packed import ENTRIES, FINDER, FORM, STRUCTURE, Manifest
 from regesta.people.labeller import LABELLER, Labeller
-from regesta.people.teaching import passages_of, taught, taught_from_file
-from regesta.pipeline.calibration import Trial, calibrations, search_trust
+from regesta.people.teaching import SEARCH_TRUST, passages_of, taught, taught_from_file
+from regesta.pipeline.calibration import Trial, calibrations
 from regesta.pipeline.reading import Utterances
 from regesta.pipeline.step import GRAPH, MODEL, TEXT, TUNING_GRAPH, VALID, WEIGHTS, Input, Step
 from regesta.pipeline.task import Task
@@ -100,7 +100,7 @@ def run(task: Task, config: ReadingConfig, labelling: LabellerConfig) -> None:
     keys = {utterance.key for utterance in utterances.sample(_CALIBRATION_WORDS)}
     sample = [utterance for utterance in utterances.all if utterance.key in keys]
     trials = list(utterances.map(tried, sample, task.threads))
-    labeller = _labeller(task.optional(5), labelling, search_trust(trials) if labels else 0.0)
+    labeller = _labeller(task.optional(5), labelling, SEARCH_TRUST if labels else 0.0)
     of_words, of_fields = calibrations(trials, bool(labels), labeller is not None)
     manifest = Manifest(
         Settings(config.as_text()),
