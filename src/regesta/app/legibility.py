@@ -23,7 +23,9 @@ def advice(words: Iterable[ReadWord]) -> str:
     chances = [word.confidence for word in words if sum(map(str.isalpha, word.text)) >= _SHORTEST]
     if len(chances) < _FEWEST_WORDS or fmean(chances) >= _POOR:
         return ""
-    trouble = "reads this writing poorly" if fmean(chances) >= _ILLEGIBLE else "can read little of this"
+    trouble = (
+        "reads this writing poorly" if fmean(chances) >= _ILLEGIBLE else "can read little of this"
+    )
     return f"the model {trouble}: it expects {fmean(chances):.0%} of the words to be right."
 
 
