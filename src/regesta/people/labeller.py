@@ -65,18 +65,19 @@ def _kinds(own: Adapted, network: Network, passages: Sequence[Passage]) -> dict[
     return kinds | {c: kind_of_class(c) for c in kinds if kind_of_class(c) not in ("", "name")}
 
 
-def _without_glued_words(passage: Passage, tokens: Sequence[Token], reading: Reading) -> Passage:
+def _without_glued_words(network: Network, passage: Passage) -> Passage:
     """Tags are of whole words, but the field in `d'Anne` or `àParis` begins at the capital.
 
     That in `d'Harcourt` does not, and the network knows which is which.
     """
-    mentions = []
+    tokens, mentions = tokenise(passage.text), []
+    tags = cache(lambda: network.read([tokens])[0].tags)  # few records need them
     for mention in passage.mentions:
         own = [n for n, token in enumerate(tokens) if mention.start <= token.start < mention.end]
         word = own[:1] + list(takewhile(lambda n: tokens[n].glued, own[1:]))
-        capital = next((n for n in word if tokens[n].text[0].isupper()), None)
-        if capital is not None and reading.tags[word[0], 0] > math.log(0.5):
-            mention = replace(mention, start=tokens[capital].start)
+        capital = next((tokens[n].start for n in word if tokens[n].text[0].isupper()), None)
+        if capital is not None and capital > mention.start and tags()[word[0], 0] > math.log(0.5):
+            mention = replace(mention, start=capital)
         mentions.append(mention)
     return replace(passage, mentions=tuple(mentions))
 
@@ -128,9 +129,7 @@ class Labeller:
 
     def adapted(self, passages: Sequence[Passage], search_trust: float = 0.0) -> "Labeller":
         """A labeller for the classes of these records, of which some must have fields."""
-        passages = [passage for passage in passages if passage.text.strip()]
-        records = [tokenise(passage.text) for passage in passages]
-        passages = list(map(_without_glued_words, passages, records, self.network.read(records)))
+        passages = [_without_glued_words(self.network, p) for p in passages if p.text.strip()]
         own = learn(self.network, passages)
         kinds = _kinds(own, self.network, passages)
         repeated = _repeated_roles(passages, kinds)
