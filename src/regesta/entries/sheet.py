@@ -19,7 +19,7 @@ from regesta.table.placed import PIXELS, Placed
 FINE = SEEN // RULE_STRIDE  # pixels a unit, in the maps of rules
 _MOST_UNITS = 200  # along a scan's longer side
 _NARROWEST_PAGE, _FAINTEST_DIVIDER = 5.0, 0.15
-_ZOOMS = (1, 0.87, 1.15)  # the marker's mean over these errs less than any one
+_ZOOMS = (1, 0.87, 1.15)  # at one size alone, the marker now and then misses a divider
 
 
 @dataclass(eq=False)
