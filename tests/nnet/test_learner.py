@@ -1,4 +1,5 @@
 from collections import Counter
+from dataclasses import replace
 from itertools import count, islice
 from pathlib import Path
 
@@ -10,8 +11,11 @@ from rapidfuzz import fuzz
 from local.generators.pens import FontPen
 from local.generators.ruled import Hands
 from regesta.base.errors import RegestaError
+from regesta.config.features import FeatureConfig
+from regesta.config.network import NetworkConfig
 from regesta.config.values import START_FOLDER
 from regesta.corpus.alphabet import Alphabet
+from regesta.corpus.datadir import DataDir
 from regesta.corpus.model import Line
 from regesta.decode.lines import greedy_words
 from regesta.image.band import cut_bands
@@ -19,6 +23,7 @@ from regesta.image.files import write_image
 from regesta.nnet import devices, learner
 from regesta.nnet.capitals import Capitals
 from regesta.nnet.checkpoint import Checkpoint
+from regesta.nnet.fit import fit_recogniser
 from regesta.nnet.learner import Course, Learner
 from regesta.nnet.model import Recogniser
 from regesta.nnet.muon import orthogonalised
@@ -27,6 +32,7 @@ from regesta.nnet.rare_letters import RareLetters
 from regesta.nnet.stream import Run, balanced, batches, shared_out, units_of
 from regesta.nnet.together import log_posteriors
 from regesta.nnet.word_cuts import with_cuts
+from regesta.packed import Manifest
 
 
 @pytest.mark.parametrize("shape", [(12, 40), (40, 12)])
@@ -186,3 +192,25 @@ def test_a_course_with_too_many_steps_ends_by_the_clock(tmp_path, monkeypatch):
     monkeypatch.setattr(pupil.optimiser, "step", rates.append)
     pupil.learn(lambda *_: network(torch.ones(2)).sum(), Checkpoint(tmp_path / "saved.npz", ""))
     assert len(rates) == 40 and max(rates) == 0.1 and rates[-1] < 0.01
+
+
+def test_fine_tuned_weights_keep_a_share_of_the_start(tmp_path):
+    random, text = np.random.default_rng(0), "martin de bernard"
+    writing = FontPen(Hands.of(None).written[0], 20, True, random).write(text, np.inf)
+    scan = (230 - 200 * writing.ink).astype(np.uint8)
+    write_image(tmp_path / "line.png", cut_bands(scan, [Line("")], (1, 1), 48)[0].image)
+    tables = {"text": text, "utt2spk": "page", "images.scp": str(tmp_path / "line.png")}
+    data = DataDir({name: {"line": value} for name, value in tables.items()})
+    settings = Manifest.read(START_FOLDER).settings
+
+    def weights(share):
+        own = {"init_model": START_FOLDER, "fit_steps": 3, "batch_length": 8, "init_share": share}
+        config, kept = replace(settings.get(NetworkConfig), **own), tmp_path / f"{share}.npz"
+        features = settings.get(FeatureConfig)
+        model = fit_recogniser(data, data, config, features, Checkpoint(kept, ""))[0]
+        return next(model.network.parameters()).detach()
+
+    start = next(Recogniser.load(START_FOLDER / "final.npz").network.parameters()).detach()
+    trained = weights(0)
+    assert (trained - start).abs().max() > 1e-4
+    assert torch.allclose(weights(0.25), 0.75 * trained + 0.25 * start, atol=1e-6)

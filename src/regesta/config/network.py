@@ -86,6 +86,12 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     batch_length: int = setting(
         96, "With trainer=steps, the writing in a batch, in line heights.", "4..10000"
     )
+    init_share: float = setting(
+        0.25,
+        "With trainer=steps, the share of init_model in the weights that are kept. It falls for "
+        "long trainings, and for letters that init_model lacks.",
+        "0..0.9",
+    )
     rare_letter_bonus: float = setting(
         3.0,
         "With trainer=steps, what the letters of init_model gain that the pages all but lack.",

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 import torch
@@ -23,7 +24,7 @@ from regesta.nnet.checkpoint import Checkpoint
 from regesta.nnet.ctc_loss import ctc_loss
 from regesta.nnet.devices import device, pace
 from regesta.nnet.elastic import distort_elastically
-from regesta.nnet.learner import Course, Learner
+from regesta.nnet.learner import Course, Learner, average
 from regesta.nnet.model import Recogniser
 from regesta.nnet.network import Network, Shape
 from regesta.nnet.rare_letters import RareLetters
@@ -47,6 +48,7 @@ _FULLY_TUNED = 13_000  # line heights, after which rare letters need their whole
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 _MOST_SPLICED = 10_000  # nor are more lines than this
 _FEWEST_HOSTS, _MOST_HOSTS = 5, 1500  # lines with capitals, for grafting
+_SHORT_TRAINING = 1500  # steps; more take the weights too far from their start to blend the two
 
 
 class LineLoss:
@@ -90,6 +92,13 @@ def _steps(length: float, config: NetworkConfig) -> int:
     return max(
         1, round(config.fit_share * (usual if config.fit_steps == "auto" else config.fit_steps))
     )
+
+
+def _draw_back(model: Recogniser, start: Recogniser, share: float) -> None:
+    """Towards the start, which knew names that the pages lack (Wortsman et al., 2022)."""
+    average(model.network, start.for_alphabet(model.alphabet, 0).to(device()), 1 - share)
+    if model.bonuses is not None:
+        model.bonuses *= 1 - share
 
 
 def fit_recogniser(
@@ -153,4 +162,6 @@ def fit_recogniser(
     if start and rare:
         tuned = 1 if start.bonuses is not None else steps * config.batch_length / _FULLY_TUNED
         rare.restore(model, config.rare_letter_bonus * min(1, tuned))
+        known = fmean(alphabet.units[u] in start.alphabet.units for n in lines for u in n.units)
+        _draw_back(model, start, config.init_share * known * min(1, _SHORT_TRAINING / steps))
     return model, learner
