@@ -147,6 +147,7 @@ def tune(
 
         best = _descend(centre, {name: grids[name] for name in grids if name not in fixed}, cost)
         print(f"{best}: {errors(best)} errors in {config.tune_for}", flush=True)
-        if 0.6 < best.optical_scale / centre.optical_scale < 1.7:
+        # A search at a far other scale has pruned paths that would now win.
+        if 0.75 < best.optical_scale / centre.optical_scale < 1.3:
             break
     return best, errors(best, _word_errors)
