@@ -270,9 +270,11 @@ def test_augment_best_chooses_on_validation_and_saves_its_choice(tmp_path):
     trials = [row.split() for row in (fold / "trials.txt").read_text().splitlines()[1:]]
     choice = dict(row.split("=") for row in (fold / "choice.conf").read_text().splitlines())
     best = min((row for row in trials if "+" in row[0]), key=lambda row: float(row[3]))
-    assert (
-        len(trials) == 15
-        and [choice[name] for name in ("augment", "iterations", "gaussians")] == best[:3]
+    assert len(trials) == 17
+    assert [choice[name] for name in ("augment", "iterations", "gaussians")] == best[:3]
+    reference = min((row for row in trials if row[0] == "none"), key=lambda row: float(row[3]))
+    assert [row.split("=")[1] for row in (fold / "reference.conf").read_text().split()] == (
+        reference[:3]
     )
     assert (
         len(list((tmp_path / "exp").rglob("hyp.txt"))) == 3

@@ -19,6 +19,9 @@ class Trial(NamedTuple):
     iterations: int
     gaussians: int
 
+    def settings(self) -> list[str]:
+        return [f"{name}={value}" for name, value in self._asdict().items()]
+
 
 class _Fold:
     def __init__(self, settings: Settings, fold: str) -> None:
@@ -51,18 +54,25 @@ class _Fold:
             self.usual._replace(augment="+".join(pair)) for pair in itertools.combinations(best, 2)
         ]
 
+    def _iterations(self, first: Trial) -> list[Trial]:
+        return [first, *(first._replace(iterations=n) for n in self.sizes.best_iterations)]
+
+    def _gaussians(self, first: Trial) -> list[Trial]:
+        best = min(self._iterations(first), key=self.error)
+        return [best, *(best._replace(gaussians=n) for n in self.sizes.best_gaussians)]
+
+    def _rivals(self) -> tuple[Trial, Trial]:
+        """The reference chooses its size too, or a larger model would pass for a gain."""
+        return min(self.pairs(), key=self.error), self.usual
+
     def iterations(self) -> list[Trial]:
-        best = min(self.pairs(), key=self.error)
-        varied = (best._replace(iterations=count) for count in self.sizes.best_iterations)
-        return list(dict.fromkeys([best, *varied]))
+        return list(dict.fromkeys(t for first in self._rivals() for t in self._iterations(first)))
 
     def gaussians(self) -> list[Trial]:
-        best = min(self.iterations(), key=self.error)
-        varied = (best._replace(gaussians=count) for count in self.sizes.best_gaussians)
-        return list(dict.fromkeys([best, *varied]))
+        return list(dict.fromkeys(t for first in self._rivals() for t in self._gaussians(first)))
 
     def choice(self) -> list[Trial]:
-        best = min(self.gaussians(), key=self.error)
+        best, reference = (min(self._gaussians(own), key=self.error) for own in self._rivals())
         folder = Path("exp", f"{self.prefix}best", f"fold{self.fold}")
         tried = dict.fromkeys(self.models() + self.pairs() + self.iterations() + self.gaussians())
         rows = (f"{' '.join(map(str, trial))} {self.error(trial):.2f}" for trial in tried)
@@ -70,12 +80,10 @@ class _Fold:
         levels = (
             f"{m}_level={min(self.levels(m), key=self.error).augment[-1]}" for m in DEGRADATIONS
         )
-        write_lines(
-            folder / "choice.conf", [*(f"{k}={v}" for k, v in best._asdict().items()), *levels]
-        )
+        write_lines(folder / "choice.conf", [*best.settings(), *levels])
+        write_lines(folder / "reference.conf", reference.settings())
         print(
-            f"  fold {self.fold} chose "
-            f"{' '.join(f'{k}={v}' for k, v in best._asdict().items())}; name it with "
+            f"  fold {self.fold} chose {' '.join(best.settings())}; name it with "
             f"--config {(folder / 'choice.conf').absolute()}",
             file=sys.stderr,
         )
