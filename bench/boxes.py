@@ -3,7 +3,7 @@
 The table has a row for each box: the scan's file `name`, then `left`, `top`, `right` and `bottom`
 in percent of the scan, and `continued`, which is 1 if the entry began on an earlier page or column.
 `rise` is how much lower a slanting box is at its right, and `edges` are the places between a row's
-columns. table_rows.tsv, beside this file, is model-labelled.
+columns. table_rows.tsv and unseen_entries.tsv, beside this file, are model-labelled.
 """
 
 import csv
