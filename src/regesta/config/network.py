@@ -89,7 +89,7 @@ class NetworkConfig(OpticalKind, AlphabetConfig, Fillers, Seed, StartingModel, g
     init_share: float = setting(
         0.25,
         "With trainer=steps, the share of init_model in the weights that are kept. It falls for "
-        "long trainings, and for letters that init_model lacks.",
+        "more than a few pages, and for letters that init_model lacks.",
         "0..0.9",
     )
     rare_letter_bonus: float = setting(

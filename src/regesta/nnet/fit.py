@@ -48,7 +48,7 @@ _FULLY_TUNED = 13_000  # line heights, after which rare letters need their whole
 _SPLICING_PASSES = 8  # lines that are seen less often than this are not learned by heart
 _MOST_SPLICED = 10_000  # nor are more lines than this
 _FEWEST_HOSTS, _MOST_HOSTS = 5, 1500  # lines with capitals, for grafting
-_SHORT_TRAINING = 1500  # steps; more take the weights too far from their start to blend the two
+_FEW_PAGES = 2000  # line heights of writing; with more, the start has less to add
 
 
 class LineLoss:
@@ -163,5 +163,5 @@ def fit_recogniser(
         tuned = 1 if start.bonuses is not None else steps * config.batch_length / _FULLY_TUNED
         rare.restore(model, config.rare_letter_bonus * min(1, tuned))
         known = fmean(alphabet.units[u] in start.alphabet.units for n in lines for u in n.units)
-        _draw_back(model, start, config.init_share * known * min(1, _SHORT_TRAINING / steps))
+        _draw_back(model, start, config.init_share * known * min(1, _FEW_PAGES / sum(lengths)))
     return model, learner
