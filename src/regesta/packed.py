@@ -39,7 +39,7 @@ class Manifest:
     field_calibration: list[float] = field(default_factory=list)
 
     def pack(self, folder: Path, model: Path, graph: Path, extras: Sequence[Path] = ()) -> None:
-        """`extras` are the line finder and the form."""
+        """`extras` are copied under their own names."""
         sources = {name: model / name for name in _OPTICAL_FILES} | {p.name: p for p in extras}
         columns = read_columns(graph)
         files = [part / name for part in (graph, *columns.values()) for name in _GRAPH_FILES]

@@ -15,7 +15,7 @@ from typing import Any
 
 from regesta.app.indexing import learn_from_index
 from regesta.base.errors import RegestaError
-from regesta.base.files import write_lines
+from regesta.base.files import PathLike, write_lines
 from regesta.base.pytorch import require_pytorch
 from regesta.base.resources import share_folder
 from regesta.base.settings import Settings, as_flag
@@ -33,7 +33,6 @@ from regesta.pipeline.recipe import resolve
 from regesta.pipeline.results import first_search
 from regesta.pipeline.run import EVENT_MARK, LOGS
 
-PathLike = str | os.PathLike[str]
 _RECIPE = share_folder() / "egs/custom/s5"
 _FEWEST_MARKS = 3
 

@@ -137,3 +137,19 @@ def test_the_sql_views_say_what_the_tables_say(tmp_path):
         assert sorted(selected("page, record, label, text FROM all_fields")) == sorted(wanted)
         query = "text FROM all_cells WHERE column_name = 'Droits' ORDER BY page, record"
         assert selected(query) == table(out, "Droits")
+
+
+def test_a_search_leaves_a_corpus_with_words_alone(tmp_path):
+    (tmp_path / "words").mkdir()
+    with pytest.raises(api.RegestaError, match="not the output"):
+        api.search(tmp_path, "Roux")
+    assert not (tmp_path / "store.sqlite").exists()
+
+
+def test_a_retyped_word_outlives_the_loss_of_the_store(tmp_path):
+    out = filled(tmp_path)
+    edit(out, "p1", lambda page: edits.retype(by_id(page, "Parties3"), "Anna", slice(1, 2)))
+    (out / "store.sqlite").unlink()
+    api.open_folder(out)
+    read_again(out, register(str(tmp_path / "scans"))[0])
+    assert table(out, "Parties")[1] == ["par Anna Roux"]

@@ -47,6 +47,22 @@ def test_a_cleared_column_and_a_formulas_error_are_not_taken_unasked(tmp_path, e
     assert table(tmp_path / "out", "Fee") == [[""]] * 5
 
 
+def test_a_copied_row_does_not_replace_its_original(tmp_path, edited):
+    before = table(tmp_path / "out", "Act")
+    first = openpyxl.load_workbook(tmp_path / "register.xlsx")["records"]
+    copy = {(6, header.value): cell.value for header, cell in zip(first[1], first[2], strict=True)}
+    (note,) = edited(copy | {(6, "Act"): "Donation"})
+    assert "an added row" in note and table(tmp_path / "out", "Act") == before
+
+
+def test_a_later_workbook_can_repeat_an_earlier_ones_change(tmp_path, edited):
+    (first,) = table(tmp_path / "out", "Act")[0]
+    for text in ("Bail", first, "Bail"):
+        api.open_folder(tmp_path / "out").export("xlsx", tmp_path / "register.xlsx")
+        edited({(1, "Act"): text})
+        assert table(tmp_path / "out", "Act")[0] == [text]
+
+
 def test_a_returned_page_is_found_with_its_accents_joined(tmp_path):
     name = unicodedata.normalize("NFD", "décès")
     out = fill(tmp_path / "out", [page(name, (1, {"Act": "Vente"}), folder=tmp_path)], drawn=True)

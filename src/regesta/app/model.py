@@ -11,20 +11,20 @@ from regesta.app.page_reader import PageReader
 from regesta.app.results import Line, lines_of
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
+from regesta.base.files import PathLike
 from regesta.base.pytorch import require_pytorch
 from regesta.config.shared import OpticalKind
 from regesta.corpus import model as corpus
+from regesta.image.files import grey_of
 from regesta.image.pages import read_page
 from regesta.image.polarity import positive
 from regesta.packed import Manifest, find_model
 from regesta.page.succession import mark_broken_words
 from regesta.page.transcript import Scan, Transcript
 
-PathLike = str | os.PathLike[str]
-
 
 def _grey(image: ArrayLike) -> Array:
-    pixels = np.asarray(image.convert("RGB") if isinstance(image, Image.Image) else image)
+    pixels = np.asarray(grey_of(image, "grey") if isinstance(image, Image.Image) else image)
     colours = pixels.shape[2] if pixels.ndim == 3 else 1
     usable = pixels.ndim in (2, 3) and colours in (1, 3, 4) and pixels.dtype.kind in "buif"
     if not usable or not pixels.size:

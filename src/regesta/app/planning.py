@@ -59,7 +59,7 @@ class Planner:
 
     def _work(self, source: Source) -> Work:
         images = source.images or source.files
-        content = digest(" ".join(map(self.files.digest, images)).encode())
+        content = self.files.content(images)
         drawn = self.files.digest(source.files[0]) if source.kind == "xml" else ""
         folder, name = os.path.split(images[0])
         origin = Origin(
@@ -81,7 +81,7 @@ class Planner:
         images = page.origin.images.values()
         if page.origin.content or not all(map(os.path.isfile, images)):
             return page.origin.content
-        return digest(" ".join(map(self.files.digest, images)).encode())
+        return self.files.content(images)
 
     def _match_places(self, works: Sequence[Work]) -> list[Work]:
         """Pair sources with the pages read from the same files. Returns the changed ones."""

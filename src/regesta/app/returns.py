@@ -97,6 +97,7 @@ def import_corrections(
         workbooks = [path for path in paths if path.suffix.lower() in _WORKBOOKS]
         files = _xml_files([path for path in paths if path not in workbooks], stack, taking.notes)
         for file in workbooks:
+            shown = str(file)
             try:
                 names, count = take_workbook(taking, file)
                 seen, changed = seen | names, changed + count

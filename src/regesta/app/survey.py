@@ -38,7 +38,7 @@ class Survey:
         print(f"looking for the columns and formulas of {volume}", flush=True)
         count, looks = min(_PAGES, len(pages)), {}
         for source in (pages[int((index + 0.5) * len(pages) / count)] for index in range(count)):
-            with suppress(RegestaError, OSError):  # the page's own reading reports it
+            with suppress(Exception):  # the page's own reading reports it
                 if look := self.reader.look(source):
                     looks[source.pages[0]] = look
         return looks

@@ -9,6 +9,7 @@ from regesta.corpus.model import Line
 from regesta.corpus.turns import turned, turned_size
 from regesta.decode.decoder import Word
 from regesta.page.transcript import Box
+from regesta.page.turning import box_in_file
 
 
 def as_typed(words: Sequence[Word], width: float) -> list[Word]:
@@ -31,7 +32,4 @@ def box_on_scan(word: Word, line: Line, placed: Placed) -> Box:
         return word_box(word, line, placed)
     scan = replace(placed.scan, size=turned_size(size, turn))
     upright = replace(placed, scan=scan, pixels=placed.pixels.T if turn % 2 else placed.pixels)
-    x, y, width, height = word_box(word, turned(line, turn, size), upright)
-    corners = Line("", polygon=[(x, y), (x + width, y + height)])
-    left, top, right, bottom = map(round, turned(corners, 4 - turn, scan.size).box())
-    return left, top, right - left, bottom - top
+    return box_in_file(word_box(word, turned(line, turn, size), upright), turn, scan.size)

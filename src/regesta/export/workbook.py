@@ -4,6 +4,7 @@ import datetime
 import io
 import json
 import re
+import secrets
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -100,14 +101,16 @@ class _Sheet:
 class _AsExported:
     """A hidden sheet that `regesta import` compares the others with.
 
-    Each row is JSON, cut into cells that begin and end with `|`. The first has the version. Then
-    come, for each sheet, its title with its columns, and its title with each row's lines and text.
+    Each row is JSON, cut into cells that begin and end with `|`. The first has the version, and
+    the second the workbook's id. Then come, for each sheet, its title with its columns, and its
+    title with each row's lines and text.
     """
 
     def __init__(self, book: Any) -> None:
         self.sheet, self.row = book.add_worksheet(AS_EXPORTED), 0
         self.sheet.very_hidden()
         self.add(WORKBOOK_VERSION)
+        self.add("id", secrets.token_hex(8))
 
     def add(self, *content: object) -> None:
         if self.row > _MOST_ROWS:

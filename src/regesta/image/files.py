@@ -47,7 +47,7 @@ def describe_image(path: Path) -> tuple[int, int, int]:
         return width, height, len(page_frames(path)) if image.format == "TIFF" else 1
 
 
-def _grey(image: Image.Image, channel: str) -> Array:
+def grey_of(image: Image.Image, channel: str) -> Array:
     if image.mode.startswith(("I", "F")):
         values = np.maximum(np.nan_to_num(np.asarray(image, np.float32)), 0)
         # Scanners store 12 or 14 bits in 16, so the depth is taken from the data.
@@ -80,7 +80,7 @@ def read_grey(
     if is_pdf(path):
         with opened_pdf(path) as document:
             _check_pixels(path, *(pixels := pdf.page_size(document, frame)))
-            return _grey(pdf.rendered(document[frame], *pixels), channel)
+            return grey_of(pdf.rendered(document[frame], *pixels), channel)
     with opened_image(path) as image:
         _seek(image, path, frame)
         _check_pixels(path, *image.size)
@@ -93,7 +93,7 @@ def read_grey(
         crosswise = size is not None and (size[0] - size[1]) * (image.width - image.height) < 0
         if crosswise and orientation in _AS_STORED:
             image = image.transpose(_AS_STORED[orientation])
-        return 255 - _grey(image, channel) if negative else _grey(image, channel)
+        return 255 - grey_of(image, channel) if negative else grey_of(image, channel)
 
 
 def encode(image: Array, suffix: str = ".png") -> bytes:

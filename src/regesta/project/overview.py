@@ -78,6 +78,8 @@ class Overview:
             state, notes, stated = shown.state(store), Notes.of(store), StatedPages(store)
             checked = {n for (n,) in store.db.execute("SELECT page FROM tallies WHERE checked")}
             stored, left_out = self.stored(store), set(notes.left_out)
+            removed = {scans.stored_key(self.project, page) for page in store.removed_pages()}
+            left_out |= removed - stored.keys()
 
         def described(key: str, page: scans.ScanPage) -> Data:
             read, turn = stored.get(page.key), stated.turn(page.source.image, page.source.frame)

@@ -46,7 +46,8 @@ def _read(project: Project, report: Report) -> None:
     notes = project.notes()
     pages, left_out = scans.list_pages(project)[0], set(notes.left_out)
     wanted = {page.source.image for page in pages if page.key not in left_out}
-    unwanted = {Path(page.source.image) for page in pages if page.source.image not in wanted}
+    others = (page.source for page in pages if page.source.image not in wanted)
+    unwanted = {Path(file) for source in others for file in (source.image, *source.copies)}
     inputs = project.inputs()
     if unwanted:
         inputs = [file for root in inputs for file in list_files(root) if file not in unwanted]

@@ -1,11 +1,11 @@
 """Remembering what was learned from input files, so that a rerun need not open them again."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
-from regesta.base.digests import file_digest
+from regesta.base.digests import digest, file_digest
 from regesta.page.transcript import to_json
 from regesta.store.origin import state_of
 from regesta.store.store import Store
@@ -31,6 +31,10 @@ class InputFiles:
 
     def digest(self, path: str) -> str:
         return str(self.remembered("digest", path, lambda: file_digest(Path(path))))
+
+    def content(self, images: Iterable[str]) -> str:
+        """One digest of a page's files, as its origin keeps it."""
+        return digest(" ".join(map(self.digest, images)).encode())
 
     def save(self) -> None:
         if self._fresh and not self.store.read_only:

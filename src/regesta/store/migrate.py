@@ -87,7 +87,8 @@ def _add_page(store: Store, file: Path) -> None:
     home = str(store.folder.absolute())
     origin = Origin(images or {label: ""}, frame, "", transcript.fingerprint, home=home)
     page = store.add_page(label, origin, transcript)
-    if transcript.checked or any(n.checked or n.held for n in transcript.lines):
+    is_changed = any(line.corrected or line.held for line in transcript.lines)
+    if transcript.checked or transcript.deleted or is_changed:
         store.correct({page: transcript}, "the corrections in words/")  # its store was deleted
     whole = True
     for path, content in views.page_files(store.folder, label, transcript, {}).items():

@@ -10,7 +10,7 @@ from regesta.base.errors import RegestaError
 from regesta.base.files import atomic
 from regesta.base.formats import FORMAT_VERSIONS
 from regesta.store.database import connect, copy_database, explained, version_of
-from regesta.store.location import STORE_FILE
+from regesta.store.location import STORE_FILE, is_output_folder
 from regesta.store.store import Store
 
 
@@ -34,8 +34,10 @@ def open_store(folder: Path, create: bool = False, to_read: bool = False) -> Ite
     With `to_read`, one that cannot be written to gets an up-to-date store for the moment.
     """
     path = folder / STORE_FILE
-    if not (create or path.is_file() or (folder / "words").is_dir()):
-        raise RegestaError(f"{folder}: not the output of regesta transcribe: it has no words/")
+    if not (create or is_output_folder(folder) or any(folder.glob("words/*.json"))):
+        raise RegestaError(
+            f"{folder}: not the output of regesta transcribe: it has no {STORE_FILE}"
+        )
     read_only = to_read and not _is_writable(folder)
     with explained(path), ExitStack() as stack:
 

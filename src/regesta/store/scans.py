@@ -10,7 +10,6 @@ import cv2
 import numpy as np
 
 from regesta.base.arrays import Array
-from regesta.base.digests import digest
 from regesta.base.errors import RegestaError
 from regesta.corpus.turns import turned_size
 from regesta.export.pictures import crop
@@ -109,7 +108,7 @@ def is_as_read(files: InputFiles, page: StoredPage) -> bool:
     images = [page.origin.located(i, files.store.folder) for i in page.origin.images.values()]
     if not page.origin.content or not all(map(os.path.isfile, images)):
         return True  # whoever opens a missing file says so
-    return digest(" ".join(map(files.digest, images)).encode()) == page.origin.content
+    return files.content(images) == page.origin.content
 
 
 def keep_likeness(store: Store, page: int, pixels: Array) -> None:

@@ -8,7 +8,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
@@ -50,11 +50,19 @@ class CellChange:
     key: str
     old: str
     new: str
+    book: str = ""  # a later workbook may make the same change again
 
     @property
     def name(self) -> str:
         return change_name(
-            "cell", self.page, self.record, self.person, self.kind, self.key, self.old, self.new
+            f"cell{self.book}",
+            self.page,
+            self.record,
+            self.person,
+            self.kind,
+            self.key,
+            self.old,
+            self.new,
         )
 
 
@@ -70,12 +78,10 @@ def _as_exported(path: Path, rows: Sequence[SheetRow]) -> list[list[Any]]:
     return listed
 
 
-def _same(old: str, new: str) -> bool:
+def _is_converted(old: str, new: str) -> bool:
     """A spreadsheet may have made a number of `007` or `3,50`."""
     try:
-        return old == new or (
-            float(old.replace(",", ".")) == float(new) and new == f"{float(new):g}"
-        )
+        return float(old.replace(",", ".")) == float(new) and new == f"{float(new):g}"
     except ValueError:
         return False
 
@@ -109,14 +115,18 @@ def _sheet_changes(
         now, place = {name: cells[at] for name, at in places.items()}, f"{title}, row {number}"
         key = tuple(now[name] for name in keys)
         if key not in before:
-            notes.append(f"{place}: no row went out with this {', '.join(keys)}, so it is left out")
+            notes.append(
+                f"{place}: it is an added row, or its {', '.join(keys)} changed, so it is left out"
+            )
             continue
-        ids, values = before[key]
+        ids, values = before.pop(key)  # so a copy of the row counts as added
         person = int(key[2]) if key[2:] else None
         for (header, kind, own), old in zip(columns, values, strict=True):
-            if old is None or _same(old, new := now.get(header, old)):
+            if old is None or old == (new := now.get(header, old)):
                 continue
-            if _ERROR.fullmatch(new):
+            if _is_converted(old, new):
+                notes.append(f"{place}: {header} is the same number as “{old}”, so it stays")
+            elif _ERROR.fullmatch(new):
                 notes.append(f"{place}: {header} shows the error {new}, which is not taken")
             elif kind:
                 yield CellChange(
@@ -143,7 +153,8 @@ def read_changes(path: Path, notes: list[str]) -> list[CellChange]:
             )
         elif any(row[0] == title for row in listed):
             notes.append(f"it has no sheet {title} any more")
-    return changes
+    book = next((row[1] for row in listed if row[0] == "id"), "")
+    return [replace(change, book=book) for change in changes]
 
 
 def _values(text: str) -> list[str]:
