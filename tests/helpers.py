@@ -9,6 +9,7 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 import pytest
+from lxml import etree
 from PIL import Image
 
 from local.generators.handwriting import write_line
@@ -160,3 +161,10 @@ def word_table(path, records):
                 )
     path.write_text("\n".join(rows) + "\n")
     return path
+
+
+def assert_valid(file, schema):
+    tree = etree.parse(real_corpus("schemas") / schema)
+    for reference in tree.iter("{*}import"):
+        reference.set("schemaLocation", "xlink.xsd")
+    etree.XMLSchema(tree).assertValid(etree.parse(file))

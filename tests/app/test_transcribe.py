@@ -10,13 +10,14 @@ import cv2
 import numpy as np
 import pandas
 import pytest
-from lxml import etree, html
+from lxml import html
 from PIL import Image
 
 import regesta as api
 from bench.truth import true_pages
 from helpers import (
     ROOT,
+    assert_valid,
     command,
     draw_register,
     licences,
@@ -104,8 +105,10 @@ def test_line_images_give_the_recipes_text(tiny_run, tmp_path):
         tmp_path / "out",
         nj=2,
     )
-    assert {row["text"] for row in read_csv(tmp_path / "out/records.csv")} < set(
-        read_table(tmp_path / "decode/hyp.txt").values()
+    assert (
+        set()
+        < {row["text"] for row in read_csv(tmp_path / "out/records.csv")}
+        < set(read_table(tmp_path / "decode/hyp.txt").values())
     )
 
 
@@ -128,10 +131,7 @@ def test_exports_import_again_with_their_ids_shapes_labels_and_records(register,
     ("kind", "schema"), [("page", "pagecontent.xsd"), ("alto", "alto-4-3.xsd")]
 )
 def test_exports_are_valid(read, kind, schema):
-    tree = etree.parse(real_corpus("schemas") / schema)
-    for reference in tree.iter("{*}import"):
-        reference.set("schemaLocation", "xlink.xsd")
-    etree.XMLSchema(tree).assertValid(etree.parse(read / "out" / kind / "folio 7.xml"))
+    assert_valid(read / "out" / kind / "folio 7.xml", schema)
 
 
 def test_a_corrupt_page_costs_that_page_and_a_rerun_skips_the_rest(read, tmp_path):

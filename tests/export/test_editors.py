@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from helpers import page_xml, read_csv, real_corpus, regesta
+from helpers import assert_valid, page_xml, read_csv, real_corpus, regesta
 from regesta.app.exchange import export
 from regesta.app.folder import stored_pages
 from regesta.app.returns import import_corrections
@@ -111,13 +111,6 @@ def everything(out):
     ]
 
 
-def assert_valid(file, schema):
-    tree = etree.parse(real_corpus("schemas") / schema)
-    for reference in tree.iter("{*}import"):
-        reference.set("schemaLocation", "xlink.xsd")
-    etree.XMLSchema(tree).assertValid(etree.parse(file))
-
-
 def test_there_and_back_through_escriptorium(tmp_path):
     out = filled(tmp_path)
     expected = everything(out)
@@ -209,13 +202,13 @@ def test_a_line_emptied_in_an_editor_does_not_import_its_old_words(tmp_path):
     assert (lines["Act1"], lines["No1"]) == ([], ["1"])
 
 
-def read_from(tmp_path, original, size):
+def read_from(tmp_path, original, size, label="é.x", **flags):
     """An output folder in which each of a file's lines was read as "new text"."""
     given = read_returned(original)[0][0][0]
     Image.new("L", size, 220).save(tmp_path / "p.tif")
     lines = []
     for number, n in enumerate(given.lines):
-        words = [ReadWord(text, "é.x", 0.5, (0, 0, 9, 9), []) for text in ("new", "text")]
+        words = [ReadWord(text, label, 0.5, (0, 0, 9, 9), [], **flags) for text in ("new", "text")]
         lines.append(ReadLine("p", n.id, 1 + number // 2, n.region, n.polygon, n.baseline, words))
     scan = Scan("p", str(tmp_path / "p.tif"), size, given.regions)
     out = fill(tmp_path / "out", [Transcript([scan], lines, [])], TableForm())
@@ -267,6 +260,17 @@ def test_a_page_file_is_written_into_a_copy_of_itself(tmp_path):
         ("Col_2", "printed", "new text"),
     ]
     assert_valid(tmp_path / "escriptorium/p.xml", "pagecontent.xsd")
+
+
+@pytest.mark.parametrize("label", ["-", "place"])
+def test_a_label_that_was_taken_off_stays_off_and_a_comment_stays(tmp_path, label):
+    spans = "surname {offset:0; length:3;} comment {offset:4; length:4; comment:see f.12;}"
+    region = cell("a", 1, 10, "x").replace("old {offset:0; length:3;}", spans)
+    (tmp_path / "p.xml").write_text(page_xml(region.replace(">old<", ">new text<"), "p.tif"))
+    out, _ = read_from(tmp_path, tmp_path / "p.xml", (400, 200), label, tagged=True)
+    assert not export(out, "transkribus", tmp_path / "again").failures
+    text = (tmp_path / "again/page/p.xml").read_text()
+    assert "see f.12" in text and "surname" not in text
 
 
 def test_a_real_alto_file_keeps_its_types_for_both_editors(tmp_path):

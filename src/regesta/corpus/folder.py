@@ -120,8 +120,8 @@ def _line_pages(transcripts: Sequence[Path], finder: ImageFinder, corpus: Corpus
             words = split_words(with_plain_break(read_text(path)))
             groups[path.parent, line_prefix(stem)].append(Line(stem, words, image=image))
             corpus.used.add(path)
-        except RegestaError as error:
-            corpus.skip("line", error)
+        except (RegestaError, OSError) as error:
+            corpus.skip("line", describe(error))
     if len(groups) < 3 or len(groups) > len(transcripts) / 2:
         lines = [(folder, line) for (folder, _), group in groups.items() for line in group]
         size, groups = min(_LINES_A_PAGE, max(1, len(lines) // 8)), defaultdict(list)

@@ -10,7 +10,7 @@ from regesta.corpus.labels import class_label, label_name
 from regesta.corpus.model import Corpus
 
 # What editors and TEI use for the look, the state and the structure of a text.
-_NOT_ENTITIES = re.compile(
+NOT_ENTITIES = re.compile(
     r"""textStyle|hi|emph|bold|italics?|underlined?|strikethrough|su(per|b)script|small_?caps
     |abbrev|abbr|abbreviation|expan|expansion|unclear|sic|corr|orig|choice|gap|supplied
     |comment|add|del|deletion|subst|blackening|foreign
@@ -44,7 +44,7 @@ class Labeller:
         if key in self._chosen and key not in self._ignored:
             return self._chosen[key] or label
         unasked = self._chosen and key.rpartition(".")[2] not in self._chosen
-        if key in self._ignored or unasked or is_style or _NOT_ENTITIES.fullmatch(label):
+        if key in self._ignored or unasked or is_style or NOT_ENTITIES.fullmatch(label):
             self.corpus.unused_tags[label] += 1
             return NO_LABEL
         return label

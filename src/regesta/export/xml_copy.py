@@ -13,12 +13,12 @@ from lxml import etree
 from regesta.base.text import split_words
 from regesta.corpus import xml
 from regesta.corpus.page_tags import CUSTOM_TAG
+from regesta.corpus.tags import NOT_ENTITIES
 from regesta.corpus.xml import Element, children, descendants, name
 from regesta.export import xml_pages as write
 from regesta.export.xml_pages import AltoTags, Sheet
 from regesta.page.transcript import ReadLine
 
-_STYLES = ("textStyle", "abbrev", "unclear", "sic")  # spans that hold while the text is the same
 _AFTER_TEXT = ("TextStyle", "UserDefined", "Labels")
 
 
@@ -118,12 +118,14 @@ def _fill_page_line(element: Element, kind: str, line: ReadLine, sheet: Sheet) -
     texts = [e.text or "" for t in children(element, "TextEquiv") for e in children(t, "Unicode")]
     same = split_words(texts[0] if texts else "") == [word.text for word in line.words]
     ours = write.custom_tags(line, sheet.plain_tags)
-    kept = [
-        match[0]
-        for match in CUSTOM_TAG.finditer(element.get("custom", ""))
-        if match[1] != "record"
-        and ("offset" not in match[2] or (same and (match[1] in _STYLES or "offset" not in ours)))
-    ]
+    labelled = "offset" in ours or any(word.tagged for word in line.words)
+
+    def holds(tag: str, attributes: str) -> bool:
+        """A span holds while the text is the same, unless it is a label and ours replace it."""
+        is_replaced = labelled and not NOT_ENTITIES.fullmatch(tag)
+        return tag != "record" and ("offset" not in attributes or (same and not is_replaced))
+
+    kept = [m[0] for m in CUSTOM_TAG.finditer(element.get("custom", "")) if holds(m[1], m[2])]
     _set_custom(element, [*kept, ours], kind)
     for stale in children(element, "Word") + children(element, "TextEquiv"):
         _remove(stale)
@@ -255,6 +257,9 @@ def _fill_alto_line(element: Element, kind: str, line: ReadLine, tags: AltoTags)
     element.set("BASELINE", write.points_text(write.baseline(line, True), " "))
     for stale in [child for child in element if name(child) in ("String", "SP", "HYP")]:
         _remove(stale)
+    if line.held:
+        box = zip(("HPOS", "VPOS", "WIDTH", "HEIGHT"), map(str, line.box), strict=True)
+        element.attrib.update(dict(box))
     for polygon in descendants(element, "Polygon"):
         polygon.set("POINTS", write.points_text(write.outline(line), " "))
     write.add_strings(element, line, tags)

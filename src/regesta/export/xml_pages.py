@@ -202,7 +202,8 @@ class AltoTags:
 
     def __init__(self, tags: Element) -> None:
         self.tags = tags
-        self._ids = {(name(tag), tag.get("LABEL")): tag.get("ID", "") for tag in tags}
+        known = tags.iterchildren(etree.Element)  # not its comments
+        self._ids = {(name(tag), tag.get("LABEL")): tag.get("ID", "") for tag in known}
 
     def _reference(self, kind: str, label: str, wanted: str, **attributes: str) -> str:
         if (kind, label) not in self._ids:

@@ -105,7 +105,8 @@ def _apply(store: Store, transcript: Transcript, lines: Sequence[ReadLine], chan
             edits.regroup(transcript, line(), _span(change), number)
         case "fill":
             place = (given(change, "record", int), _text(change, "column"))
-            edits.fill_cell(transcript, *place, _text(change, "label"), _text(change, "text"))
+            label = label_name(_text(change, "label")) if change.get("label") else ""
+            edits.fill_cell(transcript, *place, label, _text(change, "text"))
         case "place":
             if (role := given(change, "role", str)) not in ("", HEADING, ASIDE):
                 raise RegestaError(f"there is no role {role}")

@@ -61,11 +61,11 @@ export const onLine = (make) => afterSaving(async () => {
 function drawn(baseline) {
   viewer.setDrawing(null);
   viewer.note("Reading the line…");
-  run(async () => {
+  afterSaving(async () => {
     const outcome = await edit([change(page.current().page, "draw", { scan: page.scanName(), baseline })]).finally(() => viewer.note(""));
     await page.refresh(outcome.drawn);
     if (!page.current().line.words.length) viewer.note("The model read nothing here. Type the line's text.");
-  });
+  })();
 }
 
 export const commands = {
@@ -92,6 +92,7 @@ export const commands = {
     viewer.note(shown.checked ? "" : `The page is checked. ${await project.advice()}`);
   }),
   undo: () => run(async () => {
+    if (editor.isDirty()) return editor.dropTyping();
     const { place } = lastEdit();
     await undo();
     if (place && place !== location.hash) await goTo(place);

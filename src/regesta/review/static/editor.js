@@ -241,7 +241,7 @@ export function changes(all) {
 function changesAtCursor(what, details) {
   const chosen = atCursor(current);
   const { page, index, start } = current.piece;
-  if (!chosen.length) return [];
+  if (!chosen.length) return changes(false);
   const earlier = boxes.slice(0, boxes.indexOf(current)).filter(({ piece }) => piece.page === page && piece.index === index);
   const first = start + earlier.reduce((shift, box) => shift + tokens(box).length - wordsOf(box.piece).length, 0);
   return [...changes(false), change(page, what, { line: index, start: first + chosen[0].index, end: first + chosen.at(-1).index + 1, ...details })];
