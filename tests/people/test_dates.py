@@ -24,16 +24,20 @@ from sample_store import fill, page, table
         ("dwudziestego drugiego lipca tysiąc ośmset piątego", "1805-07-22"),
         ("Feb^y 26th 1743", "1743-02-26"),
         ("31-7-1936", "1936-07-31"),
+        ("12. VII. 1830", "1830-07-12"),
         ("An 1830 mois desuillet", "1830-07"),
         ("14 Juilet 1830", "1830-07-14"),
         # The coup of Bonaparte, the fall of Robespierre, and the calendar's last day.
         ("18 brumaire an VIII", "1799-11-09"),
         ("l'an deux de la République, le neuf thermidor", "1794-07-27"),
         ("10 nivôse an 14", "1805-12-31"),
+        ("12 germinal 1795 an III", "1795-04-01"),
         # What is not said stays unknown, and so does a day that never was.
         ("An 1830, mois de Juillet", "1830-07"),
         ("douze mars", "XXXX-03-12"),
         ("31 avril 1800", "1800-04"),
+        ("31.6.1830", "1830-06"),
+        ("12 germinal 17955", ""),
         ("Vente", ""),
     ],
 )

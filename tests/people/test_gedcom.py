@@ -7,10 +7,11 @@ from lxml import etree
 
 import regesta
 from regesta.export.gedcom import UNCHECKED
+from regesta.page.transcript import Span, TableForm
 from regesta.people.class_names import family_role
 from regesta.store import edits
 from sample_people import wedding
-from sample_store import edit
+from sample_store import edit, fill, page
 
 
 @pytest.fixture
@@ -30,6 +31,9 @@ def test_only_unchecked_people_are_marked(exported):
 def test_roles_in_other_words():
     roles = ("Épouse", "brides_father", "père de l'épouse", "witness")
     assert list(map(family_role, roles)) == ["wife", "wifes_father", "wifes_father", "witness"]
+    roles = ("père du marié", "père de la mariée", "Mutter der Braut", "Vater des Bräutigams")
+    wanted = ["husbands_father", "wifes_father", "wifes_mother", "husbands_father"]
+    assert list(map(family_role, roles)) == wanted
 
 
 @pytest.mark.skipif(not shutil.which("gramps"), reason="needs Gramps")
@@ -73,3 +77,14 @@ def test_gramps_shows_the_same_people_and_families(exported, tmp_path):
     assert len(people) == 8 and events(child) == [("Baptism", "1701-05-04")]
     assert citation.findtext("{*}page") == "Page p, entry 2"
     assert linked(citation, "sourceref")[0].findtext("{*}stitle") == "Llibre 2"
+
+
+def test_twins_are_both_their_parents_children(tmp_path):
+    words = "Pau/child.name y Pere/child.name de Joan/father.name y Eva/mother.name"
+    transcript = page("p", (1, {"": words}), folder=str(tmp_path))
+    for person, word in zip((1, 0, 2, 0, 3, 0, 4), transcript.lines[0].words, strict=True):
+        word.spans = [Span(0, len(word.text), word.label, True, person)] if person else []
+    out = fill(tmp_path / "out", [transcript], TableForm(), ["child.name", "father.name"])
+    regesta.open_folder(out).export("gedcom", tmp_path / "people.ged")
+    text = (tmp_path / "people.ged").read_text("utf-8")
+    assert [text.count(f"1 {tag} ") for tag in ("CHIL", "FAMC", "HUSB")] == [2, 2, 1]

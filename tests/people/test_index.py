@@ -121,3 +121,10 @@ def test_an_output_folder_and_an_index_give_a_corpus_and_a_labeller(tmp_path):
     labeller = taught_from_file(tmp_path / "model/exp/index/records.json")
     (passage,) = labeller.label([Passage("par Marie Lenoir, à Rouen")])
     assert [m.label for m in passage.mentions] == ["Prénom", "Nom", "place"]
+
+
+def test_a_files_or_a_parishs_name_is_no_persons(tmp_path):
+    (tmp_path / "i.csv").write_text("Name,File name,Parish name\nJean Roux,p1.jpg,Vic\n")
+    (row,), unused = read_index(tmp_path / "i.csv")
+    assert [(v.text, v.kind) for v in row.values] == [("Jean Roux", "name"), ("Vic", "place")]
+    assert unused == ["File name"]

@@ -138,6 +138,8 @@ def _families(people: Sequence[_Individual]) -> Iterator[list[tuple[str, _Indivi
         if (child in first or not child) and not (child == "deceased" and "child" in first):
             tags = zip(("HUSB", "WIFE", "CHIL"), (husband, wife, child), strict=True)
             members = [(tag, first[role]) for tag, role in tags if role and role in first]
+            if child == "child":  # twins
+                members += [("CHIL", who) for who in people if who.role == child][1:]
             if len(members) > 1:
                 yield members
     if "father" in first and "mother" in first and not {"child", "deceased"} & first.keys():

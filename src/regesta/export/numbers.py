@@ -19,7 +19,7 @@ def number_of(text: str) -> Decimal | None:
     """None unless the text is one number. Three digits after a sign are thousands."""
     if not (match := _NUMBER.fullmatch(text.strip(_AROUND))):
         return None
-    if match[0].endswith("c") and not match["part"]:
+    if (match[0].endswith("c") and not match["part"]) or re.match(r"[^\w.,]*[.,]\d", text):
         return None  # centimes alone, among francs
     whole = re.sub(r"\D", "", match["whole"])
     return Decimal(f"{whole}.{match['part'] or match['tenths'] or 0}")

@@ -7,6 +7,7 @@ from importlib import resources
 from regesta.people.text import fold
 
 _ROLE = "role_"
+_SOURCE = "source"
 
 
 @cache
@@ -22,7 +23,12 @@ def word_groups(name: str) -> dict[str, str]:
 def kind_of_class(category: str) -> str:
     """Empty if the name says nothing."""
     kind = word_groups("classes").get(fold(category), "")
-    return "" if kind.startswith(_ROLE) else kind
+    return "" if kind.startswith(_ROLE) or kind == _SOURCE else kind
+
+
+def is_source(word: str) -> bool:
+    """Whether it speaks of where an entry is kept, as `file` does in `file name`."""
+    return word_groups("classes").get(fold(word)) == _SOURCE
 
 
 def kinds_together(kinds: Sequence[str]) -> list[str]:
@@ -36,7 +42,9 @@ def family_role(role: str) -> str:
     groups, plain = word_groups("classes"), fold(role)
     if groups.get(plain, "").startswith(_ROLE):
         return groups[plain].removeprefix(_ROLE)
-    found = {group for word, group in groups.items() if len(word) > 3 and word in plain}
+    words = {word for word in groups if len(word) > 3 and word in plain}
+    # `mariée` holds `marié`, and the longer word is meant.
+    found = {groups[word] for word in words if not any(word in other for other in words - {word})}
     if plain.endswith(("father", "mother")):
         found = {groups.get(plain[:-6].removesuffix("s"), ""), _ROLE + plain[-6:]}
     for spouse in ("husband", "wife"):

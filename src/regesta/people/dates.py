@@ -12,6 +12,7 @@ _REPUBLIC = datetime.date(1792, 9, 22)
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv".split()
 _YEARS = range(1200, 2100)
 _NUMBERED_MONTH = re.compile(r"(?<![^\W\d])(7|8|9|10|x)\s?[\^.]?\s?b(?:r[eo]?|ris|er|e)?\b")
+_ROMAN_MONTH = re.compile(rf"(?<=\d)[ ./-]+({'|'.join(_ROMAN[:12])})[ ./-]+(?=\d{{4}})")
 _IN_FIGURES = re.compile(
     r"(?<!\d)(\d{4}|\d\d?) ?[-/.] ?(\d\d?)(?:(?: ?[-/.] ?| )(\d{4}|\d\d?))?(?!\d)"
 )
@@ -152,7 +153,7 @@ class _Reading:
         month, republican = self.month or (None, False)
         before, after = self.numbers[: self.before_month], self.numbers[self.before_month :]
         if republican:  # "le 3 nivôse an IV", or "l'an quatre, le trois nivôse"
-            year = next(iter(after or before[:-1]), None)
+            year = next((n for n in (*after, *before[:-1]) if n <= len(_ROMAN)), None)
             return Date(year, month, before[-1] if before else None, True, self.refers)
         days = [n for n in (*before[::-1], *after) if 1 <= n <= 31]
         year = next((n for n in self.numbers if n in _YEARS), None)
@@ -177,7 +178,9 @@ def read_date(text: str, least_fit: float = 0.0) -> Date:
     """Empty unless the words of a date make up `least_fit` of the letters. In figures the day
     stands before the month, unless that is impossible."""
     text = _NUMBERED_MONTH.sub(lambda m: f" #{int(m[1].replace('x', '10')) + 2} ", text.lower())
+    text = _ROMAN_MONTH.sub(lambda m: f"/{_ROMAN.index(m[1]) + 1}/", text)
     if date := _in_figures(text):
+        date = date if date.is_possible else replace(date, day=None)
         return date if len(fold(text)) * least_fit <= sum(map(str.isdigit, text)) else Date()
     # What stands in superscript is an ending (1^er, Jan^y), unless too little stands before it.
     text = re.sub(r"(\d|\w{3})\^[^\W\d]+", r"\1", text).replace("^", "")

@@ -10,7 +10,7 @@ from regesta.base.tables import read_tables
 from regesta.base.word_list import HEADER_SEARCH_ROWS
 from regesta.base.workbook import Row
 from regesta.corpus.labels import label_name
-from regesta.people.class_names import kind_of_class, kinds_together
+from regesta.people.class_names import is_source, kind_of_class, kinds_together
 from regesta.people.grouping import NAMES
 from regesta.people.text import fold, without_signs
 
@@ -33,6 +33,10 @@ def _class_of(header: str) -> tuple[str, str]:
     if kind := kind_of_class(header):
         return label_name(header), kind
     words = re.sub(r"\d+\s*$", "", re.sub(r"[._]", " ", header)).split()
+    if any(map(is_source, words)):
+        return "", ""
+    if {"name", "place"} <= set(map(kind_of_class, words)):
+        return label_name(header), "place"  # "parish name" is no person's
     cuts = range(len(words) + 1)
     parts = [(words[n:], words[:n]) for n in cuts] + [
         (words[:n], words[n:]) for n in reversed(cuts)
