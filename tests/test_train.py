@@ -164,6 +164,7 @@ def start_corpora(ruled, tmp_path):
     return "--corpus", tmp_path / "corpora", *lists, "--generated-pages", 3
 
 
+@pytest.mark.slow
 def test_the_start_recipe_makes_a_model_that_the_other_recipes_start_from(ruled, tmp_path):
     tiny = ("--conv-channels", "4 4 4 4 4 4", "--crnn-cells", 4)
     fixed = ("--spell-order", 1, "--max-active", 50, *BRIEFLY)
@@ -186,7 +187,7 @@ def test_a_later_round_of_the_starting_model_trains_on_lines_in_fonts_too(ruled,
     flags = (*start_corpora(ruled, tmp_path), *later, *few, "--stop-stage", 5)
     recipe("start", tmp_path / "start", *flags)
     keys = (tmp_path / "start/data/with_generated/text").read_text().splitlines()
-    assert {"font", "folio"} <= {key.partition("_")[0] for key in keys}
+    assert {"font", "folio", "spliced"} <= {key.partition("_")[0] for key in keys}
     assert list(tmp_path.glob("start/exp/*/fold0/model/final.npz"))
 
 

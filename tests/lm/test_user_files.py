@@ -7,13 +7,16 @@ import lzma
 import random
 import re
 import sys
+from dataclasses import replace
 
 import pytest
 
 from helpers import ROOT, command, sentence
 from regesta import RegestaError
+from regesta.base.settings import Settings
 from regesta.config.language import LanguageConfig
 from regesta.graph.columns import column_folder
+from regesta.graph.lang import make_lang
 from regesta.lm import acceptor, kinds
 from regesta.lm.arpa import read_arpa
 from regesta.lm.pattern import compile_pattern
@@ -108,3 +111,14 @@ def test_a_list_goes_to_the_table_columns_that_have_its_class(tmp_path):
     command(ROOT / "utils/prepare_lang.sh", *flags, data, data, "-", lang)
     found = [(column_folder(lang, n) / "words.txt").read_text().split() for n in (0, 1)]
     assert [("mars" in words, "Dupont" in words) for words in found] == [(1, 0), (0, 1)]
+
+
+@pytest.mark.parametrize("arpa", [False, True])
+def test_a_listed_word_can_be_read_without_spelling(tmp_path, arpa):
+    (tmp_path / "list.txt").write_text("Xaintrailles\n")
+    (tmp_path / "lm").write_text(ARPA.replace("Sant\u00a0Pau", "ab"))
+    given = ["--lm", "word", "--vocab", "open", "--word-lists", f"-={tmp_path / 'list.txt'}"]
+    settings = Settings().with_arguments([*given, *["--arpa", str(tmp_path / "lm")] * arpa])[0]
+    records = [replace(sentence("ab ab"), key=key, page=key) for key in "pqr"]
+    make_lang(kinds.build("word", Text(records, settings.get(LanguageConfig)))).write(tmp_path)
+    assert "Xaintrailles" in (tmp_path / "words.txt").read_text().split()

@@ -101,6 +101,11 @@ def test_its_directories_are_kaldis(tiny_run, tmp_path):
         ROOT / "utils/combine_data.sh", tmp_path / "again", data / "split2/1", data / "split2/2"
     )
     assert DataDir.read(tmp_path / "again").tables == DataDir.read(data).tables
+    (data / "split2/2/labels").unlink()
+    parts = (data / "split2/1", data / "split2/2")
+    command(ROOT / "utils/combine_data.sh", tmp_path / "half", *parts)
+    half = DataDir.read(tmp_path / "half")
+    assert len(half.keys) == 20 and half.tagged()["labels"] == DataDir.read(parts[0])["labels"]
     (data / "text").write_text("".join((data / "text").read_text().splitlines(True)[:0:-1]))
     assert (
         "out of byte order" in command(ROOT / "utils/validate_data_dir.sh", data, ok=False).stderr
@@ -328,6 +333,7 @@ def test_parzivals_layout(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_saint_gall(tmp_path):
     (tmp_path / "test.txt").write_text("csg562-023\n")
     flags = (
@@ -363,6 +369,7 @@ def linked(folder, files):
         (folder / file.name).symlink_to(file.resolve())
 
 
+@pytest.mark.slow
 def test_lyon(tmp_path):
     linked(tmp_path / "corpus", sorted(real_corpus("lyon").glob("page[4-6]*")))
     flags = (
@@ -386,6 +393,7 @@ def test_lyon(tmp_path):
     assert float(pooled(tmp_path)["grammar"]["wer"]) < 55
 
 
+@pytest.mark.slow
 def test_bronod_in_its_published_layout(tmp_path):
     corpus = real_corpus("bronod")
     root = tmp_path / "corpus/data/bronod1"

@@ -16,3 +16,4 @@ def _choices(package: str, function: str, shipped: str) -> str:
 
 FEATURE_TYPES = _choices("features", "extract", "prhlt iam pixels")
 LANGUAGE_MODELS = _choices("lm/kinds", "build", "none word cb mggi mggi_cn auto grammar letters")
+UNLABELLED = ("none", "word", "letters")  # the kinds that give words no classes

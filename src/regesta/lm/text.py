@@ -51,6 +51,11 @@ class Text:
         return self.settings.vocab == "spell"
 
     @property
+    def has_rare(self) -> bool:
+        """Whether a class stands for rare words, through which spelled and listed ones enter."""
+        return self.spells or self.rare_class
+
+    @property
     def modified(self) -> bool:
         return self.settings.smoothing == "modified"
 
@@ -71,7 +76,7 @@ class Text:
     def token(self, word: str, label: str) -> str:
         if label != NO_LABEL:
             return class_token(label, word * ((category(label), word) in self.own_tokens))
-        pooled = (self.spells or self.rare_class) and self.is_rare(word, label)
+        pooled = self.has_rare and self.is_rare(word, label)
         return RARE if pooled else word_token(word)
 
     def tokens(self, record: Sentence) -> list[str]:
@@ -97,7 +102,7 @@ class Text:
     def plain_model(self) -> TokenModel:
         sentences = [u for r in self.records for u in self.utterances(r, self.tokens(r))]
         extra = [token for record in self.extra for token in self.tokens(record)]
-        ngram = self.ngram(sentences, extra + [RARE] * self.spells)
+        ngram = self.ngram(sentences, extra + [RARE] * self.has_rare)
         return TokenModel(ngram.automaton(), self, ngram)
 
     def without_labels(self) -> "Text":

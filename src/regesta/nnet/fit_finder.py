@@ -63,6 +63,8 @@ def fit_finder(
     )
     if start and not (steps and pages):
         return start
+    if not steps:
+        raise RegestaError("finder_steps is 0, but there is no line finder; add --init-model start")
     drawn = []
     for page in progress(pages, "pages read"):
         scan, size = read_page(page)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from regesta.base.errors import RegestaError, run_command
 from regesta.base.settings import Settings
+from regesta.config.people import LabellerConfig
 from regesta.config.run import ExperimentConfig, RunConfig
 from regesta.launch.processes import run_is_dead
 from regesta.launch.threads import limit_threads
@@ -83,6 +84,8 @@ def _variables(folder: str, *arguments: str) -> None:
     from regesta.pipeline.recipe import shell_variables
 
     settings = _resolved(folder, *arguments)
+    if settings.get(LabellerConfig).index:
+        print("warning: index is for regesta train; a recipe does not read it", file=sys.stderr)
     for warning in check_run(settings):
         print(f"warning: {warning}", file=sys.stderr)
     print(shell_variables(settings), end="")

@@ -2,12 +2,13 @@
 
 import argparse
 import shutil
+from collections.abc import Collection
 from pathlib import Path
 
 from regesta.base.errors import RegestaError
 from regesta.base.text import read_text
 from regesta.corpus.checks import mended, problems
-from regesta.corpus.datadir import DataDir, combine
+from regesta.corpus.datadir import UNTAGGED, DataDir, combine
 from regesta.corpus.folds import spread
 
 
@@ -62,8 +63,17 @@ def _subset(options: argparse.Namespace) -> None:
     part.write(options.out)
 
 
+def _with_plain_tables(part: DataDir, names: Collection[str]) -> DataDir:
+    """A directory omits the tables that add nothing, but `combine` keeps only what all have."""
+    untagged = {key: " ".join([UNTAGGED] * len(part.words(key))) for key in part.keys}
+    plain = {"ink": dict(part["text"]), "labels": untagged, "records": {k: k for k in part.keys}}
+    return DataDir({name: plain[name] for name in plain if name in names} | part.tables, part.path)
+
+
 def _combine(options: argparse.Namespace) -> None:
     parts = [DataDir.read(path) for path in options.data]
+    names = {name for part in parts for name in part.tables}
+    parts = [_with_plain_tables(part, names) for part in parts]
     whole = combine(parts)
     for part in parts:
         if clash := [
@@ -72,7 +82,11 @@ def _combine(options: argparse.Namespace) -> None:
             if any(part[n].get(k) != whole[n].get(k) for n in ("text", "images.scp"))
         ]:
             raise RegestaError(f"{part.path}: {clash[0]} is another line in an earlier directory")
-    mended(whole).write(options.out)
+    kept = mended(whole)
+    kept.write(options.out)
+    print(f"kept {len(kept.keys)} of {len(whole.keys)} lines")
+    if lost := sorted(names - whole.tables.keys()):
+        print(f"left out, since not every directory has them: {', '.join(lost)}")
 
 
 def main(arguments: list[str]) -> None:

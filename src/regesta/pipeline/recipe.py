@@ -13,7 +13,7 @@ from regesta.config.network import NetworkConfig
 from regesta.config.registry import DECLARATIONS, groups
 from regesta.config.run import ExperimentConfig, PackConfig, RunConfig
 from regesta.config.shared import Augment, OpticalKind, Refit, StartingModel
-from regesta.config.values import spelled
+from regesta.config.values import START_FOLDER, spelled
 from regesta.launch.choose import cores
 
 STAGES = (
@@ -39,7 +39,10 @@ def _like_its_start(settings: Settings) -> Settings:
     stored = Settings(read_versioned(start / "model.json", "model").get("settings"))
     if stored.get(LineConfig).cut != "band":
         return settings
-    return settings.with_stored(stored.select(LineConfig, FeatureConfig), start)
+    taken = stored.select(LineConfig, FeatureConfig)
+    if start.resolve() == START_FOLDER.resolve():  # whose pages were not the user's
+        del taken["direction"], taken["channel"]
+    return settings.with_stored(taken, start)
 
 
 def resolve(recipe: Path, arguments: Sequence[str]) -> Settings:
@@ -114,12 +117,13 @@ def degradations(config: AugmentConfig) -> list[str]:
 
 
 def shell_variables(settings: Settings) -> str:
-    """What a stage script can read: the groups run and experiment, and three more."""
+    """What a stage script can read: the groups run and experiment, and four more."""
     values = {
         name: settings.values[name]
         for name, declared in DECLARATIONS.items()
         if declared.group in ("run", "experiment")
     }
+    values["init_model"] = str(settings.get(StartingModel).init_model or "")
     values["features"] = settings.get(FeatureType).features
     values["start_from_alignments"] = spelled(settings.get(NetworkConfig).start_from_alignments)
     values["degradations"] = " ".join(degradations(settings.get(AugmentConfig)))

@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=utils/experiment.sh
 source "$REGESTA_RECIPE/utils/experiment.sh"
 
-if [[ ! -d $corpus ]]; then
+if [[ ! -d $corpus && ${corpus,,} != *.zip ]]; then
   run steps/generate_corpus.sh --config "$config" ${corpus:+--generator-text "$corpus"} data/generated
   corpus=data/generated
 fi

@@ -51,7 +51,7 @@ def build(text: Text) -> TokenModel:
             known = ", ".join(sorted(labels - {NO_LABEL})) or "none"
             raise RegestaError(f"{path}: no training word is a <{token[1:-1]}>; classes: {known}")
     named = frozenset(token_word(token) for token in tokens if not is_class(token))
-    text = _GrammarText(text.records, text.settings, text.extra, named=named)
+    text = _GrammarText(text.records, text.settings, text.extra, letters=text.letters, named=named)
 
     taken: Counter[tuple[int, str]] = Counter()
     strays, utterances = [], 0

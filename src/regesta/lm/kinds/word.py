@@ -35,7 +35,7 @@ def _adopt(foreign: Ngram, text: Text) -> Ngram:
             tuple(map(token, context)): {
                 token(word): p
                 for word, p in following.items()
-                if text.spells or token(word) != RARE
+                if text.has_rare or token(word) != RARE
             }
             for context, following in foreign.probabilities.items()
         },
@@ -43,7 +43,7 @@ def _adopt(foreign: Ngram, text: Text) -> Ngram:
     )
     unigrams = model.probabilities[()]
     rarest = min(p for word, p in unigrams.items() if word != START and p > 1e-50)
-    for extra in [t for record in text.extra for t in text.tokens(record)] + [RARE] * text.spells:
+    for extra in [t for record in text.extra for t in text.tokens(record)] + [RARE] * text.has_rare:
         unigrams.setdefault(extra, rarest)
     return model
 

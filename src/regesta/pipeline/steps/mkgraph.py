@@ -13,7 +13,10 @@ from regesta.pipeline.task import Task
 STEP = Step(
     "Compose the search graph.",
     stage=6,
-    inputs=(Input("lang", 4, ("parts.sum", "known.txt")), Input("model", 5, ("optical.json",))),
+    inputs=(
+        Input("lang", 4, ("parts.sum", "known.txt", "columns.json?", "tuning/columns.json?")),
+        Input("model", 5, ("optical.json",)),
+    ),
     heavy=True,
 )
 

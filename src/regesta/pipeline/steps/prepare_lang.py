@@ -8,6 +8,7 @@ from pathlib import Path
 from regesta.base.digests import file_digest
 from regesta.base.files import write_lines
 from regesta.config.language import LanguageConfig
+from regesta.config.plugins import UNLABELLED
 from regesta.corpus.datadir import NO_LABEL, DataDir, Sentence
 from regesta.corpus.tokens import tokenised
 from regesta.export.structure import describe_structure, draw_structure
@@ -31,20 +32,19 @@ STEP = Step(
 )
 
 
-_UNLABELLED = ("word", "none", "letters")
 _FEWEST_CELLS = 5
 
 
 def _records(data: DataDir, config: LanguageConfig) -> list[Sentence]:
     """Pages that have lost their tags would teach a class model that names are plain words."""
-    records = (config.lm not in _UNLABELLED and data.tagged().sentences()) or data.sentences()
+    records = (config.lm not in UNLABELLED and data.tagged().sentences()) or data.sentences()
     return tokenised(records) if config.lm_words == "tokens" else records
 
 
 def _with_own_lists(text: Text, cells: Sequence[Sentence]) -> LanguageConfig:
     """The settings for a column, which takes only the word lists of the classes in its `cells`."""
     has_classes = any(label != NO_LABEL for record in text.records for label in record.labels)
-    if text.settings.lm in _UNLABELLED or not has_classes:
+    if text.settings.lm in UNLABELLED or not has_classes:
         return text.settings
     names = {name for cell in cells for label in cell.labels for name in (label, category(label))}
     lists = tuple(listed for listed in text.settings.word_lists if listed[0] in names)
@@ -61,7 +61,7 @@ def _write_columns(text: Text, prior: Words, folder: Path) -> None:
             for part in (text.records, text.extra, *text.selection)
         )
         labelled = any(label != NO_LABEL for record in train for label in record.labels)
-        kind = text.settings.lm if labelled or text.settings.lm in _UNLABELLED else "word"
+        kind = text.settings.lm if labelled or text.settings.lm in UNLABELLED else "word"
         own = replace(
             text, records=records, extra=extra, selection=(train, valid), neighbours=text.records
         )

@@ -1,6 +1,7 @@
 """Stage 8: figures and details; for the pooled folds, the people and a report of the errors."""
 
 from regesta.base.files import write_lines
+from regesta.config.plugins import UNLABELLED
 from regesta.config.run import SystemConfig
 from regesta.corpus.datadir import NO_LABEL, read_table
 from regesta.pipeline.results import images_are_generated
@@ -17,13 +18,16 @@ STEP = Step(
 
 
 def run(task: Task, config: SystemConfig) -> None:
-    folds = {folder.parents[1].name: read_utterances(folder) for folder in task.inputs}
+    names = [folder.absolute().parent.parent.name for folder in task.inputs]
+    if len(set(names)) < len(names):  # they are not a recipe's folds
+        names = list(map(str, task.inputs))
+    folds = dict(zip(names, map(read_utterances, task.inputs), strict=True))
     utterances = [utterance for fold in folds.values() for utterance in fold]
     records, images = (
         {key: value for folder in task.inputs for key, value in read_table(folder / name).items()}
         for name in ("records", "images.scp")
     )
-    labelled = config.lm not in ("none", "word", "letters")
+    labelled = config.lm not in UNLABELLED
     labelled = labelled and any(label != NO_LABEL for u in utterances for label in u.labels)
     write_scores(task.out, utterances, records, labelled)
     write_lines(
