@@ -66,6 +66,8 @@ def main() -> None:
             read = reader.read_scan(page, read_page(page)[0])
             total += (own := counts(read.lines, read.scans[0].size, boxes[path.name]))
             print(f"{path.name}: {figures(own)}", read.scans[0].doubt, flush=True)
+    if not total:
+        raise SystemExit(f"{options.scans}: has none of the scans of {options.boxes}")
     print(f"all: {figures(total)}")
 
 

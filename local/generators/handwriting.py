@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 from HersheyFonts import HersheyFonts
 
+from local.generators.wear import smooth_noise
 from regesta.base.arrays import Array
 
 HEIGHT = 88
@@ -52,13 +53,6 @@ def _glyph(letter: str) -> tuple[list[Array], float]:
     return strokes, float(width)
 
 
-def _noise(shape: tuple[int, int], grain: float, random: np.random.Generator) -> Array:
-    coarse = random.standard_normal(
-        (int(shape[0] / grain) + 2, int(shape[1] / grain) + 2), np.float32
-    )
-    return cv2.resize(coarse, shape[::-1], interpolation=cv2.INTER_CUBIC)
-
-
 def _word(
     word: str, x: float, noise: float, random: np.random.Generator
 ) -> tuple[list[Array], float]:
@@ -94,13 +88,19 @@ def _inked(
     shape = (HEIGHT, width)
     pen = cv2.GaussianBlur(canvas.astype(np.float32) / 255, (0, 0), 0.9)
     # A moving threshold makes the pen swell and run dry.
-    ink = np.clip(2.4 * (pen - 0.3 - 0.11 * noise * _noise(shape, 14, random).clip(-2, 3)), 0, 1)
-    ink *= np.clip(random.uniform(0.6, 0.85) + 0.12 * noise * _noise(shape, 60, random), 0.2, 1)
+    ink = np.clip(
+        2.4 * (pen - 0.3 - 0.11 * noise * smooth_noise(shape, 14, random).clip(-2, 3)), 0, 1
+    )
+    ink *= np.clip(
+        random.uniform(0.6, 0.85) + 0.12 * noise * smooth_noise(shape, 60, random), 0.2, 1
+    )
     other_side = np.roll(
         cv2.GaussianBlur(pen[:, ::-1], (0, 0), 1.5), random.integers(-25, 25), axis=0
     )
     paper = (
-        random.uniform(195, 225) + 7 * _noise(shape, 70, random) + 3.5 * _noise(shape, 2, random)
+        random.uniform(195, 225)
+        + 7 * smooth_noise(shape, 70, random)
+        + 3.5 * smooth_noise(shape, 2, random)
     )
     return np.asarray(
         np.clip(paper * (1 - 0.85 * ink) * (1 - 0.13 * noise * other_side), 0, 255), np.uint8

@@ -202,8 +202,8 @@ class Sheet:
                 x = (left + right - writing.ink.shape[1]) / 2
                 self._put(writing, x, 2.2 * form.spacing, "header")
 
-    def fill(self, count: int) -> int:
-        """Writes entries, numbered from `count`. Returns the next number."""
+    def fill(self, count: int) -> None:
+        """Writes entries, numbered from `count`."""
         form, random = self.form, self.random
         tallest = int(random.integers(2, 6)) if {"prose", "name"} & set(form.kinds) else 1
         for offset in range(0, self.ink.shape[1], self.side_width):
@@ -230,4 +230,3 @@ class Sheet:
                 level = (row + 3.2) * form.spacing
                 self._rule((left, level), (offset + form.edges[-1], level), form.row_rules)
                 count += 1
-        return count

@@ -25,13 +25,13 @@ Family = tuple[Path, ...]
 
 
 class Fonts:
-    def __init__(self, folder: Path, printed: str = "printed") -> None:
+    def __init__(self, folder: Path) -> None:
         self.families = {
             kind: font_families(folder / name)
-            for kind, name in (("script", "written"), ("print", printed), ("blackletter",) * 2)
+            for kind, name in (("script", "written"), ("print", "printed"), ("blackletter",) * 2)
         }
         if not (self.families["script"] and self.families["print"]):
-            raise RegestaError(f"{folder}: no fonts in written/ or in {printed}/")
+            raise RegestaError(f"{folder}: no fonts in written/ or in printed/")
 
     def pen(self, kind: str, body: float, random: np.random.Generator) -> FontPen:
         families = self.families[kind] or self.families["print"]

@@ -24,6 +24,7 @@ from local.structure.fit_marker import fit_marker  # noqa: E402
 from local.structure.fit_sequence import fit_sequence, kept_cases  # noqa: E402
 from local.structure.library import SCANS_A_BOOK, Library, notaries_pages  # noqa: E402
 from local.structure.ribbons import ribbon_hands  # noqa: E402
+from regesta.base.digests import digest  # noqa: E402
 from regesta.base.errors import run_command  # noqa: E402
 from regesta.base.progress import progress  # noqa: E402
 from regesta.base.text import read_text  # noqa: E402
@@ -72,11 +73,12 @@ def main() -> None:
     def scans(number: int) -> Iterator[TrueScan]:
         yield from library.book(seed, number)
 
+    kept = work / "cases" / digest(key.encode())  # they hold this marker's verdicts
     books = [
-        kept_cases(work / "cases" / f"{number}.pickle", scans(number), marker, number)
+        kept_cases(kept / f"{number}.pickle", scans(number), marker, number)
         for number in progress(range(options.books), "books")
     ]
-    cases = kept_cases(work / "cases" / "real.pickle", real, marker, seed)
+    cases = kept_cases(kept / "real.pickle", real, marker, seed)
     books += 2 * [cases[n : n + SCANS_A_BOOK] for n in range(0, len(cases), SCANS_A_BOOK)]
     course = Course(options.sequence_steps, _SEQUENCE_RATE, seed, 1.0)
     sequence = fit_sequence(books, course, Checkpoint(work / "sequence.npz", key))

@@ -9,7 +9,6 @@ from regesta.legacy.stated import stated_role, stated_starts, take_stated_column
 
 def _stated_blocks(form: Form, frame: Frame, types: Sequence[str]) -> list[Block]:
     blocks = form.blocks(frame)
-    frame.release()
     for block in blocks:
         for line in block.lines:
             line.line.role = stated_role(line.line)

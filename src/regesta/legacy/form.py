@@ -1,7 +1,7 @@
 """A register's form: all that is known of its layout, and how that sorts a page's lines."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from itertools import groupby, pairwise, takewhile
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from regesta.base.arrays import Array
 from regesta.base.errors import RegestaError
-from regesta.base.formats import read_versioned, write_versioned
+from regesta.base.formats import read_versioned
 from regesta.base.logistic import chance
 from regesta.corpus import order
 from regesta.corpus.model import ASIDE, HEADING, Line, Points
@@ -80,9 +80,6 @@ class Form:
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]
-
-    def write(self, path: Path) -> None:
-        write_versioned(path, "form", asdict(self))
 
     @classmethod
     def read(cls, path: Path) -> "Form":

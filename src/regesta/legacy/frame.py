@@ -59,7 +59,6 @@ class Frame:
         # An archive's caption may stand far above or below the table.
         top, bottom = np.quantile([line[0, 1] for line in baselines], (0.05, 0.97))
         top, bottom = max(0, top - 1), min(self.height, bottom + 1)
-        self.top, self.bottom = top, bottom
         self._middle = (top + bottom) / 2
         bands, offsets = _bands(_thin_runs(ink), top, bottom)
         across = np.linspace(-1, 1, bands.shape[1])
@@ -121,7 +120,3 @@ class Frame:
             first, last = line.ends[:, 1] - slope * (line.ends[:, 0] - (left + right) / 2)
             line.levels = (first, last)
         return rules
-
-    def release(self) -> None:
-        """Frees the larger map, when many pages are held at once."""
-        self.__dict__.pop("_level_runs", None)

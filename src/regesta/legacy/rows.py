@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from rapidfuzz import fuzz, process
@@ -32,10 +32,6 @@ class Row:
 
     def has(self, column: int) -> bool:
         return any(line.column == column for line in self.lines)
-
-    def without(self, column: int) -> "Row":
-        """As if its lines in that column had been missed, unless they are all that it has."""
-        return replace(self, lines=[n for n in self.lines if n.column != column] or self.lines)
 
 
 def _rule_between(rules: Array, upper: float, lower: float) -> float:

@@ -1,4 +1,4 @@
-"""Networks: the recogniser and the line finder. Only this package imports PyTorch."""
+"""The networks, and their training. Only this package imports PyTorch."""
 
 from regesta.base.pytorch import require_pytorch
 

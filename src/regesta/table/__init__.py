@@ -1,1 +1,1 @@
-"""Ruled registers: their columns, headings and records, learned from the pages."""
+"""Ruled registers: their columns, and what stands in their cells."""
