@@ -1,13 +1,12 @@
 """Generated books, whose entries are known. No setting says what kind of book each is."""
 
-import csv
 from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pytest
 
-from helpers import regesta
+from helpers import read_csv, regesta
 from regesta.corpus.model import Line
 from regesta.entries.blocks import fitted_blocks
 from regesta.entries.form import Form
@@ -106,8 +105,7 @@ def test_a_book_in_paragraphs_becomes_a_table_from_its_bare_scans(tmp_path):
     for path in (tmp_path / "book").glob("*.xml"):
         path.unlink()
     regesta("transcribe", "start", tmp_path / "book", "--out", tmp_path / "out", "--nj", 1)
-    with (tmp_path / "out/records.csv").open(encoding="utf-8-sig") as file:
-        records = list(csv.DictReader(file))
+    records = read_csv(tmp_path / "out/records.csv")
     entries = [{line.entry for line in scan.truth.lines} - {0} for scan in scans]
     assert entries[0] & entries[1], "an entry runs over the page"
     assert len(records) == len(entries[0] | entries[1])

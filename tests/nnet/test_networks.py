@@ -70,7 +70,7 @@ def test_the_papers_topology():
     ] + [(512, 256)] * 4
 
 
-def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path):
+def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path, capsys):
     data = DataDir.read(tiny_run / "data/prhlt_none/fold0/train")
     data = data.subset(data.keys[:4])
     settings = Settings().with_values(optical="crnn", features="pixels", epochs=3, **SMALL)
@@ -87,6 +87,7 @@ def test_a_checkpoint_resumes_exactly(tiny_run, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         Interrupted(data, data, None, *configs).train(tmp_path / "parts.npz", "key")
     Trainer(data, data, None, *configs).train(tmp_path / "parts.npz", "key")
+    assert "continuing after epoch 2" in capsys.readouterr().out
     assert (tmp_path / "parts.npz").read_bytes() == (tmp_path / "whole.npz").read_bytes()
 
 
@@ -112,7 +113,7 @@ def test_spa_sentences_trains_packs_transcribes_and_fine_tunes(tmp_path):
         "--lms",
         "none word",
     ]
-    recipe("spa_sentences", tmp_path / "a", *flags, "--epochs", 22, "--learning-rate", 0.006)
+    recipe("spa_sentences", tmp_path / "a", *flags, "--epochs", 12, "--learning-rate", 0.006)
     assert (
         float(pooled(tmp_path / "a")["none"]["cer"]) < 25
         and float(pooled(tmp_path / "a")["word"]["wer"]) < 35

@@ -145,6 +145,7 @@ def test_a_write_that_fails_names_its_file_and_a_rerun_recovers(finished, tmp_pa
     assert outcome(tmp_path) == outcome(finished[0] / "work")
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_a_rerun_recovers(finished, tmp_path):
     """On a small file system that only this test's processes can see."""
     run = (

@@ -139,10 +139,6 @@ def make(folder):
         os.utime(path, (moment, moment))
 
 
-def anonymous(member):
-    return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
-
-
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch).resolve()
@@ -150,7 +146,7 @@ def main():
         frozen.relocate(folder, str(folder), frozen.PLACEHOLDER)
         with tarfile.open(frozen.ARCHIVE, "w:xz") as archive:
             for path in sorted(folder.iterdir()):
-                archive.add(path, path.name, filter=anonymous)
+                archive.add(path, path.name, filter=frozen.anonymous)
 
 
 if __name__ == "__main__":

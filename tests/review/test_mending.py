@@ -65,7 +65,8 @@ def test_a_line_is_stretched_cut_and_joined_and_read_again(client):
 def test_typed_text_outlives_a_change_of_its_shape(client):
     typed = client.change("retype", line=client.index("Act1"), start=0, end=1, text="Don")
     client.post("edit", changes=[typed])
-    assert client.reshape("move end", line=client.index("Act1"), last=True, x=300, y=110).json
+    moved = client.reshape("move end", line=client.index("Act1"), last=True, x=300, y=110)
+    assert moved.status_code == 200
     assert client.column("column:Act")[0] == "Don"
 
 

@@ -2,6 +2,8 @@
 
 import shutil
 
+import pytest
+
 import regesta as api
 from helpers import read_csv, regesta
 from regesta.corpus.datadir import DataDir
@@ -9,6 +11,7 @@ from regesta.store.opening import open_store
 from sample_register import BRIEFLY, true_pages
 
 
+@pytest.mark.slow
 def test_corrections_train_a_model_and_outlive_its_reading(ruled, tmp_path, serve, open_tab):
     scans, out, work = tmp_path / "scans", tmp_path / "tables", tmp_path / "mine"
     shutil.copytree(ruled, scans, ignore=shutil.ignore_patterns("*.xml", "folio_00[34].*"))
