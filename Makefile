@@ -23,7 +23,8 @@ lint:
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	find .ci bench egs steps tools/*.sh utils -type f \( -name '*.sh' -o -path .ci/run \) -exec $(BIN)/shellcheck -x {} +
+	find .ci bench egs steps tools/*.sh utils \( -name exp -o -name data \) -prune -o \
+	  -type f \( -name '*.sh' -o -path .ci/run \) -exec $(BIN)/shellcheck -x {} +
 
 # Only this needs Node.js.
 lint-front-end:

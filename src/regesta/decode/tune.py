@@ -112,19 +112,18 @@ def tune(
     best = replace(first, label_penalty=config.label_penalty, **fixed)
     count, used = _ERRORS[config.tune_for], set(map(decoders, utterances))
     spells = any(decoder.letters.any() for decoder in used)
-    for _ in range(_RECENTRINGS):
-        centre = best
 
-        def lattice(utterance: Sentence, centre: Weights = centre) -> Lattice | None:
+    def search(centre: Weights) -> Callable[..., int]:
+        """Counts the errors of any weights in the lattices that these make."""
+
+        def lattice(utterance: Sentence) -> Lattice | None:
             width = _LATTICE_WIDTH * centre.reach
             return decoders(utterance).decode_with_lattice(scores(utterance), centre, width)[1]
 
         lattices = list(ordered_map(lattice, utterances, threads))
 
         @cache
-        def errors(
-            weights: Weights, count: Count = count, lattices: list[Lattice | None] = lattices
-        ) -> int:
+        def errors(weights: Weights, count: Count = count) -> int:
             penalties, total = {decoder: decoder.penalties(weights) for decoder in used}, 0
             for utterance, paths in zip(utterances, lattices, strict=True):
                 decoder, scale = decoders(utterance), weights.optical_scale
@@ -132,6 +131,10 @@ def tune(
                 total += count(utterance, decoder.words(path))
             return total
 
+        return errors
+
+    for _ in range(_RECENTRINGS):
+        centre, errors = best, search(best)
         grids: dict[str, Sequence[float]] = {
             "optical_scale": [round(centre.optical_scale * factor, 4) for factor in _FACTORS],
             "insertion_penalty": _PENALTIES,
@@ -147,7 +150,9 @@ def tune(
 
         best = _descend(centre, {name: grids[name] for name in grids if name not in fixed}, cost)
         print(f"{best}: {errors(best)} errors in {config.tune_for}", flush=True)
-        # A search at a far other scale has pruned paths that would now win.
-        if 0.75 < best.optical_scale / centre.optical_scale < 1.3:
+        if 0.6 < best.optical_scale / centre.optical_scale < 1.7:
             break
+    # Systems are compared by this count, and a search at another scale pruned paths that now win.
+    if not 0.75 < best.optical_scale / centre.optical_scale < 1.3:
+        errors = search(best)
     return best, errors(best, _word_errors)
