@@ -92,9 +92,4 @@ class AugmentConfig(Augment, group="degradation"):
 
 
 class DegradationConfig(Seed, group="task"):
-    degradation: str = setting(
-        "kanungo2",
-        "The degradation model and level of one task.",
-        "one "
-        + " ".join(m + n for m in ("kanungo", "character", "geometric", "jitter") for n in "123"),
-    )
+    degradation: str = setting("kanungo2", "The degradation model and level of one task.")

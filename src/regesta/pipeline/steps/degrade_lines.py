@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from regesta.base.digests import seed_from
+from regesta.base.errors import RegestaError
 from regesta.base.progress import progress
 from regesta.base.text import read_text
 from regesta.config.image import DegradationConfig
@@ -29,6 +30,9 @@ STEP = Step(
 
 
 def run(task: Task, config: DegradationConfig) -> None:
+    names = ["original", *(f"{model}{level}" for model in MODELS for level in (1, 2, 3))]
+    if config.degradation not in names:
+        raise RegestaError(f"degradation is {config.degradation!r}, not one of: {' '.join(names)}")
     rows = map(str.split, read_text(task.inputs[1] / "folds.txt").splitlines())
     pages = {page for _, part, *listed in rows if part == "train" for page in listed}
     data, writer = DataDir.read(task.inputs[0]).of_pages(pages), ImageWriter(task)
@@ -43,7 +47,6 @@ def run(task: Task, config: DegradationConfig) -> None:
     writer.close()
     if task.shard == 0:
         write_table(task.out / "utt2spk", data["utt2spk"])
-        names = ["original", *(f"{model}{level}" for model in MODELS for level in (1, 2, 3))]
         shown = [
             (f"{key} {name}", copy(key, name)) for key in spread(data.keys, 2) for name in names
         ]
