@@ -11,6 +11,7 @@ from regesta.people.text import fold
 _REPUBLIC = datetime.date(1792, 9, 22)
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv".split()
 _YEARS = range(1200, 2100)
+_HALF_READ = 0  # stands for a day whose units are unreadable
 _NUMBERED_MONTH = re.compile(r"(?<![^\W\d])(7|8|9|10|x)\s?[\^.]?\s?b(?:r[eo]?|ris|er|e)?\b")
 _ROMAN_MONTH = re.compile(rf"(?<=\d)[ ./-]+({'|'.join(_ROMAN[:12])})[ ./-]+(?=\d{{4}})")
 _IN_FIGURES = re.compile(
@@ -102,7 +103,7 @@ class _Reading:
         self.numbers: list[int] = []
         self.month: tuple[int, bool] | None = None
         self.before_month, self.refers, self.fit = 0, False, 0.0
-        self._open = self._after_and = False
+        self._open = self._after_and = self._after_unread = False
         self.any_exact = False  # any word resembles some number, so resemblance alone says nothing
         for word in words:
             if self._take(word, language, months_first):
@@ -114,9 +115,14 @@ class _Reading:
             if other and self._take(other, language, months_first):
                 self.fit += len(word) / 2
             else:
-                if self._open and self.numbers[-1] > 1000 and self.numbers[-1] % 10 == 0:
-                    self.numbers.pop()  # the rest of the year is unreadable
-                self._open = False
+                self._pass_unread()
+
+    def _pass_unread(self) -> None:
+        if self._open and self.numbers[-1] > 1000 and self.numbers[-1] % 10 == 0:
+            self.numbers.pop()  # the rest of the year is unreadable
+        elif self._open and self._after_and and self.numbers[-1] in (10, 20, 30):
+            self.numbers[-1] = _HALF_READ  # veinte y ...
+        self._open, self._after_and, self._after_unread = False, False, True
 
     def _take(self, word: str, language: DateWords, months_first: bool) -> bool:
         month = None if self.month else language.month(word)
@@ -126,6 +132,7 @@ class _Reading:
             self.numbers.append(int(word[:9]))
         elif word == "&" or language.has("and", word):
             self._after_and = True
+            self._after_unread &= language.has("tens", word)
             return True
         elif language.has("other", word) or language.has("endings", word):
             pass
@@ -133,11 +140,14 @@ class _Reading:
             self.refers = True
         elif not (month and months_first) and (parts := language.parts(word)):
             for part in parts:
-                if part != AND:
+                if self._after_unread and self._after_and and part in (20, 30):
+                    self.numbers.append(_HALF_READ)  # ... und zwanzig
+                elif part != AND:
                     total = _joins(self.numbers[-1], part, self._after_and) if self._open else None
                     self.numbers[len(self.numbers) - bool(total) :] = [total or part]
                     self._open = True
                 self._after_and = part == AND
+                self._after_unread &= self._after_and
             return True
         elif month:
             self.month, self.before_month = month, len(self.numbers)
@@ -145,7 +155,7 @@ class _Reading:
             self.numbers.append(_ROMAN.index(word) + 1)
         else:
             return False
-        self._open = False
+        self._open = self._after_unread = False
         return True
 
     @property
@@ -153,11 +163,12 @@ class _Reading:
         month, republican = self.month or (None, False)
         before, after = self.numbers[: self.before_month], self.numbers[self.before_month :]
         if republican:  # "le 3 nivôse an IV", or "l'an quatre, le trois nivôse"
-            year = next((n for n in (*after, *before[:-1]) if n <= len(_ROMAN)), None)
-            return Date(year, month, before[-1] if before else None, True, self.refers)
-        days = [n for n in (*before[::-1], *after) if 1 <= n <= 31]
+            year = next((n for n in (*after, *before[:-1]) if 1 <= n <= len(_ROMAN)), None)
+            day = before[-1] if before else None
+            return Date(year, month, day or None, True, self.refers)
+        day = next((n for n in (*before[::-1], *after) if n <= 31), None)
         year = next((n for n in self.numbers if n in _YEARS), None)
-        return Date(year, month, days[0] if days else None, False, self.refers)
+        return Date(year, month, day or None, False, self.refers)
 
 
 def _in_figures(text: str) -> Date | None:
