@@ -18,6 +18,8 @@ from regesta.people import chain
 from regesta.people.ink import Ink
 from regesta.people.labeller import LABELLER, Labeller, starting_labeller
 from regesta.people.misreading import misread
+from regesta.people.network import ROLES
+from regesta.people.roles import roles_together
 from regesta.people.text import Mention, Passage, tokenise, without_signs
 from regesta.score.people import Matches
 from sample_people import UNITS, scores_of
@@ -105,6 +107,20 @@ def test_a_baptism_has_its_roles():
         (4, "godfather"): "given=Julien; surname=Rouault",
         (5, "godmother"): "given=Anne; surname=Goupil",
     }
+
+
+@pytest.mark.parametrize(
+    ("guessed", "wanted"),
+    [
+        ("deceased wifes_father wifes_mother", "deceased father mother"),
+        ("child husbands_father mother", "child father mother"),
+        ("husband wife wifes_father deceased", "husband wife wifes_father deceased"),
+        ("husbands_father wifes_mother", "husbands_father wifes_mother"),
+    ],
+)
+def test_only_a_marriage_has_the_parents_of_a_bride_or_groom(guessed, wanted):
+    chances = np.array([np.array(ROLES) == role for role in guessed.split()], float)
+    assert roles_together(chances) == wanted.split()
 
 
 def generated(book, count, rename=lambda piece: piece.category):

@@ -22,13 +22,13 @@ from regesta.people.class_names import kind_of_class
 from regesta.people.grouping import NAMES, Item, group
 from regesta.people.learning import learn
 from regesta.people.lexicon import Counts, Vocabulary, count_words
-from regesta.people.network import CATEGORIES, ROLES, SHOWN, Network, Reading
+from regesta.people.network import CATEGORIES, SHOWN, Network, Reading
+from regesta.people.roles import roles_together
 from regesta.people.states import States, role_and_category
 from regesta.people.text import CELL_BREAK, Mention, Passage, Token, fold, owners, tokenise
 
 LABELLER = "labeller.npz"
 VERSION = 1
-_SURE_ROLE = 0.7
 _MOST_LINKED = 200  # fields that are grouped together; the cost grows with the square
 # The share of a kind's words that no list has.
 _NOVELTY = {"surname": 0.6, "name": 0.3, "given": 0.03, "place": 0.3, "address": 0.3, "date": 0.02}
@@ -231,17 +231,24 @@ class Labeller:
             firsts, lasts = np.array([(f.start, f.end - 1) for f in own]).T
             links = self.network.links(reading.states, firsts, lasts, np.array(kinds))
             persons = group(items, links, self.knowledge.repeated_roles)
-            for person in set(persons):
-                members = [n for n, number in enumerate(persons) if number == person]
-                role = items[members[0]].role
-                names = [firsts[n] for n in members if items[n].kind in NAMES]
-                if names and not any(self._states.roles):
-                    chances = np.exp(reading.roles[names]).mean(0)
-                    role = ROLES[chances.argmax()] if chances.max() > _SURE_ROLE else ""
-                for n in members:
-                    grouped[chosen[n]] = replace(own[n], person=taken + person, role=role)
+            roles = self._roles(persons, items, np.exp(reading.roles[firsts]))
+            for n, person in zip(chosen, persons, strict=True):
+                grouped[n] = replace(fields[n], person=taken + person, role=roles[person])
             taken += max(persons)
         return grouped
+
+    def _roles(self, persons: list[int], items: Sequence[Item], chances: Array) -> dict[int, str]:
+        """By person. The network's `chances` for each field count if no class has a role."""
+        roles: dict[int, str] = {}
+        names: dict[int, list[Array]] = {}
+        for person, item, own in zip(persons, items, chances, strict=True):
+            roles.setdefault(person, item.role)
+            if item.kind in NAMES:
+                names.setdefault(person, []).append(own)
+        if names and not any(self._states.roles):
+            guessed = roles_together(np.array([np.mean(own, 0) for own in names.values()]))
+            roles.update(zip(names, guessed, strict=True))
+        return roles
 
     def label(self, passages: Sequence[Passage]) -> list[Passage]:
         """The passages with their fields and their language.
