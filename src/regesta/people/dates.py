@@ -4,6 +4,7 @@ import datetime
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import takewhile
 
 from regesta.people.date_words import AND, DateWords, languages
 from regesta.people.text import fold
@@ -11,6 +12,7 @@ from regesta.people.text import fold
 _REPUBLIC = datetime.date(1792, 9, 22)
 _ROMAN = "i ii iii iv v vi vii viii ix x xi xii xiii xiv".split()
 _YEARS = range(1200, 2100)
+_BROKEN_YEARS = range(1000, _YEARS.start)
 _HALF_READ = 0  # stands for a day whose units are unreadable
 _NUMBERED_MONTH = re.compile(r"(?<![^\W\d])(7|8|9|10|x)\s?[\^.]?\s?b(?:r[eo]?|ris|er|e)?\b")
 _ROMAN_MONTH = re.compile(rf"(?<=\d)[ ./-]+({'|'.join(_ROMAN[:12])})[ ./-]+(?=\d{{4}})")
@@ -119,13 +121,20 @@ class _Reading:
 
     def _pass_unread(self) -> None:
         if self._open and self.numbers[-1] > 1000 and self.numbers[-1] % 10 == 0:
-            self.numbers.pop()  # the rest of the year is unreadable
+            self.numbers[-1] = _BROKEN_YEARS.start  # the rest of the year is unreadable
         elif self._open and self._after_and and self.numbers[-1] in (10, 20, 30):
             self.numbers[-1] = _HALF_READ  # veinte y ...
         self._open, self._after_and, self._after_unread = False, False, True
 
+    def _joined(self, part: int, language: DateWords) -> int | None:
+        so_far = self.numbers[-1]
+        # Where the units come first, a day is whole even if its "and" was lost.
+        is_day = "tens" in language.lists and so_far < 10 and part in (20, 30)
+        return _joins(so_far, part, self._after_and or is_day)
+
     def _take(self, word: str, language: DateWords, months_first: bool) -> bool:
         month = None if self.month else language.month(word)
+        months_first &= not (self._open and self.numbers[-1] == 1000)  # mil sept cent
         if word.startswith("#"):
             month = int(word[1:]), False
         if word.isdecimal():
@@ -143,7 +152,7 @@ class _Reading:
                 if self._after_unread and self._after_and and part in (20, 30):
                     self.numbers.append(_HALF_READ)  # ... und zwanzig
                 elif part != AND:
-                    total = _joins(self.numbers[-1], part, self._after_and) if self._open else None
+                    total = self._joined(part, language) if self._open else None
                     self.numbers[len(self.numbers) - bool(total) :] = [total or part]
                     self._open = True
                 self._after_and = part == AND
@@ -166,6 +175,8 @@ class _Reading:
             year = next((n for n in (*after, *before[:-1]) if 1 <= n <= len(_ROMAN)), None)
             day = before[-1] if before else None
             return Date(year, month, day or None, True, self.refers)
+        # What follows a year that broke off is the rest of it, and no day.
+        after = list(takewhile(lambda n: n not in _BROKEN_YEARS, after))
         day = next((n for n in (*before[::-1], *after) if n <= 31), None)
         year = next((n for n in self.numbers if n in _YEARS), None)
         return Date(year, month, day or None, False, self.refers)
