@@ -43,6 +43,7 @@ from sample_store import fill, page, table
         ("um zehn Uhr am xqzt und zwanzigsten März 1880", "1880-03"),
         ("l'an quatre, le vingt et xq nivôse", ""),
         ("l'an mil sept cent xqzt et vingt deux mars", "XXXX-03-22"),
+        ("l'an mil sept cent xqzt, le vingt du dit mois", "XXXX-XX-20"),
         ("xqzt août mil neufxqzt dix neuf", "XXXX-08"),
         ("quatre xqzt mil sept cens cinquante", "1750-XX-04"),
         ("31 avril 1800", "1800-04"),

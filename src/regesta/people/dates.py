@@ -175,8 +175,9 @@ class _Reading:
             year = next((n for n in (*after, *before[:-1]) if 1 <= n <= len(_ROMAN)), None)
             day = before[-1] if before else None
             return Date(year, month, day or None, True, self.refers)
-        # What follows a year that broke off is the rest of it, and no day.
-        after = list(takewhile(lambda n: n not in _BROKEN_YEARS, after))
+        # What follows a year that broke off is the rest of it, unless it is "of the said month".
+        if not self.refers:
+            after = list(takewhile(lambda n: n not in _BROKEN_YEARS, after))
         day = next((n for n in (*before[::-1], *after) if n <= 31), None)
         year = next((n for n in self.numbers if n in _YEARS), None)
         return Date(year, month, day or None, False, self.refers)
